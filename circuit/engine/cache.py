@@ -17,7 +17,10 @@ from circuit.engine.compiler import Compiler
 from circuit.engine.processes import call_brian
 from circuit.errors import SimulationError
 
-_GENERATORS = ("child.py", "codegen.py", "compiler.py", "integrator.py", "network.py")
+_GENERATORS = (
+    *("child.py", "codegen.py", "compiler.py", "integrator.py", "network.py"),
+    *("random.h", "tuning.py"),
+)
 
 
 def cache_folder() -> Path:

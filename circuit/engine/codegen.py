@@ -6,7 +6,6 @@ need more: the seed and the duration come from the environment, and the wiring f
 """
 
 import json
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from circuit.engine.network import Assembly
+from circuit.engine.tuning import edit, tune
 
 _SEED = 'brian::_random_generators[0].seed(strtoul(getenv("NORMCIRCUIT_SEED"), NULL, 10));'
 _SECONDS = 'atof(getenv("NORMCIRCUIT_SECONDS"))'
@@ -31,14 +31,8 @@ def generate(structure: Mapping[str, Any]) -> None:
     assembly.run(structure["rows"] * structure["tick"])
     device.build(directory=".", compile=False, run=False)
 
-    _edit("main.cpp", r"(?<=network\.run\()[^,]+", _SECONDS)
-    # Cells update independently, but GCC cannot prove it, and without the hint will not vectorise.
-    for population in structure["populations"]:
-        updater = f"code_objects/{population['name']}_stateupdater_codeobject.cpp"
-        _edit(updater, r"(?=for\(int _idx=0; _idx<_N;)", "\n#pragma GCC ivdep\n")
-    # Brian2 2.9 asks the system for the CPU time at every step, for a report that is never made.
-    network = Path("network.cpp")
-    network.write_text(network.read_text().replace("current = std::clock();", "current = start;"))
+    edit(Path("main.cpp"), r"(?<=network\.run\()[^,]+", _SECONDS)
+    tune(Path())
 
     arguments = {
         key: [f"{variable.owner.name}.{variable.name}", np.dtype(variable.dtype).str]
@@ -70,11 +64,3 @@ def _static(structure: Mapping[str, Any], device: Any) -> dict[str, list[str]]:
             name = f"_static_array__array_{projection['name']}_{array}"
             files[f"{projection['name']}.{end}"] = [name, device.static_arrays[name].dtype.str]
     return files
-
-
-def _edit(filename: str, pattern: str, replacement: str) -> None:
-    path = Path(filename)
-    text, count = re.subn(pattern, replacement, path.read_text())
-    if count != 1:
-        raise RuntimeError(f"Brian2 {b2.__version__} wrote a {filename} of an unexpected form")
-    path.write_text(text)

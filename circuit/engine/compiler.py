@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from circuit.engine.processes import available_cores, call
+from circuit.engine.processes import call
 
 NO_COMPILER = (
     "No working C++ compiler was found, so Brian2's NumPy back end will run instead. It is about "
@@ -16,13 +16,11 @@ NO_COMPILER = (
     "'xcode-select --install'), or name your compiler in the environment variable CXX."
 )
 
-_FLAGS = ("-w", "-O3", "-funroll-loops", "-ffast-math", "-fno-finite-math-only", "-std=c++17")
-# Parsing these once, not once for each of some forty files, halves the build.
-_HEADER = "".join(
-    f"#include <{name}>\n"
-    for name in ("algorithm", "cmath", "fstream", "iostream", "map", "random", "set", "vector")
-)
-_MOST_JOBS = 8  # Each compiler process takes some 200 MB.
+#: A project's two sources: the code that runs at every step, and the code that runs once.
+OFTEN, ONCE = "often.cpp", "once.cpp"
+
+_FLAGS = ("-w", "-ffast-math", "-fno-finite-math-only", "-std=c++17")
+_EFFORT = {OFTEN: ("-O3",), ONCE: ("-O1",)}
 
 
 @dataclass(frozen=True)
@@ -33,23 +31,17 @@ class Compiler:
     macros: str
 
     def build(self, folder: Path) -> None:
-        """Compile and link every source file below `folder` into ``main``."""
-
-        def run(*arguments: str) -> None:
-            call("The C++ compiler", [*self.command, *arguments], folder)
+        """Compile and link a generated project into ``main``."""
 
         def compile_one(source: str) -> str:
-            run("-I.", "-include", "common.h", "-c", source, "-o", f"{source}.o")
+            arguments = [*_EFFORT[source], "-I.", "-c", source, "-o", f"{source}.o"]
+            call("The C++ compiler", [*self.command, *arguments], folder)
             return f"{source}.o"
 
-        (folder / "common.h").write_text(_HEADER)
-        run("-x", "c++-header", "common.h", "-o", "common.h.gch")
-        paths = list(folder.rglob("*.cpp"))
-        paths.sort(key=lambda path: (-path.stat().st_size, path))
-        with ThreadPoolExecutor(min(available_cores(), _MOST_JOBS)) as pool:
-            objects = list(pool.map(compile_one, (str(p.relative_to(folder)) for p in paths)))
-        run(*objects, "-o", "main")
-        for name in [*objects, "common.h.gch"]:
+        with ThreadPoolExecutor(len(_EFFORT)) as pool:
+            objects = list(pool.map(compile_one, _EFFORT))
+        call("The C++ compiler", [*self.command, *objects, "-o", "main"], folder)
+        for name in objects:
             (folder / name).unlink()
 
 

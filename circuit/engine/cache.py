@@ -19,7 +19,7 @@ from circuit.errors import SimulationError
 
 _GENERATORS = (
     *("child.py", "codegen.py", "compiler.py", "integrator.py", "network.py"),
-    *("random.h", "tuning.py"),
+    *("pathway.h", "random.h", "tuning.py"),
 )
 
 

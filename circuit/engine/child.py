@@ -33,6 +33,8 @@ def simulate(structure: dict[str, Any], seed: int, seconds: float) -> None:
 def main(command: str, *arguments: str) -> None:
     b2.prefs.reset_to_defaults()  # A user's preference file must not change the results.
     b2.prefs.core.stop_on_keyboard_interrupt = False  # A cut block must not pass for a whole one.
+    # A step's rounding is then 1e-7 of a voltage, and twice as many cells fit in a vector.
+    b2.prefs.core.default_float_dtype = np.float32
     structure = json.loads(Path("structure.json").read_text(encoding="utf-8"))
     if command == "generate":
         generate(structure)

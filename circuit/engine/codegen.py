@@ -15,10 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from circuit.engine.network import Assembly
-from circuit.engine.tuning import edit, tune
+from circuit.engine.tuning import tune
 
 _SEED = 'brian::_random_generators[0].seed(strtoul(getenv("NORMCIRCUIT_SEED"), NULL, 10));'
-_SECONDS = 'atof(getenv("NORMCIRCUIT_SECONDS"))'
 
 
 def generate(structure: Mapping[str, Any]) -> None:
@@ -31,8 +30,9 @@ def generate(structure: Mapping[str, Any]) -> None:
     assembly.run(structure["rows"] * structure["tick"])
     device.build(directory=".", compile=False, run=False)
 
-    edit(Path("main.cpp"), r"(?<=network\.run\()[^,]+", _SECONDS)
-    tune(Path())
+    tune(Path(), round(structure["tick"] / structure["dt"]))
+    for name in assembly.tables:  # Or each run would read the zeros before the real values.
+        Path("static_arrays", name).write_bytes(b"")
 
     arguments = {
         key: [f"{variable.owner.name}.{variable.name}", np.dtype(variable.dtype).str]

@@ -20,7 +20,7 @@ NO_COMPILER = (
 OFTEN, ONCE = "often.cpp", "once.cpp"
 
 _FLAGS = ("-w", "-ffast-math", "-fno-finite-math-only", "-std=c++17")
-_EFFORT = {OFTEN: ("-O3",), ONCE: ("-O1",)}
+_EFFORT = {OFTEN: ("-O3", "-fno-tree-slp-vectorize"), ONCE: ("-O1",)}
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,24 @@
-"""Direction-tuned Poisson afferents, each driven by the stimuli at its own location alone."""
+"""Tuned Poisson afferents, each driven by the stimuli at its own location alone."""
 
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from circuit import attention
 from circuit.blueprint import Population, Table
-from circuit.drive import TICK, Drive, ticks
+from circuit.drive import TICK, Drive, Stimulus, ticks
+from circuit.errors import CircuitError
+from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
 from circuit.quantities import Quantity
 from circuit.wiring import sample_inputs
 
 PARAMETERS = (
     Parameter("afferents.directions", "", 4, 36, "Evenly spaced preferred directions", True),
+    Parameter(
+        "afferents.period", "deg", 180, 360, "360 for direction, 180 for orientation", default=360
+    ),
     Parameter("afferents.per_direction", "", 1, 500, "Afferents per direction and location", True),
     Parameter("afferents.spontaneous", "Hz", 0, 100, "Rate with no stimulus"),
     Parameter("afferents.driven", "Hz", 0, 400, "Sustained rate added by the best stimulus"),
@@ -21,8 +27,11 @@ PARAMETERS = (
     Parameter("afferents.rise", "ms", 0.5, 100, "Time constant of the rise and fall in rate"),
     Parameter("afferents.transient", "", 0, 5, "Onset transient, relative to the sustained rate"),
     Parameter("afferents.transient_tau", "ms", 1, 1000, "Decay time of the onset transient"),
-    Parameter("afferents.contrast_scale", "", 0.01, 1, "Scale of the Weibull contrast response"),
+    Parameter("afferents.contrast_scale", "", 0.01, 10, "Scale of the Weibull contrast response"),
     Parameter("afferents.contrast_shape", "", 0.5, 5, "Shape of the Weibull contrast response"),
+    Parameter("afferents.for_pools", "", 0, 500, "Further ones, for the pools alone", True, 0),
+    Parameter("afferents.pool_scale", "", 0.01, 10, "Their contrast scale", default=0.2),
+    Parameter("afferents.pool_shape", "", 0.5, 5, "Their contrast shape", default=1.5),
 )
 
 # Time rescaling: an exponential amount of integrated rate separates the spikes of a Poisson
@@ -31,10 +40,18 @@ _EXPONENTIAL = "-log(1 - rand())"
 _TAIL = 8  # Rise times after which the response to a vanished stimulus is taken as over.
 
 
-def population(settings: Settings, locations: int) -> Population:
-    """The afferents of all locations, ordered by location and then by preferred direction."""
-    channels = locations * settings.count("afferents.directions")
-    channel = np.repeat(np.arange(channels), settings.count("afferents.per_direction"))
+def check(settings: Settings) -> None:
+    """Refuse a period that is neither direction's nor orientation's."""
+    if (period := settings["afferents.period"]) not in (180, 360):
+        raise CircuitError(f"afferents.period must be 180 or 360 deg; got {period:g} deg")
+
+
+def population(settings: Settings, layout: Layout) -> Population:
+    """The afferents of all locations, ordered by class, location and preferred direction."""
+    channels = len(layout) * settings.count("afferents.directions")
+    channel = np.arange(channels * len(_sizes(settings))).repeat(
+        np.repeat(_sizes(settings), channels)
+    )
     return Population(
         name="afferents",
         size=len(channel),
@@ -47,40 +64,59 @@ def population(settings: Settings, locations: int) -> Population:
     )
 
 
-def rate_table(settings: Settings, locations: int) -> Table:
-    """The rate of each channel, a channel being one preferred direction at one location."""
-    channels = locations * settings.count("afferents.directions")
-    return Table("afferent_rate", "hertz", channels, partial(_rates, settings))
+def rate_table(settings: Settings, layout: Layout) -> Table:
+    """The rate of each channel, a channel being one class and direction at one location."""
+    channels = len(_sizes(settings)) * len(layout) * settings.count("afferents.directions")
+    return Table("afferent_rate", "hertz", channels, partial(_rates, settings, layout))
 
 
 def connect(
-    settings: Settings, rng: np.random.Generator, location: NDArray[np.int_], per_direction: int
+    settings: Settings,
+    layout: Layout,
+    rng: np.random.Generator,
+    location: NDArray[np.int_],
+    per_direction: int,
+    to_pools: bool = False,
 ) -> tuple[NDArray[np.int_], NDArray[np.int_], NDArray[np.float64]]:
     """Give each target the same number of inputs from every direction at its `location`.
 
     Returns each synapse's afferent, its target, and the afferent's preferred direction.
     """
-    directions = _preferred_directions(settings)
+    directions, sizes = _preferred_directions(settings), _sizes(settings)
     channel = (location[:, None] - 1) * len(directions) + np.arange(len(directions))
-    group_size = settings.count("afferents.per_direction")
-    pre, slot = sample_inputs(rng, channel.ravel(), group_size, per_direction)
+    chosen = len(sizes) - 1 if to_pools else 0
+    pre, slot = sample_inputs(rng, channel.ravel(), sizes[chosen], per_direction)
+    pre += sum(sizes[:chosen]) * len(layout) * len(directions)
     return pre, slot // len(directions), directions[slot % len(directions)]
 
 
+def _sizes(settings: Settings) -> list[int]:
+    """Afferents per direction and location in each class: the units', then any for the pools."""
+    return [
+        size
+        for name in ("per_direction", "for_pools")
+        if (size := settings.count(f"afferents.{name}"))
+    ]
+
+
 def von_mises(
-    difference: NDArray[np.float64], concentration: float | NDArray[np.float64]
+    settings: Settings, difference: NDArray[np.float64], concentration: float | NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """Tuning with a peak of 1, for a difference of direction in degrees."""
-    return np.asarray(np.exp(concentration * (np.cos(np.radians(difference)) - 1)))
+    """Tuning with a peak of 1, for a difference of direction or orientation in degrees."""
+    phase = 2 * np.pi * difference / settings["afferents.period"]
+    return np.asarray(np.exp(concentration * (np.cos(phase) - 1)))
 
 
 def _preferred_directions(settings: Settings) -> NDArray[np.float64]:
-    return np.linspace(0, 360, settings.count("afferents.directions"), endpoint=False)
+    count = settings.count("afferents.directions")
+    return np.linspace(0, settings["afferents.period"], count, endpoint=False)
 
 
-def _rates(settings: Settings, drive: Drive, start: int, stop: int) -> NDArray[np.float64]:
-    directions = _preferred_directions(settings)
-    shape = (stop - start, drive.locations, len(directions))
+def _rates(
+    settings: Settings, layout: Layout, drive: Drive, start: int, stop: int
+) -> NDArray[np.float64]:
+    curves = ["contrast", "pool"][: len(_sizes(settings))]
+    shape = (stop - start, len(curves), len(layout), settings.count("afferents.directions"))
     rates = np.full(shape, settings.si("afferents.spontaneous"))
     latency = settings.si("afferents.latency")
     tail = _TAIL * settings.si("afferents.rise")
@@ -89,12 +125,31 @@ def _rates(settings: Settings, drive: Drive, start: int, stop: int) -> NDArray[n
         if stimulus.offset < begin or stimulus.onset > end:
             continue
         onset, length = stimulus.onset + latency, stimulus.offset - stimulus.onset
-        rows = np.arange(max(ticks(onset), start), min(ticks(onset + length + tail), stop))
-        course = _time_course(settings, np.maximum((rows + 0.5) * TICK - onset, 0), length)
-        tuning = von_mises(directions - stimulus.direction, settings["afferents.concentration"])
-        peak = settings.si("afferents.driven") * _contrast_response(settings, stimulus.contrast)
-        rates[rows - start, stimulus.location - 1] += np.outer(course, peak * tuning)
+        first, last = max(ticks(onset), start), min(ticks(onset + length + tail), stop)
+        if first >= last:
+            continue
+        t = np.maximum((np.arange(first, last)[:, None] + 0.5) * TICK - onset, 0)
+        reached, overlap = layout.around(stimulus.location, stimulus.width)
+        contrast = stimulus.contrast * overlap
+        if stimulus.flicker:
+            contrast = contrast * np.abs(np.sin(2 * np.pi * stimulus.flicker * t))
+        course, peaks = _time_course(settings, t, length), _peaks(settings, stimulus)
+        for k, curve in enumerate(curves):
+            response = course * _contrast_response(settings, curve, contrast)
+            rates[first - start : last - start, k, reached] += response[..., None] * peaks
+    rates *= (
+        1 + attention.boost(settings, layout, "afferents", drive, start, stop)[:, None, :, None]
+    )
     return rates.reshape(stop - start, -1)
+
+
+def _peaks(settings: Settings, stimulus: Stimulus) -> NDArray[np.float64]:
+    """The sustained rate that a stimulus of full contrast adds to each direction's afferents."""
+    apart = _preferred_directions(settings) - (stimulus.direction or 0)
+    tuning = von_mises(settings, apart, settings["afferents.concentration"])
+    if stimulus.direction is None:
+        tuning[:] = tuning.mean()
+    return settings.si("afferents.driven") * tuning
 
 
 def _time_course(settings: Settings, t: NDArray[np.float64], length: float) -> NDArray[np.float64]:
@@ -104,6 +159,8 @@ def _time_course(settings: Settings, t: NDArray[np.float64], length: float) -> N
     return np.asarray(envelope * (1 + settings["afferents.transient"] * transient))
 
 
-def _contrast_response(settings: Settings, contrast: float) -> float:
-    scale, shape = settings["afferents.contrast_scale"], settings["afferents.contrast_shape"]
-    return float(np.expm1(-((contrast / scale) ** shape)) / np.expm1(-((1 / scale) ** shape)))
+def _contrast_response(
+    settings: Settings, curve: str, contrast: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    scale, shape = settings[f"afferents.{curve}_scale"], settings[f"afferents.{curve}_shape"]
+    return np.asarray(np.expm1(-((contrast / scale) ** shape)) / np.expm1(-((1 / scale) ** shape)))

@@ -30,10 +30,13 @@ def parameters(section: str) -> tuple[Parameter, ...]:
     )
 
 
-def equations(current: str) -> str:
-    """The soma's equations, given the `current` that synapses or dendrites add."""
+def equations(current: str, gain: str = "1") -> str:
+    """The soma's equations, given the `current` that synapses or dendrites add.
+
+    `gain` scales every current, and so the firing rate.
+    """
     return (
-        f"dv/dt = (g_leak*(E_leak - v) + {current} + I_bias + I_noise)/C"
+        f"dv/dt = {gain}*(g_leak*(E_leak - v) + {current} + I_bias + I_noise)/C"
         " : volt (unless refractory)\n"
         "I_noise : amp"
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from circuit.errors import CircuitError
+from circuit.layout import Layout
 
 #: Seconds between updates of afferent rates, attention and background noise, and between
 #: the samples of a trace. It does not change with the integration step.
@@ -18,48 +19,61 @@ def ticks(seconds: float) -> int:
 
 @dataclass(frozen=True)
 class Stimulus:
-    """A drifting patch. Times are in seconds, direction in degrees, contrast from 0 to 1."""
+    """A patch. Times are in seconds, direction (or orientation) in degrees, contrast 0 to 1.
+
+    A direction of None is an even mixture of them all. With `flicker` the patch counterphases at
+    that many Hz. With `width` it reaches nearby locations too, as a Gaussian of that SD in degrees.
+    """
 
     onset: float
     offset: float
     location: int
-    direction: float
+    direction: float | None
     contrast: float = 1.0
+    flicker: float = 0.0
+    width: float = 0.0
 
 
 @dataclass(frozen=True)
 class Attention:
-    """Attention held on one location. A strength of 1 applies the whole ``attention.gain``."""
+    """Attention held on one location. A strength of 1 applies the whole ``attention.gain``.
+
+    `width` spreads it as it does a stimulus. `site` names where it acts, in place of the circuit's
+    own choice.
+    """
 
     onset: float
     offset: float
     location: int
     strength: float = 1.0
+    width: float = 0.0
+    site: str | None = None
 
 
 @dataclass(frozen=True)
 class Drive:
-    """Everything shown to a circuit, at locations numbered from 1.
+    """Everything shown to a circuit, at locations numbered from 1: a count, or a layout.
 
     `breaks` lists the times, such as the starts of trials, at which the circuit may be restarted
     from rest. They let a long session run as independent blocks.
     """
 
     duration: float
-    locations: int
+    locations: int | Layout
     stimuli: Sequence[Stimulus] = ()
     attention: Sequence[Attention] = ()
     breaks: Sequence[float] = ()
 
     def __post_init__(self) -> None:
-        if not TICK <= self.duration < math.inf or self.locations < 1:
-            raise CircuitError("a drive needs a duration of at least 1 ms and a location")
+        if not TICK <= self.duration < math.inf:
+            raise CircuitError("a drive needs a duration of at least 1 ms")
+        count = len(Layout.of(self.locations))
         events: list[Stimulus | Attention] = [*self.stimuli, *self.attention]
         for event in events:
-            if not 1 <= event.location <= self.locations:
-                raise CircuitError(f"location must be from 1 to {self.locations}; got {event}")
+            if not 1 <= event.location <= count:
+                raise CircuitError(f"location must be from 1 to {count}; got {event}")
             if not 0 <= event.onset < event.offset <= self.duration:
                 raise CircuitError(f"need 0 <= onset < offset <= {self.duration} s; got {event}")
         for stimulus in self.stimuli:
-            if not 0 <= stimulus.contrast <= 1 or not math.isfinite(stimulus.direction):
+            if not 0 <= stimulus.contrast <= 1 or not math.isfinite(stimulus.direction or 0):
                 raise CircuitError(f"need a direction and a contrast from 0 to 1; got {stimulus}")

@@ -21,6 +21,11 @@ def preset_names() -> list[str]:
     return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
 
 
+def preset_summary(name: str) -> str:
+    """The comment with which a preset opens."""
+    return (_PRESETS / f"{name}.toml").read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+
+
 def load_circuit(source: str | os.PathLike[str] = "mt") -> Circuit:
     """Load a preset by name, or a TOML file by path.
 
@@ -33,7 +38,7 @@ def load_circuit(source: str | os.PathLike[str] = "mt") -> Circuit:
     if not path.is_file() and not path.suffix and len(path.parts) <= 1:
         raise CircuitError(unknown_name("circuit preset", str(source), preset_names()))
     try:
-        return _from_toml(path.stem, _read_text(path))
+        return _from_toml(path.stem, read_text(path))
     except OSError as error:
         raise CircuitError(f"cannot read the circuit file {path}: {error.strerror}") from None
     except tomllib.TOMLDecodeError as error:
@@ -45,11 +50,12 @@ def load_circuit(source: str | os.PathLike[str] = "mt") -> Circuit:
         raise CircuitError(f"{path}: {error}") from None
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path) -> str:
+    """A small text file, however an editor saved it."""
     with path.open("rb") as file:
         data = file.read(_LARGEST_FILE + 1)
     if len(data) > _LARGEST_FILE:
-        raise CircuitError("a circuit file may hold at most 1 MB")
+        raise CircuitError("a TOML file may hold at most 1 MB")
     utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # Names and values are ASCII, so an unknown code page can spoil only a comment or a micro
     # sign, and the latter is then refused as an unknown unit.

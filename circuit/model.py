@@ -5,11 +5,14 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from circuit import attention
 from circuit.blueprint import Blueprint
 from circuit.drive import TICK
 from circuit.errors import CircuitError, unknown_name
+from circuit.layout import Layout
 from circuit.mechanisms import MECHANISMS
 from circuit.parameters import Parameter, Settings
+from circuit.parts import Parts
 
 FORMAT_VERSION = 1
 
@@ -26,7 +29,9 @@ class Circuit(Settings):
     def __init__(self, name: str, mechanism: str, values: Mapping[str, object]) -> None:
         if mechanism not in MECHANISMS:
             raise CircuitError(unknown_name("mechanism", mechanism, MECHANISMS))
-        super().__init__([*MECHANISMS[mechanism].parameters, *_SIMULATION], values)
+        super().__init__(
+            [*MECHANISMS[mechanism].parameters, *_SIMULATION], attention.with_site(values)
+        )
         self.name = name
         self.mechanism = mechanism
         steps = TICK / self.si("simulation.dt")
@@ -40,13 +45,18 @@ class Circuit(Settings):
     def __repr__(self) -> str:
         return f"<Circuit {self.name!r}: {self.mechanism}, {len(self)} parameters>"
 
+    @property
+    def site(self) -> str:
+        """Where attention acts: ``pools``, ``afferents``, ``output``, ``additive`` or ``mixed``."""
+        return attention.site_of(self)
+
     def replace(self, changes: Mapping[str, object]) -> "Circuit":
         """A copy with new values, such as ``{"attention.gain": 1.4, "pools.delay": "10 ms"}``."""
         return Circuit(self.name, self.mechanism, {**self, **changes})
 
-    def blueprint(self, locations: int, seed: int) -> Blueprint:
+    def blueprint(self, locations: int | Layout, seed: int) -> Blueprint:
         """Draw one network with these parameters."""
-        return MECHANISMS[self.mechanism].build(self, locations, seed)
+        return MECHANISMS[self.mechanism].build(Parts(self, Layout.of(locations), seed))
 
     def table(self) -> pd.DataFrame:
         """Each parameter's value, unit, range and meaning."""

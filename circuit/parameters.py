@@ -12,7 +12,11 @@ from circuit.quantities import UNITS, Quantity, rescale, split_quantity
 
 @dataclass(frozen=True)
 class Parameter:
-    """One named number. Its range is inclusive, and is given in `unit`."""
+    """One named number. Its range is inclusive, and is given in `unit`.
+
+    `default` stands in where a file lacks the parameter. One that is added to a released mechanism
+    needs the default under which earlier files mean what they did.
+    """
 
     name: str
     unit: str
@@ -20,6 +24,7 @@ class Parameter:
     high: float
     meaning: str
     integer: bool = False
+    default: float | None = None
 
     @property
     def range(self) -> str:
@@ -66,6 +71,8 @@ class Settings(Mapping[str, float]):
         for name in values:
             if name not in self.parameters:
                 raise CircuitError(unknown_name("parameter", str(name), self.parameters))
+        defaults = {p.name: p.default for p in self.parameters.values() if p.default is not None}
+        values = {**defaults, **values}
         if missing := [name for name in self.parameters if name not in values]:
             raise CircuitError(f"no value for {', '.join(missing)}")
         self._values = {name: p.parse(values[name]) for name, p in self.parameters.items()}

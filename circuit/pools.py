@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from circuit import afferents, attention, cells
+from circuit import afferents, cells
 from circuit.blueprint import Population, Projection
+from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
 from circuit.quantities import Quantity
 from circuit.seeds import stream
@@ -33,16 +34,17 @@ gain : 1
 def check(settings: Settings) -> None:
     """Refuse values that are in range but do not fit together."""
     settings.require_below("pools.reset", "pools.threshold")
-    settings.require_below("pools.inputs_per_direction", "afferents.per_direction", or_equal=True)
+    source = "afferents.for_pools" if settings["afferents.for_pools"] else "afferents.per_direction"
+    settings.require_below("pools.inputs_per_direction", source, or_equal=True)
     settings.require_below("mutual.inputs", "pools.size", or_equal=True)
 
 
-def population(settings: Settings, locations: int, seed: int) -> Population:
+def population(settings: Settings, layout: Layout, seed: int) -> Population:
     """All interneurons, pool after pool. Attention multiplies their afferent conductance."""
     size = settings.count("pools.size")
-    location = _locations(settings, locations)
+    location = _locations(settings, layout)
     # Every pool gets the same scores, so that neither location is favoured by chance.
-    scores = np.tile(trait(seed, "pool bias", size), locations)
+    scores = np.tile(trait(seed, "pool bias", size), len(layout))
     bias = settings.quantity("pools.bias") + settings.quantity("pools.bias_spread") * scores
     names = [f"pool{k}_{index % size + 1:02}" for index, k in enumerate(location)]
     return Population(
@@ -52,7 +54,7 @@ def population(settings: Settings, locations: int, seed: int) -> Population:
         threshold=cells.THRESHOLD,
         reset=cells.RESET,
         refractory=cells.REFRACTORY,
-        each_tick=f"{cells.NOISE}\ngain = {attention.GAIN}",
+        each_tick=f"{cells.NOISE}\ngain = 1 + pool_boost(t, place)",
         initial=cells.INITIAL,
         constants=cells.constants(settings, "pools")
         | {
@@ -61,7 +63,6 @@ def population(settings: Settings, locations: int, seed: int) -> Population:
             "E_inh": settings.quantity("inhibition.reversal"),
             "tau_exc": settings.quantity("excitation.tau"),
             "tau_inh": settings.quantity("mutual.tau"),
-            "attention_gain": settings.quantity("attention.gain"),
             "place": Quantity(location - 1),
         },
         cells=pd.DataFrame(
@@ -76,24 +77,26 @@ def population(settings: Settings, locations: int, seed: int) -> Population:
     )
 
 
-def projections(settings: Settings, locations: int, seed: int) -> list[Projection]:
+def projections(settings: Settings, layout: Layout, seed: int) -> list[Projection]:
     """The synapses onto interneurons: from their own location's afferents, and other pools."""
-    location = _locations(settings, locations)
+    location = _locations(settings, layout)
     rng = stream(seed, "wiring", "pools")
     per_direction = settings.count("pools.inputs_per_direction")
-    pre, post, _ = afferents.connect(settings, rng, location, per_direction)
+    pre, post, _ = afferents.connect(settings, layout, rng, location, per_direction, to_pools=True)
     weight = settings.quantity("pools.weight") * (len(location) / len(pre))
     delay = settings.si("pools.delay")
     drive = Projection("pool_drive", "afferents", "pools", "g_exc", pre, post, weight, delay)
 
     inputs = settings.count("mutual.inputs")
-    target, other = np.nonzero(location[:, None] != np.arange(1, locations + 1))
+    neighbours = np.isfinite(layout.distance) & ~np.eye(len(layout), dtype=bool)
+    target, other = np.nonzero(neighbours[location - 1])
+    nearness = layout.falloff(settings["inhibition.width"])[location[target] - 1, other]
     pre, slot = sample_inputs(rng, other, settings.count("pools.size"), inputs)
-    weight = settings.quantity("mutual.weight") * (1 / max(inputs, 1))
+    weight = settings.quantity("mutual.weight") * (nearness[slot] / max(inputs, 1))
     delay = settings.si("inhibition.delay")
     mutual = Projection("mutual", "pools", "pools", "g_inh", pre, target[slot], weight, delay)
     return [drive, mutual]
 
 
-def _locations(settings: Settings, locations: int) -> NDArray[np.int_]:
-    return np.repeat(np.arange(1, locations + 1), settings.count("pools.size"))
+def _locations(settings: Settings, layout: Layout) -> NDArray[np.int_]:
+    return np.repeat(np.arange(1, len(layout) + 1), settings.count("pools.size"))

@@ -3,9 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import normcircuit as nc
+from circuit.attention import SITES
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.engine.blocks import split
 from circuit.errors import CircuitError
+from circuit.layout import Layout, Place
 
 
 def differing(first, second):
@@ -13,16 +16,37 @@ def differing(first, second):
     return {key for key in a if not np.array_equal(a[key], b[key])}
 
 
+def tables(circuit, drive, start=0, stop=1000):
+    return {
+        t.name: t.fill(drive, start, stop) for t in circuit.blueprint(drive.locations, 1).tables
+    }
+
+
 def rates(circuit, drive, start=0, stop=1000):
-    table = circuit.blueprint(drive.locations, 1).tables[0]
-    return table.fill(drive, start, stop).reshape(stop - start, drive.locations, -1)
+    """Of the afferents that drive the units, as ticks by locations by directions."""
+    shape = (stop - start, -1, len(Layout.of(drive.locations)), circuit["afferents.directions"])
+    return tables(circuit, drive, start, stop)["afferent_rate"].reshape(shape)[:, 0]
 
 
-def test_attention_touches_only_the_pools(mt):
-    changed = differing(mt.blueprint(2, 1), mt.replace({"attention.gain": 1}).blueprint(2, 1))
-    assert changed == {"pools.attention_gain"}
-    readers = [p.name for p in mt.blueprint(2, 1).populations if "attended(" in p.each_tick]
-    assert readers == ["pools"]
+@pytest.mark.parametrize(
+    ("site", "table"),
+    [
+        ("pools", "pool_boost"),
+        ("afferents", "afferent_rate"),
+        ("output", "unit_boost"),
+        ("additive", "unit_input"),
+    ],
+)
+def test_attention_touches_only_its_site(mt, site, table):
+    on = mt.replace({"attention.site": site})
+    off = on.replace({"attention.gain": 1})
+    drive = Drive(1, 2, [Stimulus(0.1, 0.3, 1, 0)], [Attention(0, 1, 1)])
+    a, b = tables(on, drive), tables(off, drive)
+    assert {name for name in a if not np.array_equal(a[name], b[name])} == {table}
+    assert not differing(on.blueprint(2, 1), off.blueprint(2, 1))
+    assert (on.site, mt.site) == (site, "pools")
+    forced = tables(mt, Drive(1, 2, drive.stimuli, [Attention(0, 1, 1, site=site)]))
+    np.testing.assert_array_equal(forced[table], a[table])
 
 
 def test_inhibition_scale_multiplies_every_pool_to_unit_weight_and_no_other(mt):
@@ -34,19 +58,21 @@ def test_inhibition_scale_multiplies_every_pool_to_unit_weight_and_no_other(mt):
 
 
 def test_every_parameter_reaches_the_network_and_only_counts_change_its_structure(mt):
-    drive = Drive(1, 2, [Stimulus(0.1, 0.3, 1, 0, contrast=0.2)])
-    before = mt.blueprint(2, 1)
-    for name, parameter in mt.parameters.items():
+    layout = Layout((Place(), Place(position=5)))
+    drive = Drive(1, layout, [Stimulus(0.1, 0.3, 1, 0, contrast=0.2)], [Attention(0, 1, 1)])
+    base = mt.replace({f"attention.{site}": 0.5 for site in SITES})
+    before, inputs = base.blueprint(layout, 1), tables(base, drive)
+    for name, parameter in base.parameters.items():
         if name.startswith("simulation."):
             continue
-        other = mt.replace({name: mt[name] + (1 if parameter.integer else 0.01)})
-        after = other.blueprint(2, 1)
-        if parameter.integer:
-            assert after.structure() != before.structure(), name
-        else:
-            assert after.structure() == before.structure(), name
-            moved = not np.array_equal(rates(mt, drive), rates(other, drive))
+        step = -180 if name == "afferents.period" else 1 if parameter.integer else 0.01
+        other = base.replace({name: base[name] + step})
+        after = other.blueprint(layout, 1)
+        if after.structure() == before.structure():
+            moved = any(not np.array_equal(inputs[k], v) for k, v in tables(other, drive).items())
             assert moved or differing(before, after), name
+        else:
+            assert parameter.integer, name
 
 
 def test_another_seed_rewires_the_same_structure(mt):
@@ -59,7 +85,7 @@ def test_another_seed_rewires_the_same_structure(mt):
 def test_a_pool_hears_its_own_location_and_inhibits_the_others(mt):
     wiring = {p.name: p for p in mt.blueprint(3, 1).projections}
     size, each = mt["pools.size"], mt["afferents.directions"] * mt["afferents.per_direction"]
-    assert (wiring["pool_drive"].pre // each == wiring["pool_drive"].post // size).all()
+    assert (wiring["pool_drive"].pre // each - 3 == wiring["pool_drive"].post // size).all()
     assert (wiring["mutual"].pre // size != wiring["mutual"].post // size).all()
     assert (wiring["excite3"].pre // each == 2).all()
     assert (np.bincount(wiring["mutual"].post) == 2 * mt["mutual.inputs"]).all()
@@ -80,6 +106,56 @@ def test_afferents_have_their_stated_latency_tuning_and_rate(mt):
     assert driven[800, 6] / driven[800, 2] == pytest.approx(
         np.exp(-2 * mt["afferents.concentration"])
     )
+
+
+def test_a_counterphasing_gabor_drives_at_twice_its_frequency(mt):
+    found = rates(
+        mt.replace({"afferents.transient": 0}),
+        Drive(2, 1, [Stimulus(0, 2, 1, 0, flicker=4)]),
+        500,
+        1500,
+    )
+    assert np.abs(np.fft.rfft(found[:, 0, 0]))[1:].argmax() + 1 == 8
+
+
+def test_orientation_repeats_after_half_a_turn():
+    v1 = nc.load_circuit("v1")
+    first, again, orthogonal = (
+        rates(v1, Drive(1, 1, [Stimulus(0, 1, 1, a)])) for a in (30, 210, 120)
+    )
+    np.testing.assert_allclose(first, again)
+    assert (first[500, 0].argmax(), orthogonal[500, 0].argmax()) == (2, 8)
+
+
+def test_a_surround_inhibits_but_does_not_excite_and_regions_share_nothing(mt):
+    layout = Layout((Place(), Place(field=None), Place(field=2, region=2)))
+    wiring = {p.name: p for p in mt.blueprint(layout, 1).projections}
+    field = {name: p.post // mt["units.count"] for name, p in wiring.items()}
+    each = mt["afferents.directions"] * mt["afferents.per_direction"]
+    excites = set(zip(wiring["excite1"].pre // each, field["excite1"], strict=True))
+    inhibits = set(zip(wiring["shunt1"].pre // mt["pools.size"], field["shunt1"], strict=True))
+    assert excites == {(0, 0), (2, 1)}
+    assert inhibits == {(0, 0), (1, 0), (2, 1)}
+    assert wiring["mutual"].post.max() < 2 * mt["pools.size"]
+
+
+def test_on_a_sheet_stimuli_attention_and_inhibition_fall_off_as_gaussians():
+    sheet = nc.load_circuit("sheet").replace({"diversity.inhibition": 0, "inhibition.width": 4})
+    layout = Layout(tuple(Place(k + 1, 2.0 * k) for k in range(4)))
+    gaussian = np.exp(-0.5 * (np.arange(4) / 2) ** 2)
+    wide = rates(sheet, Drive(1, layout, [Stimulus(0, 1, 1, 0, 0.5, width=4)]))
+    points = rates(
+        sheet, Drive(1, layout, [Stimulus(0, 1, k + 1, 0, 0.5 * gaussian[k]) for k in range(4)])
+    )
+    np.testing.assert_allclose(wide, points)
+    attended = rates(sheet, Drive(1, layout, [], [Attention(0, 1, 1, width=4)]))[0, :, 0]
+    np.testing.assert_allclose(attended / sheet["afferents.spontaneous"], 1 + gaussian)
+    shunt = sheet.blueprint(layout, 1).projections[-1]
+    onto_first = shunt.post == 0
+    total = np.bincount(
+        shunt.pre[onto_first] // sheet["pools.size"], shunt.weights.value[onto_first]
+    )
+    np.testing.assert_allclose(total[1:], sheet.si("inhibition.cross_weight") * gaussian[1:])
 
 
 @given(start=st.integers(-300, 600))

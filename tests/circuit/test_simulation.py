@@ -76,7 +76,8 @@ def test_an_unknown_cell_cannot_be_traced(mt):
 
 def test_three_locations_each_get_a_dendrite_and_a_pool(mt):
     stimuli = [Stimulus(0, 6, 3, 0), Stimulus(2, 6, 1, 180), Stimulus(2, 6, 2, 180)]
-    activity = simulate(mt, Drive(6, 3, stimuli, [Attention(4, 6, 3)]), 1)
+    inhibited = mt.replace({"diversity.uninhibited": 0})
+    activity = simulate(inhibited, Drive(6, 3, stimuli, [Attention(4, 6, 3)]), 1)
     alone, crowded, attended = (mean_rate(activity, "u", t + 0.3, t + 2) for t in (0, 2, 4))
     assert crowded < 0.7 * alone
     assert attended > 1.1 * crowded

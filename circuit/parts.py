@@ -1,0 +1,90 @@
+"""The parts that all mechanisms share, ready to be wired into one network."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from circuit import afferents, attention, pools, synapses, units
+from circuit.blueprint import Blueprint, Population, Projection
+from circuit.layout import Layout
+from circuit.parameters import Settings
+from circuit.quantities import Quantity
+
+PARAMETERS = (
+    *attention.PARAMETERS,
+    *afferents.PARAMETERS,
+    *units.PARAMETERS,
+    *synapses.PARAMETERS,
+    *pools.PARAMETERS,
+)
+
+
+def check(settings: Settings) -> None:
+    """Refuse values that are in range but do not fit together."""
+    afferents.check(settings)
+    pools.check(settings)
+    settings.require_below("units.reset", "units.threshold")
+    for inputs, available in (
+        ("excitation.inputs_per_direction", "afferents.per_direction"),
+        ("inhibition.cross_inputs", "pools.size"),
+        ("inhibition.own_inputs", "pools.size"),
+    ):
+        settings.require_below(inputs, available, or_equal=True)
+
+
+@dataclass(frozen=True)
+class Parts:
+    """Afferents, pools, attention and the units' somata. A mechanism says how they meet."""
+
+    settings: Settings
+    layout: Layout
+    seed: int
+
+    @property
+    def inputs(self) -> range:
+        """Numbers the locations in a receptive field, from 1."""
+        return range(1, self.layout.fields.shape[1] + 1)
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        """What each unit drew."""
+        return units.draw(self.settings, self.layout, self.seed)
+
+    def units(
+        self,
+        current: str,
+        equations: str,
+        constants: Mapping[str, Quantity] | None = None,
+        initial: Mapping[str, str] | None = None,
+        traceable: Sequence[str] = (),
+    ) -> Population:
+        """The units, whose somata receive `current`, a Brian2 expression.
+
+        The equations can use ``v``, ``E_leak``, ``E_exc``, ``E_inh``, ``tau_exc`` and ``tau_inh``.
+        """
+        return units.population(
+            self.settings, self.cells, current, equations, constants or {}, initial or {}, traceable
+        )
+
+    def excitation(self, k: int, variable: str) -> Projection:
+        """Tuned synapses from location `k` of the field, which add conductance to `variable`."""
+        return synapses.excitation(self.settings, self.layout, self.seed, self.cells, k, variable)
+
+    def inhibition(self, k: int, variable: str) -> Projection:
+        """The pools' synapses onto the input from location `k`, likewise."""
+        return synapses.inhibition(self.settings, self.layout, self.seed, self.cells, k, variable)
+
+    def network(self, units: Population, projections: Sequence[Projection]) -> Blueprint:
+        """Add the afferents, the pools and attention to the units and their synapses."""
+        settings, layout = self.settings, self.layout
+        return Blueprint(
+            [
+                afferents.population(settings, layout),
+                units,
+                pools.population(settings, layout, self.seed),
+            ],
+            [*pools.projections(settings, layout, self.seed), *projections],
+            [afferents.rate_table(settings, layout), *attention.tables(settings, layout)],
+        )

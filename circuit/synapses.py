@@ -1,0 +1,83 @@
+"""The synapses onto the units, for the ``k``-th location of each unit's receptive field."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from circuit import afferents
+from circuit.blueprint import Projection
+from circuit.layout import Layout
+from circuit.parameters import Parameter, Settings
+from circuit.quantities import Quantity
+from circuit.seeds import stream
+from circuit.wiring import sample_inputs
+
+PARAMETERS = (
+    Parameter("excitation.inputs_per_direction", "", 1, 500, "Inputs from a direction", True),
+    Parameter("excitation.weight", "nS", 0, 2000, "Afferent weights from one location, summed"),
+    Parameter("excitation.concentration", "", 0, 20, "Von Mises concentration of those weights"),
+    Parameter("excitation.tau", "ms", 1, 100, "Decay time of all excitatory conductances"),
+    Parameter("excitation.reversal", "mV", -20, 20, "Reversal potential of all excitation"),
+    Parameter("excitation.delay", "ms", 0, 200, "Delay from the afferents to the units"),
+    Parameter("inhibition.scale", "", 0, 20, "Multiplies every pool-to-unit weight; 0 cuts them"),
+    Parameter("inhibition.cross_inputs", "", 0, 1000, "Inputs from each other pool", True),
+    Parameter("inhibition.cross_weight", "nS", 0, 2000, "Weights from one other pool, summed"),
+    Parameter("inhibition.own_inputs", "", 0, 1000, "Inputs from the location's own pool", True),
+    Parameter("inhibition.own_weight", "nS", 0, 2000, "Weights from its own pool, summed"),
+    Parameter("inhibition.width", "deg", 0.1, 100, "SD of a pool's reach on a sheet", default=20),
+    Parameter("inhibition.tau", "ms", 1, 200, "Decay time of the units' inhibition"),
+    Parameter("inhibition.reversal", "mV", -100, -50, "Reversal potential of all inhibition"),
+    Parameter("inhibition.delay", "ms", 0, 200, "Delay of every interneuron's synapses"),
+)
+
+
+def excitation(
+    settings: Settings, layout: Layout, seed: int, units: pd.DataFrame, k: int, variable: str
+) -> Projection:
+    """From that location's afferents, with weights tuned to the unit's preferred direction."""
+    rng = stream(seed, "wiring", "excitation", k)
+    targets, location = _targets(layout, units, k)
+    per_direction = settings.count("excitation.inputs_per_direction")
+    pre, slot, direction = afferents.connect(settings, layout, rng, location, per_direction)
+    post = targets[slot]
+    share = afferents.von_mises(
+        settings,
+        direction - units["preferred_direction"].to_numpy()[post],
+        units["concentration"].to_numpy()[post],
+    )
+    share *= units[f"excitation_factor{k}"].to_numpy()[post] / np.bincount(post, share)[post]
+    weights = settings.quantity("excitation.weight") * share
+    delay = settings.si("excitation.delay")
+    return Projection(f"excite{k}", "afferents", "units", variable, pre, post, weights, delay)
+
+
+def inhibition(
+    settings: Settings, layout: Layout, seed: int, units: pd.DataFrame, k: int, variable: str
+) -> Projection:
+    """From that location's own pool, and from every other pool in its region."""
+    targets, location = _targets(layout, units, k)
+    nearness = layout.falloff(settings["inhibition.width"])
+    factor = settings["inhibition.scale"] * units["inhibition_factor"].to_numpy()
+    parts = []
+    for pool in range(1, len(layout) + 1):
+        rng = stream(seed, "wiring", "inhibition", k, pool)
+        connected = np.isfinite(layout.distance[pool - 1, location - 1])
+        for kind, chosen in (("own", location == pool), ("cross", connected & (location != pool))):
+            inputs = settings.count(f"inhibition.{kind}_inputs")
+            group = np.full(np.sum(chosen), pool - 1)
+            pre, slot = sample_inputs(rng, group, settings.count("pools.size"), inputs)
+            post = targets[chosen][slot]
+            total = settings.si(f"inhibition.{kind}_weight") * factor[post]
+            total *= nearness[pool - 1, location[chosen][slot] - 1]
+            parts.append((pre, post, total / max(inputs, 1)))
+    pre, post, weight = (np.concatenate(column) for column in zip(*parts, strict=True))
+    weights, delay = Quantity(weight, "siemens"), settings.si("inhibition.delay")
+    return Projection(f"shunt{k}", "pools", "units", variable, pre, post, weights, delay)
+
+
+def _targets(
+    layout: Layout, units: pd.DataFrame, k: int
+) -> tuple[NDArray[np.int_], NDArray[np.int_]]:
+    """The units whose field has a ``k``-th location, and that location."""
+    location = layout.fields[units["field"].to_numpy() - 1, k - 1]
+    return np.flatnonzero(location), location[location > 0]

@@ -12,6 +12,7 @@ from analysis.designs import CONDITION_COLUMNS, NUMBERED
 from analysis.errors import DataError
 from analysis.filters import Filter, select
 from analysis.recording import Recording
+from analysis.responses import USABLE_UNTIL
 from analysis.statistics import Floats
 from analysis.table import Table
 
@@ -131,6 +132,10 @@ def from_spikes(
     if window := window or spikes.window:
         start, stop = onset + window[0], onset + window[1]
         notes.append(f"Spikes were counted from {window[0]:g} to {window[1]:g} s after onset.")
+        if USABLE_UNTIL in table:
+            stop = np.minimum(stop, table.numbers(USABLE_UNTIL))
+            table.refuse(USABLE_UNTIL, stop <= start, "later than the start of the window")
+            notes.append(f"A count ended early at its presentation's {USABLE_UNTIL}.")
     else:
         start, stop = onset, table.numbers("offset")
         table.refuse(

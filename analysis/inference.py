@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import optimize, stats
 
 from analysis.errors import DataError
 from analysis.statistics import Floats, ratio
@@ -72,6 +72,31 @@ def weighted_regression(x: ArrayLike, y: ArrayLike, weights: ArrayLike | None = 
         float(line.pvalues[0]),
         len(a),
     )
+
+
+def york_regression(
+    x: ArrayLike, y: ArrayLike, x_error: ArrayLike, y_error: ArrayLike
+) -> tuple[float, float]:
+    """The slope and intercept of the line through points with errors in both x and y (York 1966).
+
+    Ignoring the errors in x flattens a line, and moves its intercept towards the mean of y.
+    """
+    a, b, da, db = _complete(3, x, y, x_error, y_error)
+    if (db <= 0).any() or np.ptp(a) == 0:
+        raise DataError("this regression needs errors above 0, and more than one value of x")
+
+    def line(angle: float) -> tuple[float, float, float]:
+        slope = np.tan(angle)
+        weights = 1 / (db**2 + (slope * da) ** 2)
+        intercept = np.average(b - slope * a, weights=weights)
+        return np.sum(weights * (b - slope * a - intercept) ** 2), slope, intercept
+
+    angles, step = np.linspace(-1.55, 1.55, 311, retstep=True)
+    near = min(angles, key=lambda angle: line(angle)[0])
+    best = optimize.minimize_scalar(
+        lambda angle: line(angle)[0], bounds=(near - step, near + step), options={"xatol": 1e-9}
+    )
+    return float(line(best.x)[1]), float(line(best.x)[2])
 
 
 def bootstrap_interval(

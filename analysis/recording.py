@@ -52,11 +52,12 @@ class Recording:
         return np.diff(np.searchsorted(self._train(unit), edges))
 
     def rates(
-        self, units: Sequence[str], onsets: ArrayLike, start: float, stop: float
+        self, units: Sequence[str], onsets: ArrayLike, start: float, stop: ArrayLike
     ) -> NDArray[np.float64]:
-        """Spikes/s in [start, stop) after each onset, as units by onsets."""
-        edges = self.steps(onsets)[:, None] + self.steps([start, stop])
-        return np.array([self.counts(unit, edges)[:, 0] for unit in units]) / round(stop - start, 9)
+        """Spikes/s in [start, stop) after each onset, as units by onsets. Stops may differ."""
+        zero, length = self.steps(onsets), np.round(np.subtract(stop, start), 9)
+        edges = np.column_stack([zero + self.steps(start), zero + self.steps(stop)])
+        return np.asarray(np.array([self.counts(unit, edges)[:, 0] for unit in units]) / length)
 
     def _train(self, unit: str) -> NDArray[np.int64]:
         if unit not in self.spikes:

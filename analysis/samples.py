@@ -135,6 +135,13 @@ def group(
     return units, Means(Summary(conditions, *(x.reshape(len(units), -1) for x in pooled)))
 
 
+def trials_of(conditions: pd.DataFrame, rates: Floats) -> Trials:
+    """Group an array of units by presentations, given the `conditions` of each presentation."""
+    code, distinct = _distinct(conditions, sort=True)
+    cell = np.arange(len(rates))[:, None] * len(distinct) + code
+    return Trials(distinct, len(rates), cell.ravel(), rates.reshape(-1, 1))
+
+
 def _distinct(frame: pd.DataFrame, sort: bool) -> tuple[NDArray[np.int_], pd.DataFrame]:
     """Number the distinct rows. Sorted, they do not depend on the order of the file's rows."""
     columns = list(frame.columns)

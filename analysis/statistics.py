@@ -39,6 +39,16 @@ def squared_correlation(x: Floats, y: Floats) -> Floats:
     return np.minimum(r2, 1.0)
 
 
+def correlation(x: Floats, y: Floats) -> float:
+    """Pearson's r, over the pairs that are finite."""
+    known = np.isfinite(x) & np.isfinite(y)
+    if known.sum() < 3:
+        return np.nan
+    return float(
+        np.sign(slope(x[known], y[known])) * np.sqrt(squared_correlation(x[known], y[known]))
+    )
+
+
 def wrap(angle: Floats, period: float) -> Floats:
     """The same angle, within half a period of 0."""
     return (angle + period / 2) % period - period / 2
@@ -48,7 +58,7 @@ def anova_p(mean: Floats, variance: Floats, repeats: Floats) -> Floats:
     """The p value of a one-way ANOVA, from each group's summary along the last axis."""
     total, groups = repeats.sum(-1), mean.shape[-1]
     grand = ratio((repeats * mean).sum(-1), total)
-    between = (repeats * (mean - grand[..., None]) ** 2).sum(-1) / (groups - 1)
+    between = ratio((repeats * (mean - grand[..., None]) ** 2).sum(-1), groups - 1)
     within = ratio(((repeats - 1) * variance).sum(-1), total - groups)
     return np.asarray(fdtrc(groups - 1, total - groups, ratio(between, within)))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,13 @@ class Summary:
         known = {key: index for index, key in enumerate(_keys(self.conditions))}
         keys = _keys(wanted[list(self.conditions.columns)])
         return np.array([known.get(key, -1) for key in keys], dtype=int)
+
+    def index(self, **levels: Any) -> NDArray[np.int_]:
+        """The condition with these levels. Each one given as a list or tuple adds an axis."""
+        axes = [len(level) for level in levels.values() if isinstance(level, list | tuple)]
+        lists = [level if isinstance(level, list | tuple) else [level] for level in levels.values()]
+        wanted = pd.DataFrame(product(*lists), columns=list(levels))
+        return replace(self, conditions=self.conditions[list(levels)]).require(wanted).reshape(axes)
 
     def means_at(self, found: NDArray[np.int_]) -> Floats:
         """The means of conditions from `find`, with NaN for one that no unit has."""

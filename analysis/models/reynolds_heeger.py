@@ -53,18 +53,48 @@ def reynolds_heeger(
     E = A (stimulus * K_E + baseline_mod) and R = E / (E * K_I + sigma) + baseline_unmod, where *
     convolves. The widths are the SDs of K_E and K_I in space and in the feature.
     """
+    drive = _gain(attention) * (_blur(_image(stimuli), drive_widths) + baseline_mod)
+    return np.asarray(drive / (_blur(drive, pool_widths) + sigma) + baseline_unmod)
+
+
+def contrast_series(
+    stimuli: Sequence[Patch],
+    attention: AttentionField,
+    contrasts: ArrayLike,
+    baselines: ArrayLike,
+    cells: slice,
+    sigma: float = 1e-6,
+) -> Floats:
+    """`reynolds_heeger` by `baselines`, `contrasts`, `THETA` and the `cells` of `X`.
+
+    Drive and pool are linear in contrast and in the baseline, so two convolutions serve them all.
+    """
+    gain = _gain(attention) * np.ones((len(THETA), len(X)))
+    parts = (gain * _blur(_image(stimuli), _DRIVE_WIDTHS), gain)
+    scales = (np.reshape(contrasts, (-1, 1, 1)), np.reshape(baselines, (-1, 1, 1, 1)))
+    drive, pool = (
+        sum(scale * field[:, cells] for scale, field in zip(scales, fields, strict=True))
+        for fields in (parts, [_blur(part, _POOL_WIDTHS) for part in parts])
+    )
+    return np.asarray(drive / (pool + sigma))
+
+
+def _image(stimuli: Sequence[Patch]) -> Floats:
     image = np.zeros((len(THETA), len(X)))
     for patch in stimuli:
         feature = _bump(THETA - patch.theta, patch.theta_width)
         image += patch.contrast * np.outer(feature, _bump(X - patch.x, patch.width))
-    drive = _blur(image, drive_widths) + baseline_mod
-    if attention:
-        space = np.ones_like(X) if attention.x is None else _bump(X - attention.x, attention.width)
-        feature = np.ones_like(THETA)
-        if attention.theta is not None:
-            feature = _bump(_around(THETA - attention.theta), attention.theta_width)
-        drive = drive * (1 + (attention.peak - 1) * np.outer(feature, space))
-    return np.asarray(drive / (_blur(drive, pool_widths) + sigma) + baseline_unmod)
+    return image
+
+
+def _gain(attention: AttentionField | None) -> Floats:
+    if attention is None:
+        return np.ones(())
+    space = np.ones_like(X) if attention.x is None else _bump(X - attention.x, attention.width)
+    feature = np.ones_like(THETA)
+    if attention.theta is not None:
+        feature = _bump(_around(THETA - attention.theta), attention.theta_width)
+    return np.asarray(1 + (attention.peak - 1) * np.outer(feature, space))
 
 
 def _bump(distance: ArrayLike, width: ArrayLike) -> Floats:

@@ -1,6 +1,6 @@
 """Distributions over units, beside published medians and quartiles."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +34,26 @@ def distributions(comparisons: Sequence[Comparison], ours: str, theirs: str) -> 
     handles = [Line2D([], [], color=c, marker="o", lw=3) for c in (style.DATA, style.PUBLISHED)]
     labels = [f"{source}: median and IQR" for source in (ours, theirs)]
     figure.legend(handles, labels, loc="outside upper center", ncols=2, frameon=False)
+    return figure
+
+
+def beside_several(
+    values: Floats, label: str, ours: str, theirs: Mapping[str, tuple[float, float, float]]
+) -> Figure:
+    """One histogram, under its own median and IQR and those of several other sources."""
+    figure, axes = style.grid(2, 1, (7, 3.6), sharex=True, height_ratios=[1, 1.3])
+    bars, histogram = axes[:, 0]
+    low, median, high = quartiles(values)
+    rows = {**theirs, ours: (median, low, high)}
+    for y, (name, (middle, left, right)) in enumerate(rows.items()):
+        colour = style.DATA if name == ours else style.PUBLISHED
+        bars.plot([left, right], [y, y], color=colour, lw=3, solid_capstyle="butt")
+        bars.plot(middle, y, "o", color=colour, markersize=8, markeredgecolor="white")
+    bars.set_yticks(range(len(rows)), list(rows))
+    bars.set_ylim(len(rows) - 0.4, -0.6)
+    style.title(bars, "Median and IQR over units")
+    histogram.hist(np.clip(values[np.isfinite(values)], 0, 5), 24, color=style.DATA, alpha=0.5)
+    histogram.set(xlabel=label, ylabel="Units")
     return figure
 
 

@@ -52,13 +52,42 @@ def session_raster(
     shown = presentations[presentations["onset"].between(*span, inclusive="left")]
     _stimuli(axes[0, 0], shown)
     for ax, (name, cells) in zip(axes[1:, 0], groups.items(), strict=True):
-        trains = [recording.align(cell, [0.0], *span)[1] for cell in cells]
-        rows = np.repeat(np.arange(1, len(cells) + 1), [len(train) for train in trains])
-        _marks(ax, np.concatenate(trains) * recording.resolution, rows, "#333333", width=0.5)
-        ax.set(ylim=(len(cells) + 0.5, 0.5), ylabel=name)
+        draw_cells(ax, recording, name, cells, span)
     axes[-1, 0].set(xlim=span, xlabel="Time in the session (s)")
     style.attention_legend(figure)
     return figure
+
+
+def shaded_raster(
+    recording: Recording,
+    groups: Mapping[str, Sequence[str]],
+    presentations: pd.DataFrame,
+    span: tuple[float, float],
+) -> Figure:
+    """Each group of cells' spikes, on bands that mark the presentations of any design."""
+    heights = [np.clip(len(cells) / 32, 0.8, 3) for cells in groups.values()]
+    figure, axes = style.grid(len(heights), 1, (10, 5.5), sharex=True, height_ratios=heights)
+    shown = presentations[(presentations["offset"] > span[0]) & (presentations["onset"] < span[1])]
+    colours = dict(zip(ATTEND, style.ATTENTION_COLOURS, strict=True))
+    for ax, (name, cells) in zip(axes[:, 0], groups.items(), strict=True):
+        for row in shown.to_dict("records"):
+            colour = colours.get(row.get("attend", ""), style.DATA)
+            ax.axvspan(row["onset"], row["offset"], color=colour, alpha=0.15, linewidth=0)
+        draw_cells(ax, recording, name, cells, span)
+    axes[-1, 0].set(xlim=span, xlabel="Time in the session (s)")
+    if "attend" in shown:
+        style.attention_legend(figure)
+    return figure
+
+
+def draw_cells(
+    ax: Axes, recording: Recording, name: str, cells: Sequence[str], span: tuple[float, float]
+) -> None:
+    """A row of spikes for each cell, on the session's clock."""
+    trains = [recording.align(cell, [0.0], *span)[1] for cell in cells]
+    rows = np.repeat(np.arange(1, len(cells) + 1), [len(train) for train in trains])
+    _marks(ax, np.concatenate(trains) * recording.resolution, rows, "#333333", width=0.5)
+    ax.set(ylim=(len(cells) + 0.5, 0.5), ylabel=name)
 
 
 def _stimuli(ax: Axes, shown: pd.DataFrame) -> None:

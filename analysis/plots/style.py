@@ -1,5 +1,6 @@
 """One look for every figure, set without touching Matplotlib's global state."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -29,6 +30,19 @@ def grid(rows: int, columns: int, size: tuple[float, float], **options: Any) -> 
 def title(ax: Axes, text: str, size: float = 10) -> None:
     """Title one panel. A dollar sign in a unit's name stays a dollar sign."""
     ax.set_title(text, fontsize=size, parse_math=False)
+
+
+def contrast_axis(ax: Axes, contrasts: Sequence[float], label: str = "Contrast (%)") -> None:
+    """A log axis in percent on which 0 has a place, one step below the least contrast."""
+    ax.set_xscale("symlog", linthresh=100 * min(c for c in contrasts if c > 0), linscale=0.27)
+    ax.set_xticks([100 * c for c in contrasts], [f"{100 * c:.3g}" for c in contrasts])
+    ax.minorticks_off()
+    ax.set_xlabel(label)
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    """A small legend with no frame."""
+    ax.legend(**{"frameon": False, "fontsize": 8, **options})
 
 
 def attention_legend(figure: Figure, heading: str | None = None) -> None:

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import normcircuit as nc
+from analysis.inference import york_regression
 
 X, Y, Z = np.random.default_rng(0).normal(size=(3, 30)).cumsum(axis=0)
 
@@ -83,3 +84,12 @@ def test_a_repeated_measures_anova_of_two_levels_is_the_paired_t_test():
     )
     with pytest.raises(nc.DataError, match="every unit needs every combination"):
         nc.stats.repeated_measures_anova(table[1:], ["attend"])
+
+
+def test_york_regression_gives_the_published_line_for_pearsons_data():
+    x = [0, 0.9, 1.8, 2.6, 3.3, 4.4, 5.2, 6.1, 6.5, 7.4]
+    y = [5.9, 5.4, 4.4, 4.6, 3.5, 3.7, 2.8, 2.8, 2.4, 1.5]
+    x_weights = np.array([1000, 1000, 500, 800, 200, 80, 60, 20, 1.8, 1])
+    y_weights = np.array([1, 1.8, 4, 8, 20, 20, 70, 70, 100, 500])
+    found = york_regression(x, y, x_weights**-0.5, y_weights**-0.5)
+    assert found == pytest.approx((-0.4805, 5.4799), abs=1e-4)

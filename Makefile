@@ -10,7 +10,7 @@ demo: .venv/.with-demo
 	$(BIN)/normcircuit run lee-maunsell-2010 --out "$$out"
 
 test: .venv/.with-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/.with-dev
 	$(BIN)/ruff check .

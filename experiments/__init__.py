@@ -2,7 +2,23 @@
 
 from typing import Any
 
-from experiments import lee_maunsell_2010
+from experiments import (
+    ghose_maunsell_2008,
+    hara_2014,
+    lee_maunsell_2009,
+    lee_maunsell_2010,
+    plaids,
+    sanayei_2015,
+)
 from experiments.base import Experiment
 
-EXPERIMENTS: dict[str, Experiment[Any]] = {e.name: e for e in (lee_maunsell_2010.EXPERIMENT,)}
+_STUDIES = (
+    lee_maunsell_2010,
+    lee_maunsell_2009,
+    ghose_maunsell_2008,
+    sanayei_2015,
+    hara_2014,
+    plaids,
+)
+
+EXPERIMENTS: dict[str, Experiment[Any]] = {s.EXPERIMENT.name: s.EXPERIMENT for s in _STUDIES}

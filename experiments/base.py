@@ -1,32 +1,17 @@
 """What every experiment provides."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
-from analysis.recording import Recording
-from circuit.drive import Drive
-from circuit.parameters import Settings
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """A session, as the experimenter's table and as what the circuit is shown."""
-
-    presentations: pd.DataFrame
-    drive: Drive
-
-
-@dataclass(frozen=True)
-class Session:
-    """All that an analysis sees. `runaway` says why a recording was stopped early, if it was."""
-
-    recording: Recording
-    presentations: pd.DataFrame
-    runaway: str | None = None
+from circuit.layout import Layout
+from circuit.parameters import Parameter, Settings
+from experiments.rig import Rig, Session
+from experiments.scorecard import Target
 
 
 @dataclass(frozen=True)
@@ -40,6 +25,11 @@ class Result:
     session: Session
     state: str
     tables: Mapping[str, pd.DataFrame]
+
+    @property
+    def card(self) -> pd.DataFrame:
+        """The scorecard, indexed by measure."""
+        return self.tables["scorecard"].set_index("measure")
 
 
 @dataclass(frozen=True)
@@ -60,6 +50,15 @@ class Panel:
     figure: Figure
 
 
+@dataclass(frozen=True)
+class Exhibit:
+    """One table of a report, with its cells as text."""
+
+    title: str
+    caption: str
+    table: pd.DataFrame
+
+
 R = TypeVar("R", bound=Result)
 
 
@@ -67,9 +66,11 @@ R = TypeVar("R", bound=Result)
 class Experiment(Generic[R]):
     """One study: its task, its analysis, and how its result is told.
 
-    ``task(changes)`` gives the task's validated parameters, and ``schedule(task, repeats, seed)``
-    a session, whose presentations have `columns`. `plots` are the figures that users can ask
-    for by name. `windows` are the seconds after onset behind each column of rates.
+    ``task(changes)`` gives the task's validated parameters, and ``conduct(rig, task, repeats)`` a
+    session, whose presentations have `columns`. ``measure(session)`` gives, in a fraction of the
+    time of `analyse`, the measures of `targets` that a calibration needs. `plots` are the figures
+    that users can ask for by name. `windows` are the seconds after onset behind each column of
+    rates. `definition` is what a run must store to rebuild an experiment that a user defined.
     """
 
     name: str
@@ -79,9 +80,21 @@ class Experiment(Generic[R]):
     repeats: int
     columns: Sequence[str]
     windows: Mapping[str, tuple[float, float]]
+    targets: Sequence[Target]
     task: Callable[[Mapping[str, object]], Settings]
-    schedule: Callable[[Settings, int, int], Schedule]
+    conduct: Callable[[Rig, Settings, int], Session]
+    measure: Callable[[Session], Mapping[str, ArrayLike]]
     analyse: Callable[[Session], R]
     answer: Callable[[R], Answer]
     panels: Callable[[R], Sequence[Panel]]
     plots: Mapping[str, Callable[..., Figure]]
+    exhibits: Callable[[R], Sequence[Exhibit]] = lambda _: ()
+    layout: Layout = field(default_factory=lambda: Layout.of(2))
+    #: Whether a presentation is a different condition for different units, as on a sheet.
+    conditions_by_unit: bool = False
+    definition: Mapping[str, Any] | None = None
+
+
+def with_defaults(defaults: Mapping[Parameter, float], changes: Mapping[str, object]) -> Settings:
+    """A task's parameters."""
+    return Settings(defaults, {**{p.name: value for p, value in defaults.items()}, **changes})

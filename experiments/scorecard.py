@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike
 
 from analysis.statistics import quartiles
 
+#: The basis of a range that this project chose, where the paper gives none.
+OURS = "plausible range"
+
 
 @dataclass(frozen=True)
 class Target:
@@ -35,11 +38,18 @@ class Target:
         return not (value < self.low or value > self.high)
 
 
-def scorecard(targets: Sequence[Target], values: Mapping[str, ArrayLike]) -> pd.DataFrame:
-    """Score each measure, given as one value for each unit, or as one for the population."""
+def scorecard(
+    targets: Sequence[Target],
+    values: Mapping[str, ArrayLike],
+    modelled: Mapping[str, ArrayLike] | None = None,
+) -> pd.DataFrame:
+    """Score each measure, given as one value for each unit, or as one for the population.
+
+    `modelled` has the same measures, taken from the study's rate model where it gives them.
+    """
     rows = []
     for target in targets:
-        data = np.asarray(values[target.measure], dtype=float)
+        data = np.asarray(values.get(target.measure, nan), dtype=float)
         low, median, high = quartiles(data)
         rows.append(
             {
@@ -55,6 +65,7 @@ def scorecard(targets: Sequence[Target], values: Mapping[str, ArrayLike]) -> pd.
                 "units": np.sum(~np.isnan(data)) if data.ndim else None,
                 "basis": target.basis,
                 "label": target.label,
+                "rate_model": quartiles((modelled or {}).get(target.measure, nan))[1],
             }
         )
     return pd.DataFrame(rows).astype({"within": "boolean", "units": "Int64"})

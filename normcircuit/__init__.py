@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from normcircuit.export import export_nwb, to_neo
     from normcircuit.fitting import compare_models, fit
     from normcircuit.folders import load_run, rebuild_report, save_fit, save_run
+    from normcircuit.own_experiments import custom_experiment
     from normcircuit.reading import read
     from normcircuit.running import run
     from normcircuit.runs import Run
@@ -41,6 +42,7 @@ __all__ = [
     "UsageError",
     "__version__",
     "compare_models",
+    "custom_experiment",
     "custom_model",
     "export_nwb",
     "fit",
@@ -61,6 +63,7 @@ _HOMES = {
     "Comparison": "analysis.fit.study",
     "compare_models": "normcircuit.fitting",
     "custom_model": "analysis.models.custom",
+    "custom_experiment": "normcircuit.own_experiments",
     "export_nwb": "normcircuit.export",
     "to_neo": "normcircuit.export",
     "read": "normcircuit.reading",

@@ -4,16 +4,17 @@ from collections.abc import Sequence
 
 from analysis.dataset import KNOWN_COLUMNS, is_known_column
 from analysis.table import column_name
+from circuit.attention import SITE
 from circuit.errors import unknown_name
 from circuit.files import load_circuit
 from circuit.model import Circuit
 from circuit.parameters import Settings
 from normcircuit.errors import UsageError
-from normcircuit.running import find_experiment
+from normcircuit.running import ExperimentSource, find_experiment
 
 
 def configure(
-    experiment: str, source: str | None, assignments: Sequence[str]
+    experiment: ExperimentSource, source: str | None, assignments: Sequence[str]
 ) -> tuple[Circuit, Settings]:
     """The circuit, by default the experiment's preset, and the task. A later assignment wins."""
     study = find_experiment(experiment)
@@ -23,12 +24,12 @@ def configure(
         name, equals, value = (part.strip() for part in assignment.partition("="))
         if not equals:
             raise UsageError(f"--set needs KEY=VALUE, as in attention.gain=1; got {assignment!r}")
-        if name not in circuit and name not in task:
-            message = unknown_name("parameter", name, [*circuit, *task])
+        if name not in (known := [*circuit, SITE, *task]):
+            message = unknown_name("parameter", name, known)
             raise UsageError(f"{message}\n'normcircuit parameters' lists them all.")
         changes[name] = value
     return (
-        circuit.replace({name: value for name, value in changes.items() if name in circuit}),
+        circuit.replace({name: value for name, value in changes.items() if name not in task}),
         study.task({name: value for name, value in changes.items() if name in task}),
     )
 

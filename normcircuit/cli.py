@@ -73,7 +73,9 @@ def parameters(
 
 @app.command()
 def run(
-    experiment: Annotated[str, typer.Argument(help="A name from 'normcircuit list'.")],
+    experiment: Annotated[
+        str, typer.Argument(help="A name from 'normcircuit list', or your own TOML or CSV file.")
+    ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new or empty folder for the run.")],
     circuit: CircuitOption = None,
     set_: SetOption = None,
@@ -94,12 +96,14 @@ def run(
         from normcircuit import terminal
         from normcircuit.assignments import configure
         from normcircuit.output import check_output
+        from normcircuit.running import find_experiment
         from normcircuit.storage import MANIFEST
 
-        chosen, task = configure(experiment, circuit, set_ or [])
+        study = find_experiment(experiment)
+        chosen, task = configure(study, circuit, set_ or [])
         check_output(out, MANIFEST, overwrite)
         done = nc.run(
-            experiment,
+            study,
             chosen,
             seed=seed,
             repeats=repeats,
@@ -166,8 +170,8 @@ def fit(
     with _plain_errors():
         from normcircuit import terminal
         from normcircuit.assignments import column_names
-        from normcircuit.fitting import find_models
         from normcircuit.folders import FIT_MANIFEST
+        from normcircuit.model_names import find_models
         from normcircuit.output import check_output
 
         models = find_models(model)

@@ -27,6 +27,7 @@ _MEANINGS = {
     "attend": "The cued location: away, or the number of a location in the receptive field.",
     "excluded": "Why the presentation is left out of analysis; 'no' if it is used.",
     "distractor": "The uncued locations at which the speed changed; 'none' if there is none.",
+    "usable_until": "When a change spoilt the presentation; the response window ends here.",
     "unit_name": "Name of the simulated cell.",
     "kind": "Excitatory unit or interneuron.",
 }

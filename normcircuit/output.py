@@ -107,6 +107,11 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     table.rename(columns=_inert).to_csv(path, index=False, lineterminator="\n")
 
 
+def as_written(cell: str) -> str:
+    """Undo what `write_table` did to text that a spreadsheet would take for a formula."""
+    return cell[1:] if _inert(cell[1:]) == cell else cell
+
+
 def _inert(cell: object) -> object:
     risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{cell}" if risky and np.isnan(to_number(str(cell))) else cell

@@ -3,7 +3,8 @@
 from matplotlib.figure import Figure
 
 from analysis.plots import traces as trace_plots
-from circuit.mechanisms import MECHANISMS
+from circuit.diagrams import diagram
+from circuit.layout import Layout
 from circuit.model import Circuit
 from normcircuit.errors import UsageError
 from normcircuit.runs import Run
@@ -11,8 +12,10 @@ from normcircuit.runs import Run
 __all__ = [
     "circuit",
     "distributions",
+    "figure",
     "fit",
     "modulation_over_time",
+    "names",
     "psth_grid",
     "raster",
     "session_raster",
@@ -22,45 +25,57 @@ __all__ = [
 
 
 def circuit(circuit: Circuit) -> Figure:
-    """A diagram of a circuit, labelled with its own values."""
-    figure = Figure(figsize=(10, 5))
-    MECHANISMS[circuit.mechanism].draw(figure.add_axes((0, 0, 1, 1)), circuit)
-    return figure
+    """A diagram of a circuit with two locations, labelled with its own values."""
+    return diagram(circuit, Layout.of(2))
+
+
+def names(run: Run) -> list[str]:
+    """The figures that `figure` can draw of this run's experiment."""
+    return list(run.experiment.plots)
+
+
+def figure(run: Run, name: str, *options: object) -> Figure:
+    """Any figure of a run, by one of its `names`."""
+    if name not in run.experiment.plots:
+        raise UsageError(
+            f"{run.experiment.name} has no figure {name!r}; it has {', '.join(names(run))}"
+        )
+    return run.experiment.plots[name](run.result, *options)
 
 
 def session_raster(run: Run, start: float | None = None) -> Figure:
     """The stimuli and every cell's spikes, for six seconds from `start`."""
-    return run.experiment.plots["session_raster"](run.result, start)
+    return figure(run, "session_raster", start)
 
 
 def raster(run: Run, unit: str | None = None) -> Figure:
     """One unit's spikes over repeats; by default the unit nearest the median modulation."""
-    return run.experiment.plots["raster"](run.result, unit)
+    return figure(run, "raster", unit)
 
 
 def psth_grid(run: Run, unit: str | None = None) -> Figure:
     """The 4 x 4 PSTHs of a cell, of a pool (``"pool1"``), or by default of the population."""
-    return run.experiment.plots["psth_grid"](run.result, unit)
+    return figure(run, "psth_grid", unit)
 
 
 def fit(run: Run, unit: str | None = None) -> Figure:
     """Measured against fitted rates."""
-    return run.experiment.plots["fit"](run.result, unit)
+    return figure(run, "fit", unit)
 
 
 def modulation_over_time(run: Run) -> Figure:
     """The attentional modulations in sliding windows."""
-    return run.experiment.plots["modulation_over_time"](run.result)
+    return figure(run, "modulation_over_time")
 
 
 def weight_over_time(run: Run) -> Figure:
     """The equation fitted along the PSTH, and attention's weight in it."""
-    return run.experiment.plots["weight_over_time"](run.result)
+    return figure(run, "weight_over_time")
 
 
 def distributions(run: Run) -> Figure:
     """The measures over units, beside the published medians and quartiles."""
-    return run.experiment.plots["distributions"](run.result)
+    return figure(run, "distributions")
 
 
 def traces(run: Run, cell: str, start: float = 0.0, seconds: float = 3.0) -> Figure:

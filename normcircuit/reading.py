@@ -101,6 +101,11 @@ def read(
 
     if isinstance(source, Run):
         title = f"{source.experiment.name} on {source.circuit.name}, seed {source.seed}"
+        if source.experiment.conditions_by_unit:  # Only the responses say what each unit saw.
+            _require_whole(source)
+            source, own_trials = source.responses, False
+
+    if isinstance(source, Run):
         spikes = _of_run(source, names)
     elif own_trials and not isinstance(source, pd.DataFrame):
         spikes = read_nwb(Path(source))
@@ -130,10 +135,14 @@ def _of_run(run: Run, names: dict[str, str]) -> Spikes:
     windows, column = run.experiment.windows, names.pop("rate", "rate")
     if column not in windows:
         raise UsageError(f"a run's rates are {', '.join(windows)}; got {column!r}")
-    if run.session.runaway:
-        raise UsageError(f"this run was stopped, and cannot be fitted: {run.session.runaway}")
+    _require_whole(run)
     shown = run.presentations.set_axis(run.presentations.index + 2)
     return Spikes(run.session.recording, Table.of(shown, "presentations.csv"), windows[column])
+
+
+def _require_whole(run: Run) -> None:
+    if run.session.runaway:
+        raise UsageError(f"this run was stopped, and cannot be fitted: {run.session.runaway}")
 
 
 def _measure(table: Table, names: Mapping[str, str]) -> str:

@@ -5,33 +5,39 @@ import os
 import platform
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
-from analysis.recording import Recording
 from circuit.errors import unknown_name
 from circuit.files import load_circuit
 from circuit.model import Circuit
-from circuit.simulation import Options, simulate
+from circuit.simulation import Options
 from experiments import EXPERIMENTS
-from experiments.base import Experiment, Session
+from experiments.base import Experiment
+from experiments.rig import Rig
 from normcircuit.errors import UsageError, whole_number
+from normcircuit.own_experiments import MOST_REPEATS, from_file
 from normcircuit.progress import progress_bar
 from normcircuit.runs import Run
 from normcircuit.version import __version__
 
-MOST_REPEATS = 500
+ExperimentSource = Experiment[Any] | str | os.PathLike[str]
 _LIBRARIES = ("brian2", "numpy", "scipy", "pandas", "matplotlib")
 
 
-def find_experiment(name: str) -> Experiment[Any]:
-    """Look an experiment up by name."""
-    if name not in EXPERIMENTS:
-        raise UsageError(unknown_name("experiment", name, EXPERIMENTS))
-    return EXPERIMENTS[name]
+def find_experiment(source: ExperimentSource) -> Experiment[Any]:
+    """Look an experiment up by name, or read it from a file."""
+    if isinstance(source, Experiment):
+        return source
+    if isinstance(source, str) and source in EXPERIMENTS:
+        return EXPERIMENTS[source]
+    if (path := Path(source)).suffix or path.is_file():
+        return from_file(path)
+    raise UsageError(unknown_name("experiment", str(source), EXPERIMENTS))
 
 
 def run(
-    experiment: str,
+    experiment: ExperimentSource,
     circuit: Circuit | str | os.PathLike[str] | None = None,
     *,
     seed: int = 1,
@@ -47,13 +53,13 @@ def run(
     Parameters
     ----------
     experiment
-        A name from ``normcircuit list``.
+        A name from ``normcircuit list``, a TOML or CSV schedule, or a `custom_experiment`.
     circuit
         A `Circuit`, a preset's name or a TOML file. By default, the experiment's own preset.
     seed
         Decides the wiring, the schedule and the noise, each through a stream of its own.
     repeats
-        Usable presentations of each condition. By default, as many as in the paper.
+        Usable presentations of each condition. By default, the experiment's own number.
     workers
         Blocks simulated at once; by default one for each core. It does not change the spikes.
     task
@@ -76,21 +82,17 @@ def run(
         raise UsageError(f"the seconds to trace must be at least 0.001; got {trace_seconds!r}")
     cells = [trace] if isinstance(trace, str) else list(trace)
 
-    schedule = study.schedule(settings, repeats, seed)
     with progress_bar(progress) as show:
-        options = Options(workers, cells, trace_seconds, show)
-        activity = simulate(circuit, schedule.drive, seed, options)
-    presentations = schedule.presentations
-    if activity.runaway:
-        presentations = presentations[presentations["onset"] < activity.duration]
-    recording = Recording(activity.cells, activity.spikes, activity.dt)
+        rig = Rig(circuit, seed, Options(workers, cells, trace_seconds, show))
+        session = study.conduct(rig, settings, repeats)
+    activity = rig.activity
     return Run(
         experiment=study,
         circuit=circuit,
         task=settings,
         seed=seed,
         repeats=repeats,
-        session=Session(recording, presentations, activity.runaway),
+        session=session,
         traces=activity.traces,
         duration=activity.duration,
         backend=activity.backend,

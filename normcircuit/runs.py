@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from circuit.model import Circuit
 from circuit.parameters import Settings
-from experiments.base import Answer, Experiment, Result, Session
+from experiments.base import Answer, Experiment, Result
+from experiments.rig import Session
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -8,17 +8,22 @@ import pandas as pd
 
 from analysis.spike_file import read_spikes, write_spikes
 from circuit.model import Circuit
-from experiments.base import Session
+from experiments import EXPERIMENTS
+from experiments.base import Experiment
+from experiments.rig import Session
 from normcircuit.errors import UsageError
-from normcircuit.output import write_table
-from normcircuit.running import find_experiment
+from normcircuit.output import as_written, write_table
+from normcircuit.own_experiments import from_definition
 from normcircuit.runs import Run
 
 FORMAT_VERSION = 1
 MANIFEST = "run.json"
 
 # Only an empty cell is missing: "null" is a stimulus. These columns hold text even when empty.
-_TEXT = ("unit", "attend", "distractor", "excluded")
+_TEXT = (
+    *("unit", "attend", "distractor", "excluded", "cued", "condition", "direction", "orientation"),
+    *("stim_surround", *(f"stim{k}" for k in range(1, 10))),
+)
 
 
 def write_session(run: Run, folder: Path) -> None:
@@ -50,6 +55,7 @@ def record(run: Run) -> dict[str, Any]:
         "runaway": run.session.runaway,
         "rows": {"units.csv": len(run.units), "presentations.csv": len(run.presentations)},
         "traces": list(run.traces),
+        **({"definition": run.experiment.definition} if run.experiment.definition else {}),
     }
 
 
@@ -75,7 +81,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 def read_run(folder: Path) -> Run:
     """Read a run back from its spikes."""
     manifest = read_manifest(folder)
-    experiment = find_experiment(str(manifest["experiment"]))
+    experiment = _experiment(manifest, folder)
     units = _read_table(folder / "units.csv", "unit", "kind", "location")
     presentations = _read_table(folder / "presentations.csv", *experiment.columns)
     try:
@@ -112,6 +118,18 @@ def read_run(folder: Path) -> Run:
         ) from None
 
 
+def _experiment(manifest: dict[str, Any], folder: Path) -> Experiment[Any]:
+    try:
+        if "definition" in manifest:
+            return from_definition(manifest["definition"])
+        return EXPERIMENTS[manifest["experiment"]]
+    except (KeyError, TypeError):
+        raise UsageError(
+            f"{folder / MANIFEST} is damaged, or its experiment {manifest['experiment']!r} needs "
+            "a newer normcircuit"
+        ) from None
+
+
 def _read_table(path: Path, *required: str) -> pd.DataFrame:
     try:
         table = pd.read_csv(
@@ -131,4 +149,6 @@ def _read_table(path: Path, *required: str) -> pd.DataFrame:
     for name in {"onset", "offset", "time"} & set(required):
         if (bad := pd.to_numeric(table[name], errors="coerce").isna()).any():
             raise UsageError(f"{path}, line {bad.to_numpy().argmax() + 2}: {name} is not a number")
+    if "condition" in table:
+        table["condition"] = table["condition"].map(as_written, na_action="ignore")
     return table.fillna({name: "" for name in _TEXT if name in table})

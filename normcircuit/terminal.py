@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from analysis.fit.study import Comparison
 from analysis.models.registry import MODELS
-from circuit.files import load_circuit, preset_names
+from circuit.files import preset_names, preset_summary
 from circuit.parameters import Settings
 from experiments import EXPERIMENTS
-from normcircuit.fitting import FAMILIES
+from normcircuit.model_names import FAMILIES
 from normcircuit.report import fit_summary, scorecard
 from normcircuit.runs import Run
 
@@ -22,7 +22,15 @@ def summary(run: Run) -> str:
         (row.label, row.simulated, row.published, row.range, row.role, row.verdict, row.basis)
         for row in scorecard.rows(run.scorecard)
     ]
-    header = ("Median over units", "circuit", "monkeys", "range", "role", "within", "basis")
+    header = (
+        "Measure (median over units)",
+        "circuit",
+        "published",
+        "range",
+        "role",
+        "within",
+        "basis",
+    )
     if run.state != "ok":
         return "\n".join(textwrap.fill(t, _WIDTH) for t in (answer.headline, *answer.paragraphs))
     return (
@@ -42,7 +50,7 @@ def catalogue() -> str:
     """The experiments, presets and rate models."""
     sections: dict[str, Sequence[Sequence[str]]] = {
         "Experiments": [(e.name, f"{e.title} ({e.citation})") for e in EXPERIMENTS.values()],
-        "Circuit presets": [(name, load_circuit(name).mechanism) for name in preset_names()],
+        "Circuit presets": [(name, preset_summary(name)) for name in preset_names()],
         "Rate models, with the design whose columns each reads": [
             (m.name, m.design.name, m.summary) for m in MODELS.values()
         ],

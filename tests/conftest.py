@@ -1,3 +1,4 @@
+import os
 from itertools import product
 
 import numpy as np
@@ -14,9 +15,11 @@ settings.load_profile("quick")
 
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(tmp_path_factory):
-    """The tests build from nothing, in a path as awkward as a user's may be."""
+    """The tests build from nothing, in a path as awkward as a user's may be. Workers share it."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("NORMCIRCUIT_CACHE", str(tmp_path_factory.mktemp("cache") / "caché dir"))
+        patch.setenv("NORMCIRCUIT_CACHE", str(root / "caché dir"))
         yield
 
 

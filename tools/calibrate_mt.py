@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from experiments.lee_maunsell_2010.task import task
 
 from analysis.modulation import mirrored
 from analysis.pairs import ATTEND_1, AWAY, BLANK, PREFERRED, PairResponses, condition_of
@@ -26,7 +27,6 @@ from circuit.simulation import Options, simulate
 from experiments.base import Session
 from experiments.lee_maunsell_2010.recipe import analyse
 from experiments.lee_maunsell_2010.schedule import schedule, to_drive
-from experiments.lee_maunsell_2010.task import task
 
 # Each free parameter's step on a log scale.
 FREE = {

@@ -1,7 +1,8 @@
 """Lee & Maunsell (2010): attention with one or two stimuli in an MT receptive field."""
 
 from experiments.base import Experiment
-from experiments.lee_maunsell_2010 import answer, figures, recipe, schedule, task
+from experiments.lee_maunsell_2010 import answer, figures, published, recipe, schedule
+from experiments.speed_change import task
 
 EXPERIMENT = Experiment(
     name="lee-maunsell-2010",
@@ -11,8 +12,10 @@ EXPERIMENT = Experiment(
     repeats=33,
     columns=schedule.COLUMNS,
     windows=recipe.RATES,
+    targets=published.TARGETS,
     task=task.task,
-    schedule=schedule.schedule,
+    conduct=schedule.conduct,
+    measure=recipe.measure,
     analyse=recipe.analyse,
     answer=answer.answer,
     panels=figures.panels,

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analysis.screening import SILENT_RATE
+from experiments import states
 from experiments.base import Answer
 from experiments.lee_maunsell_2010 import published
 from experiments.lee_maunsell_2010.recipe import PairResult
@@ -16,8 +16,8 @@ _NO_NORMALIZATION = 0.9
 def answer(result: PairResult) -> Answer:
     """The headline and the evidence for it."""
     if result.state != "ok":
-        return _failure(result)
-    card = result.tables["scorecard"].set_index("measure")
+        return states.failure(result)
+    card = result.card
     value = card["simulated"]
 
     def versus(name: str) -> str:
@@ -34,9 +34,8 @@ def answer(result: PairResult) -> Answer:
         f"{versus('switch_modulation_early')} early in the response, and "
         f"{versus('switch_modulation_late')} late.",
         _fit_paragraph(result.fit.table, result.tables["measures"], card),
+        *states.misses(card),
     ]
-    if missed := list(card.loc[~card["within"].fillna(True), "label"]):
-        paragraphs.append(f"Out of range: {'; '.join(missed)}.")
     return Answer(_headline(card, int(result.pairs.repeats.min())), paragraphs)
 
 
@@ -87,25 +86,3 @@ def _fit_paragraph(fits: pd.DataFrame, measures: pd.DataFrame, card: pd.DataFram
     if reasons:
         sentences.append(f"Units that could not be fitted: {reasons}.")
     return " ".join(sentences)
-
-
-def _failure(result: PairResult) -> Answer:
-    if result.state == "runaway":
-        headline = "The circuit ran away, so the run was stopped and nothing was fitted."
-        evidence = f"It was stopped because {result.session.runaway}."
-        advice = "Lower the excitatory weights or the bias currents, or add inhibition."
-    elif result.state == "silent":
-        silent = np.sum(result.pairs.mean.max(axis=(1, 2, 3)) < SILENT_RATE)
-        share = f"{silent} of {len(result.pairs.units)}"
-        headline = "The circuit is silent, so nothing was fitted."
-        evidence = f"{share} units stay below {SILENT_RATE:g} spike/s in every condition."
-        advice = "Raise the excitatory weights or the bias currents, or lower the inhibition."
-    elif result.state == "incomplete":
-        headline = "Not enough data: some conditions are missing, so nothing was fitted."
-        evidence = f"{np.sum(result.pairs.repeats[0] == 0)} of the 48 have no usable presentation."
-        advice = "Check the exclusions in the table of presentations."
-    else:
-        headline = "The circuit does not respond to the stimuli, so nothing was fitted."
-        evidence = "Most units' rates do not differ reliably between the 48 conditions."
-        advice = "Check that the afferents reach the units, or run more repeats."
-    return Answer(headline, [f"{evidence} {advice}"])

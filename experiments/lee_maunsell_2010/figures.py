@@ -10,12 +10,13 @@ from analysis.plots import distributions as distribution_plots
 from analysis.plots import fits, rasters, time_course
 from analysis.plots.psth_grid import psth_grid as draw_psth_grid
 from analysis.sliding import SlidingFit
+from experiments import normalization
 from experiments.base import Panel
 from experiments.lee_maunsell_2010 import published
 from experiments.lee_maunsell_2010.recipe import PSTH_SPAN, SLIDING_WIDTH, PairResult
-from experiments.lee_maunsell_2010.task import STIMULUS
+from experiments.speed_change.task import STIMULUS
+from experiments.study import RASTER_SECONDS, cell_groups
 
-_RASTER_SECONDS = 6.0
 _CUT_SHORT = ("runaway", "incomplete")
 
 
@@ -25,8 +26,8 @@ def session_raster(result: PairResult, start: float | None = None) -> Figure:
     if start is None:
         attended = result.usable[result.usable["attend"] != "away"]
         start = float(attended["trial_start"].iloc[0]) if len(attended) else 0.0
-    span = (start, start + _RASTER_SECONDS)
-    return rasters.session_raster(recording, _groups(result), presentations, span)
+    span = (start, start + RASTER_SECONDS)
+    return rasters.session_raster(recording, cell_groups(result.session), presentations, span)
 
 
 def raster(result: PairResult, unit: str | None = None) -> Figure:
@@ -39,7 +40,9 @@ def psth_grid(result: PairResult, unit: str | None = None) -> Figure:
     """The 4 x 4 grid of a cell, of a pool (``pool1``), or by default of all excitatory units."""
     _require_whole(result)
     cells = list(result.psth.units)
-    groups = {name.lower().replace(" ", ""): group for name, group in _groups(result).items()}
+    groups = {
+        name.lower().replace(" ", ""): group for name, group in cell_groups(result.session).items()
+    }
     if unit in cells:
         chosen, heading = [unit], f"Unit {unit}"
     elif unit is None or unit in groups:
@@ -114,6 +117,12 @@ def distributions(result: PairResult) -> Figure:
     return distribution_plots.distributions(comparisons, "circuit", f"{published.CELLS} MT cells")
 
 
+def normalization_index(result: PairResult) -> Figure:
+    """The index over units, beside three areas' recorded values."""
+    _require_fits(result)
+    return normalization.figure(result.tables["measures"]["normalization_index"].to_numpy())
+
+
 PLOTS: dict[str, Callable[..., Figure]] = {
     "session_raster": session_raster,
     "raster": raster,
@@ -122,6 +131,7 @@ PLOTS: dict[str, Callable[..., Figure]] = {
     "modulation_over_time": modulation_over_time,
     "weight_over_time": weight_over_time,
     "distributions": distributions,
+    "normalization_index": normalization_index,
 }
 
 
@@ -184,13 +194,13 @@ def panels(result: PairResult) -> list[Panel]:
             "beyond a quartile are drawn in the end bins.",
             distributions(result),
         ),
+        Panel(
+            "normalization_index",
+            normalization.TITLE,
+            normalization.CAPTION,
+            normalization_index(result),
+        ),
     ]
-
-
-def _groups(result: PairResult) -> dict[str, list[str]]:
-    units = result.session.recording.units
-    pools = units[units["kind"] == "interneuron"].groupby("location")["unit"]
-    return {"Units": list(result.pairs.units)} | {f"Pool {k:g}": list(cells) for k, cells in pools}
 
 
 def _require_whole(result: PairResult) -> None:

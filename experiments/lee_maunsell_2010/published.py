@@ -1,6 +1,7 @@
 """The numbers of Lee & Maunsell (2010), and the range that each measure is held to."""
 
-from experiments.scorecard import Target
+from experiments import normalization
+from experiments.scorecard import OURS, Target
 
 #: Seconds after stimulus onset, by the suffix of the measures taken in each.
 WINDOWS = {"": (0.05, 0.25), "_early": (0.05, 0.125), "_late": (0.125, 0.25)}
@@ -23,13 +24,12 @@ _FROM_FITS = {"single": (7, 3, 9), "switch": (51, 27, 124), "pair": (20, 11, 35)
 VARIANCE_EXPLAINED = (0.935, 0.90, 0.96)
 
 IQR = "monkeys' IQR"
-_BAND = "plausible range"
 _DERIVED = "derived from medians"
 
 
 def _band(measure: str, label: str, low: float, high: float) -> Target:
     """A measure for which the paper gives no number: the range is this project's."""
-    return Target(measure, label, low=low, high=high, role="calibrated", basis=_BAND)
+    return Target(measure, label, low=low, high=high, role="calibrated", basis=OURS)
 
 
 def span(suffix: str) -> str:
@@ -56,13 +56,14 @@ TARGETS = (
         published=55,
         low=25,
         role="calibrated",
-        basis=_BAND,
+        basis=OURS,
     ),
     _band("pair_over_mean", "Preferred + null over the mean of its parts", 0.85, 1.2),
     _band("two_preferred_over_one", "Two preferred over one", 0.9, 1.25),
     _band("spontaneous_rate", "Spontaneous rate (spikes/s)", 2, 20),
     _band("preferred_rate", "Preferred rate (spikes/s)", 40, 120),
     _band("fano_factor", "Fano factor, preferred", 0.5, 1.5),
+    normalization.target("MT"),
     Target(
         "variance_explained",
         "Variance explained by the equation",

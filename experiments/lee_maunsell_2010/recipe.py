@@ -14,11 +14,13 @@ from analysis.modulation import attention_slope, mirrored, modulations, plain_su
 from analysis.pairs import AWAY, BLANK, NULL, PREFERRED, PairResponses, condition_of
 from analysis.psth import Psth, psth
 from analysis.responses import response_table
-from analysis.screening import screen
 from analysis.sliding import SlidingFit, sliding_fit
 from analysis.statistics import quartiles, ratio, squared_correlation
-from experiments.base import Result, Session
+from experiments import normalization, states
+from experiments.base import Result
+from experiments.fits import fit_table, with_inputs
 from experiments.lee_maunsell_2010.published import SMOOTHING, TARGETS, WINDOWS
+from experiments.rig import Session
 from experiments.scorecard import scorecard
 
 RATES = {f"rate{suffix}": window for suffix, window in WINDOWS.items()}
@@ -39,7 +41,7 @@ class PairResult(Result):
 
     @property
     def usable(self) -> pd.DataFrame:
-        return _usable(self.session)
+        return self.session.usable
 
     @cached_property
     def psth(self) -> Psth:
@@ -58,27 +60,24 @@ class PairResult(Result):
 
 def analyse(session: Session) -> PairResult:
     """Measure and fit every excitatory unit; none is dropped."""
-    recording, usable = session.recording, _usable(session)
-    units, condition = recording.names("excitatory"), condition_of(usable)
+    recording, usable, units = session.recording, session.usable, session.units
     responses = response_table(recording, units, usable, _CONDITIONS, RATES)
-    pairs = {
-        suffix: PairResponses.from_rates(
-            units, condition, responses[f"rate{suffix}"].to_numpy().reshape(len(units), -1)
-        )
-        for suffix in WINDOWS
-    }
-
-    state = _state(session, screen(pairs[""].summary))
+    pairs = _pairs(session)
+    state = _state(session, pairs)
     fitted = fit(MODEL, pairs[""].summary, status=np.full(len(units), state))
-    measures = unit_measures(pairs, fitted)
+    measures = pd.DataFrame(
+        {"unit": units, **_plain_measures(pairs), **_fitted_measures(pairs[""], fitted)}
+    )
     if state != "ok":
         measures.loc[:, ~measures.columns.isin(["unit", *_PLAIN_RATES])] = np.nan
 
     tables = {
         "responses": responses,
-        "fits": pd.DataFrame({"unit": units}).join(fitted.table),
+        "fits": fit_table(units, [fitted]),
         "measures": measures,
-        "scorecard": score(measures),
+        "scorecard": scorecard(
+            TARGETS, _with_spread({name: measures[name] for name in measures.columns})
+        ),
     }
     sliding = None
     if state == "ok":
@@ -87,59 +86,65 @@ def analyse(session: Session) -> PairResult:
     return PairResult(session, state, tables, pairs[""], fitted, sliding)
 
 
-def unit_measures(pairs: Mapping[str, PairResponses], fitted: Fit) -> pd.DataFrame:
-    """Each unit's value of every measure, from its responses in each of `WINDOWS`."""
+def measure(session: Session) -> Mapping[str, ArrayLike]:
+    """The measures that need no fit."""
+    pairs = _pairs(session)
+    return _with_spread(_plain_measures(pairs)) if _state(session, pairs) == "ok" else {}
+
+
+def _plain_measures(pairs: Mapping[str, PairResponses]) -> dict[str, ArrayLike]:
+    """From each unit's responses in each of `WINDOWS`."""
     whole = pairs[""]
     start, stop = WINDOWS[""]
     fano = ratio(whole.variance, whole.mean) * (stop - start)
-    # The equation reproduces its own inputs, the unattended single stimuli.
-    is_input = ~np.isin(range(len(fitted.data.conditions)), fitted.problem.points)
-    predicted = np.where(is_input, fitted.data.mean, fitted.predicted).reshape(whole.mean.shape)
-    parameters = ("variance_explained", "u", "attended_weight", "baseline_weight")
-    return pd.DataFrame(
-        {
-            "unit": whole.units,
-            **{
-                f"{name}_modulation{suffix}": values
-                for suffix in WINDOWS
-                for name, values in modulations(pairs[suffix].mean).items()
-            },
-            "slope": attention_slope(whole.mean),
-            **summation(whole.mean),
-            **{
-                name: mirrored(whole.mean, AWAY, stimulus, BLANK)
-                for name, stimulus in zip(_PLAIN_RATES, (BLANK, NULL, PREFERRED), strict=True)
-            },
-            "fano_factor": mirrored(fano, AWAY, PREFERRED, BLANK),
-            **{name: fitted.table[name] for name in parameters},
-            "variance_explained_by_sum": squared_correlation(
-                *(
-                    rates.reshape(len(rates), -1)[:, fitted.problem.points]
-                    for rates in (plain_sum(whole.mean), whole.mean)
-                )
-            ),
-            **{f"fitted_{k}_modulation": v for k, v in modulations(predicted).items()},
-        }
+    blank, null, preferred = (
+        mirrored(whole.mean, AWAY, k, BLANK) for k in (BLANK, NULL, PREFERRED)
     )
+    both = mirrored(whole.mean, AWAY, PREFERRED, NULL)
+    return {
+        **{
+            f"{name}_modulation{suffix}": values
+            for suffix in WINDOWS
+            for name, values in modulations(pairs[suffix].mean).items()
+        },
+        "slope": attention_slope(whole.mean),
+        **summation(whole.mean),
+        **dict(zip(_PLAIN_RATES, (blank, null, preferred), strict=True)),
+        "fano_factor": mirrored(fano, AWAY, PREFERRED, BLANK),
+        "normalization_index": normalization.index(preferred, null, both),
+    }
 
 
-def score(measures: pd.DataFrame) -> pd.DataFrame:
-    """The scorecard of a table of `unit_measures`."""
+def _fitted_measures(whole: PairResponses, fitted: Fit) -> dict[str, ArrayLike]:
+    predicted = with_inputs(fitted).reshape(whole.mean.shape)
+    parameters = ("variance_explained", "u", "attended_weight", "baseline_weight")
+    return {
+        **{name: fitted.table[name] for name in parameters},
+        "variance_explained_by_sum": squared_correlation(
+            *(
+                rates.reshape(len(rates), -1)[:, fitted.problem.points]
+                for rates in (plain_sum(whole.mean), whole.mean)
+            )
+        ),
+        **{f"fitted_{k}_modulation": v for k, v in modulations(predicted).items()},
+    }
+
+
+def _with_spread(measures: Mapping[str, ArrayLike]) -> dict[str, ArrayLike]:
     low, _, high = quartiles(measures["switch_modulation"])
-    values: dict[str, ArrayLike] = {name: measures[name] for name in measures.columns}
-    return scorecard(TARGETS, values | {"switch_modulation_iqr": high - low})
+    return {**measures, "switch_modulation_iqr": high - low}
 
 
-def _usable(session: Session) -> pd.DataFrame:
-    return session.presentations[session.presentations["excluded"] == ""]
+def _pairs(session: Session) -> dict[str, PairResponses]:
+    usable, units = session.usable, session.units
+    condition = condition_of(usable)
+    return {
+        suffix: PairResponses.from_rates(
+            units, condition, session.recording.rates(units, usable["onset"], *window)
+        )
+        for suffix, window in WINDOWS.items()
+    }
 
 
-def _state(session: Session, status: np.ndarray) -> str:
-    if session.runaway:
-        return "runaway"
-    if (status == "missing_conditions").any():
-        return "incomplete"
-    silent, unresponsive = np.mean(status == "silent"), np.mean(status == "unresponsive")
-    if silent + unresponsive > 0.5:
-        return "silent" if silent >= unresponsive else "unresponsive"
-    return "ok"
+def _state(session: Session, pairs: Mapping[str, PairResponses]) -> str:
+    return "runaway" if session.runaway else states.of(pairs[""].summary)

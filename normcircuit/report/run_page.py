@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from circuit.diagrams import diagram
 from circuit.files import load_circuit
 from experiments.base import Panel
 from normcircuit import plot
@@ -29,6 +30,7 @@ def write_report(run: Run, folder: Path) -> None:
         run=run,
         answer=run.answer,
         rows=scorecard.rows(run.scorecard),
+        exhibits=run.experiment.exhibits(run.result),
         parameters=parameters,
         changed={name: text for name, text, _ in parameters if values[name] != defaults.get(name)},
         exclusions=run.presentations["excluded"].value_counts().to_dict(),
@@ -42,7 +44,7 @@ def _panels(run: Run) -> Iterator[Panel]:
         "The circuit",
         "Arrows excite and dots inhibit; a dotted line has no effect in this run. Weights are "
         "summed over the synapses onto one cell, and are those of the median unit.",
-        plot.circuit(run.circuit),
+        diagram(run.circuit, run.experiment.layout),
     )
     yield from run.experiment.panels(run.result)
     for cell in list(run.traces)[:_MOST_TRACES]:

@@ -13,6 +13,7 @@ class Row:
     label: str
     simulated: str
     quartiles: str
+    model: str
     published: str
     range: str
     basis: str
@@ -27,6 +28,7 @@ def rows(scorecard: pd.DataFrame) -> list[Row]:
             label=row["label"],
             simulated=_number(row["simulated"]),
             quartiles=_between(_number(row["simulated_low"]), _number(row["simulated_high"])),
+            model=_number(row["rate_model"]),
             published=_exact(row["published"]),
             range=_between(_exact(row["published_low"]), _exact(row["published_high"])),
             basis=row["basis"],

@@ -1,12 +1,12 @@
 """The timing of one trial: its presentations, speed changes and exclusions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.pairs import ATTEND
 from circuit.parameters import Settings
-from experiments.lee_maunsell_2010 import task as t
+from experiments.speed_change import task as t
 
 
 @dataclass(frozen=True)
@@ -33,22 +33,23 @@ class Trial:
         return sum(not slot.excluded for slot in self.slots)
 
 
-def draw_trial(task: Settings, rng: np.random.Generator, cue: str, instruction: bool) -> Trial:
+def draw_trial(
+    task: Settings, rng: np.random.Generator, cue: str, places: Sequence[str], instruction: bool
+) -> Trial:
     """Draw the blanks, the target and the distractors.
 
-    Changes come due at every location at one constant rate, and show at the next presentation.
+    Changes come due at all `places` at one constant rate, and show at the next presentation.
     The first at the cued location is the target, which so has a flat hazard.
     """
     slots = [Slot(0, False, (), "instruction" if instruction else "first_500ms")]
     deadline: int | None = None
     while True:
-        blank = rng.integers(task.count("task.blank_min"), task.count("task.blank_max") + 1)
-        gap = t.STIMULUS + int(blank)
+        gap = t.STIMULUS + t.blank(task, rng)
         onset = slots[-1].onset + gap
         if onset + t.STIMULUS > t.LONGEST_SERIES or (deadline is not None and onset >= deadline):
             break
-        due = rng.exponential(1000 * task.si("task.target_mean"), len(ATTEND)) < gap
-        changed = [place for place, now in zip(ATTEND, due, strict=True) if now and not deadline]
+        due = rng.exponential(1000 * task.si("task.target_mean"), len(places)) < gap
+        changed = [place for place, now in zip(places, due, strict=True) if now and not deadline]
         target = cue in changed
         distractors = () if instruction else tuple(place for place in changed if place != cue)
         reasons = {

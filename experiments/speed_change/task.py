@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from circuit.parameters import Parameter, Settings
+from experiments.base import with_defaults
 
 # In milliseconds, so that a session's clock gathers no rounding error.
 STIMULUS = 200
@@ -11,9 +14,6 @@ RESPONSE_WINDOW = 600
 FIRST_USABLE_ONSET = 500
 AFTER_LAST_STIMULUS = 200  # The response outlasts the stimulus.
 INSTRUCTION_TRIALS = 2
-
-#: Degrees from the direction that the recorded units prefer.
-DIRECTIONS = {"preferred": 0.0, "intermediate": 90.0, "null": 180.0}
 
 _DEFAULTS = {
     Parameter("task.blank_min", "ms", 50, 500, "Shortest blank between stimuli", True): 94,
@@ -26,6 +26,11 @@ _DEFAULTS = {
 
 def task(changes: Mapping[str, object]) -> Settings:
     """The task's parameters: monkey P's, unless changed."""
-    settings = Settings(_DEFAULTS, {**{p.name: v for p, v in _DEFAULTS.items()}, **changes})
+    settings = with_defaults(_DEFAULTS, changes)
     settings.require_below("task.blank_min", "task.blank_max", or_equal=True)
     return settings
+
+
+def blank(settings: Settings, rng: np.random.Generator) -> int:
+    """Draw the milliseconds between two presentations."""
+    return int(rng.integers(settings.count("task.blank_min"), settings.count("task.blank_max") + 1))

@@ -1,0 +1,1 @@
+"""An experiment that a user defines by a table of stimuli."""

@@ -1,0 +1,30 @@
+"""Hara, Pestilli & Gardner (2014): attention in single cells, and in the population's mean."""
+
+from experiments.base import Experiment
+from experiments.hara_2014 import answer, figures, published, recipe, schedule
+from experiments.study import Study
+
+EXPERIMENT: Experiment[recipe.SheetResult] = Experiment(
+    name="hara-2014",
+    title="Attention across a retinotopic population",
+    citation="Hara, Pestilli & Gardner 2014, Front Comput Neurosci 8:12",
+    preset="sheet",
+    repeats=12,
+    columns=schedule.COLUMNS,
+    windows={"rate": published.WINDOW},
+    task=schedule.task,
+    conduct=schedule.conduct,
+    layout=schedule.LAYOUT,
+    conditions_by_unit=True,
+    **Study(
+        targets=published.TARGETS,
+        conditions=2 * len(schedule.CONTRASTS),
+        responses=recipe.responses,
+        summarise=recipe.summarise,
+        measure=recipe.measure,
+        analyse=recipe.analyse,
+        answer=answer.answer,
+        plots=figures.PLOTS,
+        responsive=0.1,  # Most of a sheet lies outside the grating, or prefers another orientation.
+    ).fields(),
+)

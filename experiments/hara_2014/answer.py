@@ -1,0 +1,42 @@
+"""Says in plain words what a run found. Every statement follows from the result's numbers."""
+
+from experiments import states
+from experiments.base import Answer
+from experiments.hara_2014 import published, rate_model, schedule
+from experiments.hara_2014.effects import name_of
+from experiments.hara_2014.recipe import SheetResult
+
+_NOT_BOLD = (
+    "Pooled spiking is not a model of BOLD. The paper measured blood oxygenation, which also "
+    "follows synaptic input and the vessels; the means here are of excitatory spikes alone."
+)
+
+
+def answer(result: SheetResult) -> Answer:
+    """The headline and the evidence for it."""
+    card, best = result.card, result.curves["best"].shares
+    headline = (
+        f"{states.verdict(card, published.KEY, result.repeats, published.FEWEST_REPEATS)} the "
+        f"sheet's best-tuned units show {name_of(best[0])} under the narrowest attention field, "
+        f"and {name_of(best[-1])} under the widest (published: response gain, then contrast gain)."
+    )
+    at, maps = schedule.RATIOS.index(published.RATIO), rate_model.maps()
+    pattern = "; ".join(
+        f"{label.lower()}, {name_of(result.curves[cell].shares[at])} (rate model: "
+        f"{name_of(maps.at_published(cell).shares)}; published: "
+        f"{published.PATTERN[cell].replace('-', ' ')})"
+        for cell, label in published.CELLS.items()
+    )
+    drive, field = (result.profiles[name].width for name in ("drive", "field"))
+    paragraphs = [
+        f"At the measured ratio of 1.4: {pattern}. The population is the cells centred on the "
+        "grating. Over the whole hemifield, the rate model's mean shows "
+        f"{name_of(maps.at_published('hemifield').shares)}.",
+        f"The paper's Gaussian fits give the pooled activity a stimulus drive of SD {drive:.2f} "
+        f"deg and an attention field of {field:.2f} deg, a ratio of {field / drive:.2f}. The sheet "
+        f"was given {published.DRIVE_WIDTH:g} and {published.RATIO * published.DRIVE_WIDTH:.2f} "
+        "deg, so the differences are what the method and the circuit add.",
+        _NOT_BOLD,
+        *states.misses(card),
+    ]
+    return Answer(headline, paragraphs)

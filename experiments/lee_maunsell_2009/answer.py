@@ -1,0 +1,31 @@
+"""Says in plain words what a run found. Every statement follows from the result's numbers."""
+
+from experiments import states
+from experiments.base import Answer
+from experiments.lee_maunsell_2009.published import FEWEST_REPEATS, KEY
+from experiments.lee_maunsell_2009.recipe import ContrastResult
+
+
+def answer(result: ContrastResult) -> Answer:
+    """The headline and the evidence for it."""
+    card = result.card
+    value, published = card["simulated"], card["published"]
+    verdict = states.verdict(card, KEY, result.fit.data.repeats.min(), FEWEST_REPEATS)
+    headline = (
+        f"{verdict} across units, attention's effect correlates with the strength of stimulus "
+        f"interaction at r = {value['index_correlation']:z.2f} (monkey: "
+        f"{published['index_correlation']:.2f}), and one equation explains "
+        f"{value['variance_explained']:.0%} of both (monkey: "
+        f"{published['variance_explained']:.0%})."
+    )
+    paragraphs = [
+        f"The regression of one index on the other has an intercept of {value['intercept']:z.3f}. "
+        "Near zero, it says that a unit whose stimuli do not interact is not moved by attention "
+        f"either. With direction selectivity held, r is {value['partial_correlation']:z.2f}.",
+        f"The contrast response has an exponent of {value['exponent']:.2f} and reaches half its "
+        f"height at {value['c50']:.0%} contrast. Moving attention is best described as response "
+        f"gain in {value['response_gain']:.0%} of units. Attending to a lone stimulus changes the "
+        f"width of direction tuning by {value['tuning_width_change']:z.1f}%.",
+        *states.misses(card),
+    ]
+    return Answer(headline, paragraphs)

@@ -1,0 +1,29 @@
+"""Sanayei, Herrero, Distler & Thiele (2015): does attention in V1 act through normalization?"""
+
+from experiments.base import Experiment
+from experiments.sanayei_2015 import answer, figures, published, recipe, schedule
+from experiments.study import Study
+
+EXPERIMENT: Experiment[recipe.SurroundResult] = Experiment(
+    name="sanayei-2015",
+    title="Attention and surround suppression in V1",
+    citation="Sanayei, Herrero, Distler & Thiele 2015, Eur J Neurosci 41:949",
+    preset="v1",
+    repeats=20,
+    columns=schedule.COLUMNS,
+    windows={"rate": published.WINDOW},
+    task=schedule.task,
+    conduct=schedule.conduct,
+    layout=schedule.LAYOUT,
+    **Study(
+        targets=published.TARGETS,
+        conditions=len(schedule.CONDITIONS),
+        responses=recipe.responses,
+        summarise=recipe.summarise,
+        measure=recipe.measure,
+        analyse=recipe.analyse,
+        answer=answer.answer,
+        plots=figures.PLOTS,
+        exhibits=answer.exhibits,
+    ).fields(),
+)

@@ -1,0 +1,1 @@
+"""The speed-change task that both Lee & Maunsell studies used."""

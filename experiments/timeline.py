@@ -1,0 +1,57 @@
+"""Lays the presentations of a session out as a table."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+T = TypeVar("T")
+
+#: The columns that every table of presentations starts and ends with.
+FIRST = ("presentation", "trial", "onset", "offset")
+LAST = ("excluded", "trial_start", "trial_end")
+
+
+class Timeline:
+    """Trials end to end. Times are whole milliseconds, so the clock gathers no rounding error."""
+
+    def __init__(self, columns: Sequence[str]) -> None:
+        self._columns = columns
+        self._rows: list[dict[str, object]] = []
+        self.trials = 0
+        self.now = 0
+
+    def add(self, length: int, shown: Sequence[tuple[int, int, Mapping[str, object]]]) -> None:
+        """Add a trial. Each presentation is an onset and offset within it, and other columns."""
+        self.trials += 1
+        for onset, offset, columns in shown:
+            self._rows.append(
+                {
+                    "presentation": len(self._rows) + 1,
+                    "trial": self.trials,
+                    "onset": (self.now + onset) / 1000,
+                    "offset": (self.now + offset) / 1000,
+                    "excluded": "",
+                    "trial_start": self.now / 1000,
+                    "trial_end": (self.now + length) / 1000,
+                    **columns,
+                }
+            )
+        self.now += length
+
+    def table(self) -> pd.DataFrame:
+        """A row for each presentation."""
+        return pd.DataFrame(self._rows, columns=list(self._columns))
+
+
+def shuffled(conditions: Sequence[T], repeats: int, rng: np.random.Generator) -> Iterator[T]:
+    """Whole sets of the conditions, each in a new order."""
+    for _ in range(repeats):
+        yield from (conditions[index] for index in rng.permutation(len(conditions)))
+
+
+def direction(name: str, period: float) -> float:
+    """Degrees from the direction, or orientation, that the recorded units prefer."""
+    named = {"preferred": 0.0, "intermediate": period / 4, "null": period / 2}
+    return named[name] if name in named else float(name)

@@ -1,0 +1,195 @@
+"""Each study on its preset, with few repeats and a seed that no calibration used."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import normcircuit as nc
+from analysis.models.reynolds_heeger import X, contrast_series
+from experiments.hara_2014 import rate_model, schedule, sheet
+from experiments.hara_2014.effects import name_of
+from experiments.lee_maunsell_2009 import mapping
+from experiments.rig import Rig
+
+REPEATS = {
+    "lee-maunsell-2009": 16,
+    "ghose-maunsell-2008": 8,
+    "sanayei-2015": 10,
+    "hara-2014": 6,
+    "plaids": 6,
+}
+
+
+@cache
+def study(name):
+    return nc.run(name, repeats=REPEATS[name])
+
+
+def scores(run):
+    return run.scorecard.set_index("measure")["simulated"]
+
+
+def quick(name, changes, repeats, **task):
+    experiment = study(name).experiment
+    rig = Rig(nc.load_circuit(experiment.preset).replace(changes), seed=1)
+    session = experiment.conduct(rig, experiment.task(task), repeats)
+    return {k: np.nanmedian(v) for k, v in experiment.measure(session).items()}
+
+
+@pytest.mark.parametrize("name", REPEATS)
+def test_a_study_is_stored_reported_and_opened_again(name, tmp_path):
+    run = study(name)
+    page = nc.save_run(run, tmp_path).read_text(encoding="utf-8")
+    assert run.answer.headline.startswith(("Yes", "Partly"))
+    assert "Rate model" in page
+    assert "nan" not in " ".join([run.answer.headline, *run.answer.paragraphs]).split()
+    assert {path.stem for path in tmp_path.glob("figures/*")} == {"circuit", *nc.plot.names(run)}
+    assert set(run.scorecard["role"]) == {"calibrated", "predicted"}
+    back = nc.load_run(tmp_path)
+    pd.testing.assert_frame_equal(back.presentations, run.presentations)
+    stored = pd.read_csv(tmp_path / "responses.csv", usecols=["rate"])["rate"]
+    np.testing.assert_allclose(stored, run.responses["rate"])
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "where"),
+    [
+        ("lee-maunsell-2009", "lee-maunsell-2009", []),
+        ("ghose-maunsell-2008", "ghose-input-gain", []),
+        ("sanayei-2015", "sanayei-additive-free-narrow", []),
+        ("hara-2014", "hara-response-gain", ["part=series"]),
+        ("plaids", "ni-ray-maunsell", []),
+    ],
+)
+def test_the_fit_command_repeats_a_studys_own_fits(name, model, where):
+    run = study(name)
+    again, own = nc.fit(nc.read(run, where=where), model), run.fits[run.fits["model"] == model]
+    np.testing.assert_allclose(again["variance_explained"], own["variance_explained"], atol=1e-6)
+
+
+@pytest.mark.parametrize("name", REPEATS)
+def test_a_silent_circuit_is_reported_and_not_fitted(name):
+    run = study(name)
+    recording = run.session.recording
+    silent = replace(
+        recording, spikes={cell: train[:0] for cell, train in recording.spikes.items()}
+    )
+    run = replace(run, session=replace(run.session, recording=silent))
+    assert set(run.fits["status"]) == {run.state} == {"silent"}
+    assert run.scorecard["simulated"].isna().all()
+    assert [panel.name for panel in run.experiment.panels(run.result)] == ["session_raster"]
+
+
+def test_2009_one_equation_fits_both_parts_and_the_indices_go_together():
+    run = study("lee-maunsell-2009")
+    found = scores(run)
+    assert set(run.fits["n_points"]) == {30}
+    assert found["variance_explained"] >= 0.9
+    assert found["index_correlation"] >= 0.6
+    assert abs(found["intercept"]) < 0.08  # With the default repeats, 0.05.
+    assert found["exponent"] > 1
+    assert abs(found["tuning_width_change"]) < 10
+    measures = run.tables["measures"].merge(run.units)
+    for index in ("attention_index", "interaction_index"):
+        assert measures[index].corr(measures["inhibition_factor"], "spearman") > 0.4
+
+
+def test_2009_the_correlation_needs_differences_in_wiring():
+    same = {name: 0 for name in nc.load_circuit("mt") if name.startswith("diversity.")}
+    assert quick("lee-maunsell-2009", same, 8)["index_correlation"] < 0.3
+
+
+def test_2009_the_equations_figures_have_the_published_form():
+    worked = [90, 107.040, 67.635, 93.178, 42.091]
+    assert mapping.bars_of_equation()[[0, 1, 4, 5, 6]] == pytest.approx(worked, abs=1e-3)
+    found = mapping.of_equation().measures()
+    assert found["summation_low"] < 1 < found["summation_high"]
+
+
+def test_ghose_v4_has_the_published_tuning_and_attention():
+    found = scores(study("ghose-maunsell-2008"))
+    assert 0.4 <= found["null_over_preferred"] <= 0.6
+    assert 1.05 <= found["single_slope"] <= 1.25
+    assert 1.35 <= found["preferred_over_null_attended"] <= 1.75
+
+
+def test_ghose_rates_stop_at_the_first_change():
+    run = study("ghose-maunsell-2008")
+    times, shown = run.spike_times("u01") + 1e-7, run.presentations.query("excluded == ''")
+    windows = zip(shown["onset"] + 0.5, shown["usable_until"], strict=True)
+    counted = [
+        np.sum((times >= start) & (times < stop)) / (stop - start) for start, stop in windows
+    ]
+    np.testing.assert_allclose(run.responses.query("unit == 'u01'")["rate"], counted)
+
+
+def test_ghose_the_gains_are_recovered_from_a_cell_built_with_them():
+    surfaces = study("ghose-maunsell-2008").result.surfaces
+    away = np.array([[40.0, 30, 20], [28, 21, 14]])
+    pair = [
+        nc.models.ghose_maunsell(away[0][:, None], away[1], 0.6, 2, *gains)
+        for gains in ((1, 1), (1.4, 1), (1, 1.4))
+    ]
+    cell = replace(
+        surfaces, single=np.array([[away, 1.4 * away]]), pair=np.array([pair]), rest=np.ones((1, 3))
+    )
+    assert list(cell.gains().values()) == pytest.approx([1.4, 1], abs=1e-4)
+
+
+def test_sanayei_table_1_is_inside_the_published_quartiles():
+    card = study("sanayei-2015").scorecard
+    table_1 = card[card["measure"].str.match("hwhh|amplitude|baseline")]
+    assert len(table_1) == 12
+    assert table_1["within"].all()
+    found = scores(study("sanayei-2015"))
+    assert found["baseline_surround_away"] < found["baseline_away"] < found["baseline_attended"]
+
+
+def test_sanayei_the_sites_differ_and_each_gets_all_18_models():
+    result = study("sanayei-2015").result
+    effect = {k: np.median(t.indices()["attention_index_alone"]) for k, t in result.tuning.items()}
+    assert effect["pools"] < 0 < min(effect["afferents"], effect["additive"])
+    for site in effect:
+        assert len(result.choice(site, "all")) == 18
+        assert result.choice(site)["best_by_aic"].sum() == 105
+
+
+def test_plaids_are_suppressed_by_the_own_pool_alone():
+    assert scores(study("plaids"))["mask_suppression"] < 0.95
+    assert quick("plaids", {"inhibition.own_weight": 0}, 4)["mask_suppression"] > 0.97
+
+
+def test_hara_the_best_units_move_from_response_gain_to_contrast_gain():
+    shares = study("hara-2014").result.curves["best"].shares
+    assert [name_of(shares[0]), name_of(shares[-1])] == ["response gain", "contrast gain"]
+    assert "not a model of BOLD" in " ".join(study("hara-2014").answer.paragraphs)
+
+
+def test_hara_the_widths_come_back_where_nothing_distorts_them():
+    linear = {"inhibition.scale": 0, "excitation.weight": 25, "afferents.contrast_scale": 10}
+    added = {"attention.site": "additive", "attention.current": 20, "units.bias": 260}
+    table = schedule.schedule(schedule.task({}), 4, seed=1).presentations.query("part == 'task'")
+    rig = Rig(nc.load_circuit("sheet").replace(linear | added), seed=1)
+    found = sheet.profiles(rig.record(schedule.Schedule(table, schedule.to_drive(table))))
+    assert [found["drive"].width, found["field"].width] == pytest.approx([3.44, 4.82], rel=0.15)
+
+
+def test_hara_the_rate_model_gives_the_published_pattern():
+    maps = rate_model.maps()
+    pattern = [name_of(maps.at_published(cell).shares) for cell in ("best", "poor", "population")]
+    assert pattern == ["response gain", "contrast gain", "additive offset"]
+    assert [name_of(shares) for shares in maps.best.shares[0, [0, -1]]] == [
+        "response gain",
+        "contrast gain",
+    ]
+    assert {name_of(shares) for shares in rate_model.maps(True).best.shares[0]} == {"response gain"}
+
+
+def test_hara_the_quick_series_is_the_whole_model():
+    field = nc.models.AttentionField(100, 9.8, 0)
+    found = contrast_series([nc.models.Patch(100, 7)], field, [1e-3], [5e-7], slice(0, len(X)))
+    whole = nc.models.reynolds_heeger([nc.models.Patch(100, 7, 1e-3)], field, baseline_mod=5e-7)
+    np.testing.assert_allclose(found[0, 0], whole)

@@ -1,0 +1,109 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import normcircuit as nc
+from normcircuit.cli import app
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+HEADER = "onset,offset,location,direction,contrast,attend\n0.4,0.6,1,0,1,away\n"
+
+
+def command(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)))
+
+
+def test_the_worked_example_runs_and_its_run_opens_without_the_files(tmp_path):
+    copy = shutil.copytree(EXAMPLES, tmp_path / "mine")
+    done = command("run", copy / "competition.toml", "--repeats", 8, "--out", tmp_path / "run")
+    assert done.exit_code == 0, done.output
+    shutil.rmtree(copy)
+    run = nc.load_run(tmp_path / "run")
+    rate = run.responses.groupby("condition")["rate"].mean()
+    assert rate["preferred alone"] > rate["with a faint null"] > rate["with a strong null"]
+    assert rate["strong null, attend preferred"] > 1.3 * rate["strong null, attend null"]
+    assert rate["with a surround"] < 0.8 * rate["preferred alone"]
+    assert len(run.presentations) == 6 * 8
+
+
+def test_a_tuning_curve_from_python_is_fitted_and_a_users_text_stays_text(tmp_path):
+    rows = [
+        {
+            "onset": 0.2 + 0.4 * k,
+            "offset": 0.4 + 0.4 * k,
+            "location": 2,
+            "direction": 45 * k,
+            "condition": f"=<b>${k}$",
+        }
+        for k in range(8)
+    ]
+    mine = nc.custom_experiment(rows, name="<script>", models="von-mises", repeats=10)
+    run = nc.run(mine)
+    drawn = run.units.set_index("unit")["preferred_direction"][run.fits["unit"]]
+    assert np.corrcoef(drawn, run.fits["preferred"])[0, 1] > 0.7
+    page = nc.save_run(run, tmp_path).read_text(encoding="utf-8")
+    assert "<script>" not in page
+    assert ",'=<b>$0$," in (tmp_path / "responses.csv").read_text()
+    pd.testing.assert_frame_equal(nc.load_run(tmp_path).scorecard, run.scorecard)
+
+
+def test_a_stimulus_longer_than_a_block_is_shown_throughout():
+    row = {"onset": 0.5, "offset": 45.5, "location": 1, "direction": "preferred"}
+    run = nc.run(nc.custom_experiment([row], repeats=1))
+    counts = np.histogram(
+        np.concatenate([run.spike_times(u) for u in run.responses["unit"]]), range(1, 46)
+    )[0]
+    assert counts.min() > 0.85 * counts.mean()
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("0.5,0.7,1,90,1,away", "row 3: 0.5 to 0.7 s overlaps row 2"),
+        ("0.4,0.6,1,0,0.5,away", "row 3 overlaps row 2"),
+        ("0.4,0.6,2,0,1,2", "row 3: attend differs"),
+        ("1,1.2,7,0,1,away", "row 3: location must be one of 1, 2, surround"),
+        ("1,1.2,1,0,50,away", "row 3: contrast must be from 0 to 1"),
+        ("1,1.2,1,0,1,3", "row 3: attend must be"),
+        ("1,1.2,1,up,1,away", "row 3: direction must be"),
+        ("1,0.9,1,0,1,away", "row 3: offset must be"),
+        ("1000,1200,1,0,1,away", "row 3: offset must be in seconds"),
+    ],
+)
+def test_a_bad_row_is_refused_with_its_number(tmp_path, row, message):
+    (tmp_path / "mine.csv").write_text(HEADER + row)
+    done = command("run", tmp_path / "mine.csv", "--out", tmp_path / "run")
+    assert done.exit_code == 2
+    assert message in done.output
+    assert not (tmp_path / "run").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('windw = [0, 1]\nschedule = "mine.csv"', "did you mean 'window'"),
+        ('window = [1, 0]\nschedule = "mine.csv"', "a later stop"),
+        ('models = ["ghose-averaging"]\nschedule = "mine.csv"', "two stimuli"),
+        ('schedule = "gone.csv"', "cannot read"),
+        ("repeats = 3", "needs either"),
+        (
+            "stimuli = [{onset=0, offset=1, location=1, direction=0, contrst=1}]",
+            "unknown column 'contrst'",
+        ),
+        (
+            "stimuli = [{onset=0, offset=1, location=1, direction=0}, "
+            "{onset=2, offset=3, location=3, direction=0}]",
+            "row 2: location",
+        ),
+    ],
+)
+def test_a_bad_definition_is_refused(tmp_path, text, message):
+    (tmp_path / "mine.csv").write_text(HEADER)
+    (tmp_path / "mine.toml").write_text(text)
+    done = command("run", tmp_path / "mine.toml", "--out", tmp_path / "run")
+    assert done.exit_code == 2
+    assert message in done.output

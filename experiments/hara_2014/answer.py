@@ -6,6 +6,10 @@ from experiments.hara_2014 import published, rate_model, schedule
 from experiments.hara_2014.effects import name_of
 from experiments.hara_2014.recipe import SheetResult
 
+_UNDERSTATED = (
+    "The method understates the attention field here. A gain shows only where there is drive to "
+    "multiply, and on the flanks the pools that it recruits cancel it."
+)
 _NOT_BOLD = (
     "Pooled spiking is not a model of BOLD. The paper measured blood oxygenation, which also "
     "follows synaptic input and the vessels; the means here are of excitatory spikes alone."
@@ -36,6 +40,7 @@ def answer(result: SheetResult) -> Answer:
         f"deg and an attention field of {field:.2f} deg, a ratio of {field / drive:.2f}. The sheet "
         f"was given {published.DRIVE_WIDTH:g} and {published.RATIO * published.DRIVE_WIDTH:.2f} "
         "deg, so the differences are what the method and the circuit add.",
+        *[_UNDERSTATED] * bool(field < 0.8 * published.RATIO * published.DRIVE_WIDTH),
         _NOT_BOLD,
         *states.misses(card),
     ]

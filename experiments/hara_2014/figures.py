@@ -206,8 +206,9 @@ PLOTS = (
     Plot(
         "three_cells",
         "Attention at a ratio of 1.4 (figure 4B to D)",
-        "Published: response gain, contrast gain and an additive offset. Each title gives the "
-        "effect that explains most of the difference, and its share. Pooled spiking is not BOLD.",
+        "Published: response gain, contrast gain and an additive offset. Poorly tuned cells are "
+        "about one SD off in both position and orientation. Each title gives the effect that "
+        "explains most of the difference, and its share. Pooled spiking is not BOLD.",
         three_cells,
     ),
     Plot("sheet_map", "The sheet, as the field widens (figure 5)", _TILES, sheet_map),

@@ -19,6 +19,7 @@ CONTRASTS = np.logspace(-6, 0, 13)
 OFFSETS, FEATURES = (0, 1, 2, 3), (0, 60, 120, 180)
 
 _WIDTH, _AT = 7, 100
+_FEATURE_WIDTH = 80.0  # The paper gives none.
 _STIMULI = (Patch(_AT, _WIDTH), Patch(-_AT, _WIDTH))
 _HALF = slice(int(np.searchsorted(X, 0)), None)  # The other half is its mirror image.
 
@@ -27,8 +28,9 @@ _HALF = slice(int(np.searchsorted(X, 0)), None)  # The other half is its mirror 
 class Maps:
     """`best`, `poor`, `population` and `hemifield` are by `BASELINES` and `RATIOS`.
 
-    The population is every cell centred within one SD of the stimulus, and the hemifield every
-    cell on its side. `cells` is by `FEATURES` and `OFFSETS`, at the paper's ratio and baseline.
+    The poorly tuned cell is one SD off in both space and feature. The population is every cell
+    centred within one SD of the stimulus, and the hemifield every cell on its side.
+    `cells` is by `FEATURES` and `OFFSETS`, at the paper's ratio and baseline.
     """
 
     best: Curves
@@ -49,7 +51,7 @@ def maps(feature_attention: bool = False) -> Maps:
     theta = 0.0 if feature_attention else None
     found: dict[str, list[Floats]] = {}
     for centre in (_AT, -_AT):
-        fields = (AttentionField(centre, ratio * _WIDTH, theta) for ratio in RATIOS)
+        fields = (AttentionField(centre, ratio * _WIDTH, theta, _FEATURE_WIDTH) for ratio in RATIOS)
         pooled = [
             _pooled(contrast_series(_STIMULI, f, CONTRASTS, BASELINES, _HALF)) for f in fields
         ]
@@ -65,7 +67,7 @@ def _pooled(rates: Floats) -> dict[str, Floats]:
     cells = rates[:, :, rows][..., _AT + _WIDTH * np.array(OFFSETS)]
     return {
         "best": cells[..., 0, 0],
-        "poor": cells[..., -1, 0],
+        "poor": cells[..., 1, 1],
         "population": rates[..., _AT - _WIDTH : _AT + _WIDTH + 1].mean(axis=(2, 3)),
         "hemifield": rates.mean(axis=(2, 3)),
         "cells": cells,

@@ -67,7 +67,7 @@ class Sheet:
         away, detuning = self.units["position"].abs(), self.units["detuning"]
         kinds = {
             "best": (away == 0) & (detuning == 0),
-            "poor": (away == 0) & (detuning == detuning.max()),
+            "poor": (away == OFFSETS[1]) & (detuning == np.unique(detuning)[:2].max()),
             "population": away <= DRIVE_WIDTH,
         }
         return np.asarray(kinds[cell])

@@ -66,7 +66,7 @@ def indices(result: ContrastResult) -> Figure:
         "simulated": ("Circuit", x, y),
         "rate_model": ("Fitted equation", *(result.modelled[part].index for part in PARTS[::-1])),
     }
-    ends = np.array([-0.2, 0.8])
+    ends = np.array([-0.1, 0.1]) + np.clip(np.nanquantile([*x, *y, 0], [0, 1]), -1, 1)
     for ax, (source, (name, across, up)) in zip(axes[0], points.items(), strict=True):
         value = card[source]
         ax.axhline(0, color="#999999", linewidth=0.8)

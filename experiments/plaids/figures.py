@@ -66,7 +66,8 @@ PLOTS = (
     Plot(
         "masking",
         "The test grating under a mask",
-        "Means over all units, and over their fits.",
+        "Means over all units, and over their fits. The equation (Ni, Ray & Maunsell 2012) has no "
+        "spontaneous rate, so it misses the faintest gratings.",
         masking,
     ),
     Plot("normalization_index", normalization.TITLE, normalization.CAPTION, normalization_index),

@@ -29,6 +29,9 @@ PARAMETERS = (
     Parameter("afferents.transient_tau", "ms", 1, 1000, "Decay time of the onset transient"),
     Parameter("afferents.contrast_scale", "", 0.01, 10, "Scale of the Weibull contrast response"),
     Parameter("afferents.contrast_shape", "", 0.5, 5, "Shape of the Weibull contrast response"),
+)
+#: The pools can have afferents of their own, less sensitive to contrast than the units'.
+FOR_POOLS = (
     Parameter("afferents.for_pools", "", 0, 500, "Further ones, for the pools alone", True, 0),
     Parameter("afferents.pool_scale", "", 0.01, 10, "Their contrast scale", default=0.2),
     Parameter("afferents.pool_shape", "", 0.5, 5, "Their contrast shape", default=1.5),
@@ -92,11 +95,8 @@ def connect(
 
 def _sizes(settings: Settings) -> list[int]:
     """Afferents per direction and location in each class: the units', then any for the pools."""
-    return [
-        size
-        for name in ("per_direction", "for_pools")
-        if (size := settings.count(f"afferents.{name}"))
-    ]
+    sizes = (settings.get(f"afferents.{name}") for name in ("per_direction", "for_pools"))
+    return [int(size) for size in sizes if size]
 
 
 def von_mises(

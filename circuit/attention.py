@@ -52,8 +52,13 @@ def site_of(settings: Settings) -> str:
     return whole if shares[whole] == sum(shares.values()) == 1 else "mixed"
 
 
-def tables(settings: Settings, layout: Layout) -> list[Table]:
-    """What attention adds to each pool's gain, and to each receptive field's gain and current."""
+def pool_table(settings: Settings, layout: Layout) -> Table:
+    """What attention adds to each pool's gain."""
+    return Table("pool_boost", "1", len(layout), partial(boost, settings, layout, "pools"))
+
+
+def unit_tables(settings: Settings, layout: Layout) -> list[Table]:
+    """What attention adds to the gain, and to the current, of each receptive field's units."""
 
     def by_field(
         site: str, scale: float, drive: Drive, start: int, stop: int
@@ -65,7 +70,6 @@ def tables(settings: Settings, layout: Layout) -> list[Table]:
 
     fields, current = len(layout.fields), settings.si("attention.current")
     return [
-        Table("pool_boost", "1", len(layout), partial(boost, settings, layout, "pools")),
         Table("unit_boost", "1", fields, partial(by_field, "output", 1.0)),
         Table("unit_input", "amp", fields, partial(by_field, "additive", current)),
     ]

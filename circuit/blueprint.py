@@ -41,7 +41,7 @@ class Population:
 
 @dataclass(frozen=True)
 class Projection:
-    """One Brian2 ``Synapses``: each spike adds a weight to `variable` after `delay` seconds."""
+    """One Brian2 ``Synapses``: each spike adds `effect` to `variable` after `delay` seconds."""
 
     name: str
     source: str
@@ -51,6 +51,7 @@ class Projection:
     post: NDArray[np.int_]
     weights: Quantity
     delay: float
+    effect: str = "w"
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,7 @@ class Blueprint:
                     "source": p.source,
                     "target": p.target,
                     "variable": p.variable,
+                    "effect": p.effect,
                     "unit": p.weights.unit,
                     "size": len(p.pre),
                 }

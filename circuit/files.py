@@ -64,8 +64,10 @@ def read_text(path: Path) -> str:
 
 
 def _from_toml(name: str, text: str) -> Circuit:
-    values = _flatten(tomllib.loads(text))
-    if not values:
+    table = tomllib.loads(text)
+    mechanism = table.pop("mechanism", None)
+    values = _flatten(table)
+    if not values and not mechanism:
         raise CircuitError("the file is empty; for the preset itself, give its name")
     if tasks := [key for key in values if key.startswith("task.")]:
         raise CircuitError(
@@ -77,13 +79,13 @@ def _from_toml(name: str, text: str) -> Circuit:
             f"format_version is {version!r}, and this normcircuit reads {FORMAT_VERSION}; "
             "upgrade normcircuit to open it"
         )
-    if "mechanism" in values and "base" not in values:
-        return Circuit(name, str(values.pop("mechanism")), values)
+    if mechanism and "base" not in values:
+        return Circuit(name, mechanism, values)
     base_name = str(values.pop("base", "mt"))
     if base_name not in preset_names():
         raise CircuitError(unknown_name("base preset", base_name, preset_names()))
     base = load_circuit(base_name)
-    return Circuit(name, str(values.pop("mechanism", base.mechanism)), {**base, **values})
+    return Circuit(name, base.mechanism, base).with_mechanism(mechanism or base.mechanism, values)
 
 
 def _flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -1,20 +1,23 @@
 """A circuit: a mechanism, and a value for each of its parameters."""
 
-import json
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
-from circuit import attention
+from circuit import attention, toml_text
 from circuit.blueprint import Blueprint
 from circuit.drive import TICK
 from circuit.errors import CircuitError, unknown_name
 from circuit.layout import Layout
-from circuit.mechanisms import MECHANISMS
+from circuit.mechanisms import MECHANISMS, own
+from circuit.mechanisms.base import Mechanism
 from circuit.parameters import Parameter, Settings
 from circuit.parts import Parts
 
 FORMAT_VERSION = 1
+
+MechanismSource = str | Mapping[str, Any]
 
 _SIMULATION = (
     Parameter("simulation.dt", "ms", 0.01, 0.5, "Integration step; must divide 1 ms"),
@@ -23,24 +26,32 @@ _SIMULATION = (
 )
 
 
+def find_mechanism(source: MechanismSource) -> Mechanism:
+    """Look a mechanism up by name, or make it from a user's definition."""
+    if isinstance(source, Mapping):
+        return own.define(source)
+    if not isinstance(source, str) or source not in MECHANISMS:
+        raise CircuitError(unknown_name("mechanism", str(source), MECHANISMS))
+    return MECHANISMS[source]
+
+
 class Circuit(Settings):
     """A frozen, validated set of parameters. ``circuit["units.leak"]`` reads one, in its unit."""
 
-    def __init__(self, name: str, mechanism: str, values: Mapping[str, object]) -> None:
-        if mechanism not in MECHANISMS:
-            raise CircuitError(unknown_name("mechanism", mechanism, MECHANISMS))
-        super().__init__(
-            [*MECHANISMS[mechanism].parameters, *_SIMULATION], attention.with_site(values)
-        )
+    def __init__(self, name: str, mechanism: MechanismSource, values: Mapping[str, object]) -> None:
+        """`mechanism` is a name, or the definition of a user's own."""
+        self._mechanism = find_mechanism(mechanism)
+        super().__init__([*self._mechanism.parameters, *_SIMULATION], attention.with_site(values))
         self.name = name
-        self.mechanism = mechanism
+        self.definition = None if isinstance(mechanism, str) else mechanism
+        self.mechanism: str = mechanism if isinstance(mechanism, str) else mechanism["name"]
         steps = TICK / self.si("simulation.dt")
         if abs(steps - round(steps)) > 1e-9:
             raise CircuitError(
                 "simulation.dt must divide 1 ms, as 0.25, 0.125 and 0.1 ms do; "
                 f"got {self['simulation.dt']:g} ms"
             )
-        MECHANISMS[mechanism].check(self)
+        self._mechanism.check(self)
 
     def __repr__(self) -> str:
         return f"<Circuit {self.name!r}: {self.mechanism}, {len(self)} parameters>"
@@ -50,13 +61,26 @@ class Circuit(Settings):
         """Where attention acts: ``pools``, ``afferents``, ``output``, ``additive`` or ``mixed``."""
         return attention.site_of(self)
 
+    @property
+    def tuned(self) -> list[str]:
+        """The parameters that a calibration tunes, unless it is given others."""
+        return list(self._mechanism.tuned)
+
     def replace(self, changes: Mapping[str, object]) -> "Circuit":
         """A copy with new values, such as ``{"attention.gain": 1.4, "pools.delay": "10 ms"}``."""
-        return Circuit(self.name, self.mechanism, {**self, **changes})
+        return Circuit(self.name, self.definition or self.mechanism, {**self, **changes})
+
+    def with_mechanism(
+        self, mechanism: MechanismSource, changes: Mapping[str, object]
+    ) -> "Circuit":
+        """Another mechanism, with the values of the parameters that the two share."""
+        names = {p.name for p in (*find_mechanism(mechanism).parameters, *_SIMULATION)}
+        shared = {name: value for name, value in self.items() if name in names}
+        return Circuit(self.name, mechanism, {**shared, **changes})
 
     def blueprint(self, locations: int | Layout, seed: int) -> Blueprint:
         """Draw one network with these parameters."""
-        return MECHANISMS[self.mechanism].build(Parts(self, Layout.of(locations), seed))
+        return self._mechanism.build(Parts(self, Layout.of(locations), seed))
 
     def table(self) -> pd.DataFrame:
         """Each parameter's value, unit, range and meaning."""
@@ -67,12 +91,22 @@ class Circuit(Settings):
 
     def to_toml(self) -> str:
         """The text of a complete, commented circuit file."""
-        lines = [f"format_version = {FORMAT_VERSION}", f"mechanism = {json.dumps(self.mechanism)}"]
+        lines = [
+            f"format_version = {FORMAT_VERSION}",
+        ]
+        if self.definition:
+            lines += [
+                "",
+                "[mechanism]",
+                *(f"{k} = {toml_text.value(v)}" for k, v in self.definition.items()),
+            ]
+        else:
+            lines.append(f"mechanism = {toml_text.value(self.mechanism)}")
         sections: dict[str, list[str]] = {}
         for name, value in self.formatted().items():
             section, key = name.split(".")
             parameter = self.parameters[name]
-            line = f"{key} = {json.dumps(value)}"
+            line = f"{key} = {toml_text.value(value)}"
             sections.setdefault(section, []).append(
                 f"{line:<26} # {parameter.meaning} ({parameter.range})"
             )

@@ -74,7 +74,8 @@ class Settings(Mapping[str, float]):
         defaults = {p.name: p.default for p in self.parameters.values() if p.default is not None}
         values = {**defaults, **values}
         if missing := [name for name in self.parameters if name not in values]:
-            raise CircuitError(f"no value for {', '.join(missing)}")
+            more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
+            raise CircuitError(f"no value for {', '.join(missing[:5])}{more}")
         self._values = {name: p.parse(values[name]) for name, p in self.parameters.items()}
 
     def __getitem__(self, name: str) -> float:

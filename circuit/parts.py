@@ -12,26 +12,31 @@ from circuit.layout import Layout
 from circuit.parameters import Settings
 from circuit.quantities import Quantity
 
-PARAMETERS = (
+WITHOUT_POOLS = (
     *attention.PARAMETERS,
     *afferents.PARAMETERS,
     *units.PARAMETERS,
-    *synapses.PARAMETERS,
-    *pools.PARAMETERS,
+    *synapses.EXCITATION,
 )
+PARAMETERS = (*WITHOUT_POOLS, *synapses.INHIBITION, *afferents.FOR_POOLS, *pools.PARAMETERS)
+
+
+def has_pools(settings: Settings) -> bool:
+    """Whether a circuit has interneurons."""
+    return "pools.size" in settings
 
 
 def check(settings: Settings) -> None:
     """Refuse values that are in range but do not fit together."""
     afferents.check(settings)
-    pools.check(settings)
     settings.require_below("units.reset", "units.threshold")
-    for inputs, available in (
-        ("excitation.inputs_per_direction", "afferents.per_direction"),
-        ("inhibition.cross_inputs", "pools.size"),
-        ("inhibition.own_inputs", "pools.size"),
-    ):
-        settings.require_below(inputs, available, or_equal=True)
+    settings.require_below(
+        "excitation.inputs_per_direction", "afferents.per_direction", or_equal=True
+    )
+    if has_pools(settings):
+        pools.check(settings)
+        for kind in ("cross", "own"):
+            settings.require_below(f"inhibition.{kind}_inputs", "pools.size", or_equal=True)
 
 
 @dataclass(frozen=True)
@@ -76,15 +81,19 @@ class Parts:
         """The pools' synapses onto the input from location `k`, likewise."""
         return synapses.inhibition(self.settings, self.layout, self.seed, self.cells, k, variable)
 
-    def network(self, units: Population, projections: Sequence[Projection]) -> Blueprint:
-        """Add the afferents, the pools and attention to the units and their synapses."""
-        settings, layout = self.settings, self.layout
-        return Blueprint(
-            [
-                afferents.population(settings, layout),
-                units,
-                pools.population(settings, layout, self.seed),
-            ],
-            [*pools.projections(settings, layout, self.seed), *projections],
-            [afferents.rate_table(settings, layout), *attention.tables(settings, layout)],
+    def feedback(self, target: str, variable: str, inputs: int, weight: Quantity) -> Projection:
+        """Synapses from the units, onto ``units`` or ``pools``, whose weights sum to `weight`."""
+        return synapses.feedback(
+            self.settings, self.layout, self.seed, target, variable, inputs, weight
         )
+
+    def network(self, units: Population, projections: Sequence[Projection]) -> Blueprint:
+        """Add the afferents, any pools and attention to the units and their synapses."""
+        settings, layout = self.settings, self.layout
+        populations = [afferents.population(settings, layout), units]
+        tables = [afferents.rate_table(settings, layout), *attention.unit_tables(settings, layout)]
+        if has_pools(settings):
+            populations.append(pools.population(settings, layout, self.seed))
+            projections = [*pools.projections(settings, layout, self.seed), *projections]
+            tables.append(attention.pool_table(settings, layout))
+        return Blueprint(populations, projections, tables)

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from circuit import afferents, cells
 from circuit.blueprint import Population, Projection
+from circuit.errors import CircuitError
 from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
 from circuit.quantities import Quantity
@@ -22,6 +23,8 @@ PARAMETERS = (
     Parameter("mutual.inputs", "", 0, 1000, "Inputs to an interneuron from each other pool", True),
     Parameter("mutual.weight", "nS", 0, 200, "Weights from one other pool, summed"),
     Parameter("mutual.tau", "ms", 1, 500, "Decay time of inhibition between pools"),
+    Parameter("light.current", "pA", -5000, 5000, "Steady current into a lit pool", default=0),
+    Parameter("light.location", "", 0, 1000, "The pool that is lit; 0 is every one", True, 0),
 )
 
 _SYNAPSES = """
@@ -46,6 +49,10 @@ def population(settings: Settings, layout: Layout, seed: int) -> Population:
     # Every pool gets the same scores, so that neither location is favoured by chance.
     scores = np.tile(trait(seed, "pool bias", size), len(layout))
     bias = settings.quantity("pools.bias") + settings.quantity("pools.bias_spread") * scores
+    lit = settings.count("light.location")
+    if lit > len(layout):
+        raise CircuitError(f"light.location is {lit}, but there are {len(layout)} pools")
+    light = settings.quantity("light.current") * ((location == lit) | (lit == 0))
     names = [f"pool{k}_{index % size + 1:02}" for index, k in enumerate(location)]
     return Population(
         name="pools",
@@ -58,7 +65,7 @@ def population(settings: Settings, layout: Layout, seed: int) -> Population:
         initial=cells.INITIAL,
         constants=cells.constants(settings, "pools")
         | {
-            "I_bias": bias,
+            "I_bias": bias + light,
             "E_exc": settings.quantity("excitation.reversal"),
             "E_inh": settings.quantity("inhibition.reversal"),
             "tau_exc": settings.quantity("excitation.tau"),

@@ -2,9 +2,7 @@
 
 import tempfile
 import warnings
-from collections import deque
-from collections.abc import Callable, Generator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +17,7 @@ from circuit.engine.backends import Arrays, Backend, Runtime, Standalone
 from circuit.engine.blocks import Block, split
 from circuit.engine.cache import compiled
 from circuit.engine.compiler import NO_COMPILER, find_compiler
-from circuit.engine.processes import available_cores
+from circuit.engine.processes import in_order
 from circuit.model import Circuit
 from circuit.seeds import stream
 
@@ -79,7 +77,7 @@ def simulate_blueprint(
                 return backend.run(Path(folder), tables, noise, (block.stop - start) * TICK)
 
         options.progress("Simulating", 0, drive.duration)
-        with closing(_in_order(run, blocks, options.workers or available_cores())) as outputs:
+        with closing(in_order(run, blocks, options.workers)) as outputs:
             for block, output in zip(blocks, outputs, strict=True):
                 recorder.add(block, output)
                 options.progress("Simulating", block.stop * TICK, drive.duration)
@@ -97,20 +95,3 @@ def _backend(
         return Runtime(structure, values)
     build = compiled(structure, compiler, lambda: progress("Compiling (once)", 0, None))
     return Standalone(build, values, scratch)
-
-
-def _in_order(
-    run: Callable[[Block], Arrays], blocks: Sequence[Block], workers: int
-) -> Generator[Arrays, None, None]:
-    """Run blocks in parallel, never far ahead of the reader, so that memory stays bounded."""
-    pool = ThreadPoolExecutor(workers)
-    pending: deque[Future[Arrays]] = deque()
-    try:
-        for block in blocks:
-            pending.append(pool.submit(run, block))
-            if len(pending) > 2 * workers:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)

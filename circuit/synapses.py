@@ -1,4 +1,4 @@
-"""The synapses onto the units, for the ``k``-th location of each unit's receptive field."""
+"""The units' synapses. ``k`` numbers the locations within each unit's receptive field."""
 
 import numpy as np
 import pandas as pd
@@ -6,19 +6,22 @@ from numpy.typing import NDArray
 
 from circuit import afferents
 from circuit.blueprint import Projection
+from circuit.errors import CircuitError
 from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
 from circuit.quantities import Quantity
 from circuit.seeds import stream
 from circuit.wiring import sample_inputs
 
-PARAMETERS = (
+EXCITATION = (
     Parameter("excitation.inputs_per_direction", "", 1, 500, "Inputs from a direction", True),
     Parameter("excitation.weight", "nS", 0, 2000, "Afferent weights from one location, summed"),
     Parameter("excitation.concentration", "", 0, 20, "Von Mises concentration of those weights"),
     Parameter("excitation.tau", "ms", 1, 100, "Decay time of all excitatory conductances"),
     Parameter("excitation.reversal", "mV", -20, 20, "Reversal potential of all excitation"),
     Parameter("excitation.delay", "ms", 0, 200, "Delay from the afferents to the units"),
+)
+INHIBITION = (
     Parameter("inhibition.scale", "", 0, 20, "Multiplies every pool-to-unit weight; 0 cuts them"),
     Parameter("inhibition.cross_inputs", "", 0, 1000, "Inputs from each other pool", True),
     Parameter("inhibition.cross_weight", "nS", 0, 2000, "Weights from one other pool, summed"),
@@ -47,7 +50,7 @@ def excitation(
     )
     share *= units[f"excitation_factor{k}"].to_numpy()[post] / np.bincount(post, share)[post]
     weights = settings.quantity("excitation.weight") * share
-    delay = settings.si("excitation.delay")
+    delay = settings.si("excitation.delay") if "excitation.delay" in settings else 0.0
     return Projection(f"excite{k}", "afferents", "units", variable, pre, post, weights, delay)
 
 
@@ -73,6 +76,35 @@ def inhibition(
     pre, post, weight = (np.concatenate(column) for column in zip(*parts, strict=True))
     weights, delay = Quantity(weight, "siemens"), settings.si("inhibition.delay")
     return Projection(f"shunt{k}", "pools", "units", variable, pre, post, weights, delay)
+
+
+def feedback(
+    settings: Settings,
+    layout: Layout,
+    seed: int,
+    target: str,
+    variable: str,
+    inputs: int,
+    weight: Quantity,
+) -> Projection:
+    """From the units of a receptive field onto those ``units``, or onto its ``pools``."""
+    each = settings.count("units.count")
+    if not 1 <= inputs <= each:
+        raise CircuitError(
+            f"a cell can have 1 to units.count ({each}) inputs from the units; got {inputs}"
+        )
+    if target == "units":
+        field = np.repeat(np.arange(len(layout.fields)), each)
+    else:
+        field = np.repeat(
+            [(place.field or 0) - 1 for place in layout.places], settings.count("pools.size")
+        )
+    rng = stream(seed, "wiring", "feedback", target, variable)
+    pre, slot = sample_inputs(rng, field[field >= 0], each, inputs)
+    post, delay = np.flatnonzero(field >= 0)[slot], settings.si("excitation.delay")
+    return Projection(
+        f"feedback_{target}", "units", target, variable, pre, post, weight * (1 / inputs), delay
+    )
 
 
 def _targets(

@@ -28,6 +28,12 @@ PARAMETERS = (
     Parameter("diversity.direction", "deg", 0, 90, "SD of preferred direction about a column's"),
 )
 
+_SYNAPTIC = {
+    "E_exc": "excitation.reversal",
+    "E_inh": "inhibition.reversal",
+    "tau_exc": "excitation.tau",
+    "tau_inh": "inhibition.tau",
+}
 _ATTENTION = """
 output_gain : 1
 I_attention : amp
@@ -96,10 +102,7 @@ def population(
             "C": Quantity(units["capacitance_pF"].to_numpy() * 1e-12, "farad"),
             "I_bias": Quantity(units["bias_pA"].to_numpy() * 1e-12, "amp"),
             "field": Quantity(units["field"].to_numpy() - 1),
-            "E_exc": settings.quantity("excitation.reversal"),
-            "E_inh": settings.quantity("inhibition.reversal"),
-            "tau_exc": settings.quantity("excitation.tau"),
-            "tau_inh": settings.quantity("inhibition.tau"),
+            **{key: settings.quantity(name) for key, name in _SYNAPTIC.items() if name in settings},
             **constants,
         },
         cells=units,

@@ -1,5 +1,6 @@
 """Draws any network from its blueprint: a box for each population, and the weights between them."""
 
+import textwrap
 from collections import defaultdict
 
 import numpy as np
@@ -32,8 +33,8 @@ def draw(ax: Axes, circuit: Circuit, layout: Layout) -> None:
             box(ax, places[name], f"{population.size} cells:\n{name}", colour)
             if sites:
                 x, y = places[name]
-                text = f"Attention \u00d7 {circuit['attention.gain']:g}, on\n" + " and\n".join(
-                    sites
+                text = f"Attention \u00d7 {circuit['attention.gain']:g}, on\n" + textwrap.fill(
+                    " and ".join(sites), 22
                 )
                 box(ax, (x, y - 2.1 if y < 5 else y - 2.9), text, ATTENDED[1])
                 start, end = (y - 1.5, y - 0.65) if y < 5 else (y - 2.3, y - 0.65)
@@ -43,14 +44,14 @@ def draw(ax: Axes, circuit: Circuit, layout: Layout) -> None:
             colour = INHIBITS if source == "pools" else EXCITES
             _connect(ax, places[source], places[target], colour, weight, text)
     regions, fields = len({place.region for place in layout.places}), len(layout.fields)
-    surrounds = sum(place.field is None for place in layout.places)
+    surround = layout.places[-1].field is None
     note(
         ax,
         (0, 9.6),
         f"{circuit.mechanism}: {len(layout)} locations, each with its own afferents"
         + f", in {fields} receptive fields" * (fields > 1)
         + f" and {regions} unconnected regions" * (regions > 1)
-        + f"; {surrounds} is a surround, which excites no unit" * bool(surrounds),
+        + "; the last is a surround, which excites no unit" * surround,
     )
 
 

@@ -11,9 +11,13 @@ from typing import Any
 
 import brian2 as b2
 import numpy as np
+from brian2.equations.equations import EquationError
 
 from circuit.engine.codegen import generate
 from circuit.engine.network import Assembly
+from circuit.engine.processes import BAD_EQUATIONS
+
+_MISTAKES = (b2.DimensionMismatchError, EquationError, KeyError, SyntaxError, TypeError, ValueError)
 
 
 def simulate(structure: dict[str, Any], seed: int, seconds: float) -> None:
@@ -49,4 +53,5 @@ if __name__ == "__main__":
         # Brian2 wraps the cause, such as a unit mismatch, in pages of its own traceback.
         while error.__cause__ and isinstance(error.__cause__, Exception):
             error = error.__cause__
-        sys.exit(f"{type(error).__name__}: {error}")
+        print(f"{type(error).__name__}: {error}")
+        sys.exit(BAD_EQUATIONS if isinstance(error, _MISTAKES) else 1)

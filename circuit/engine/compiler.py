@@ -5,6 +5,7 @@ import shlex
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from circuit.engine.processes import call
@@ -47,7 +48,13 @@ class Compiler:
 
 def find_compiler() -> Compiler | None:
     """The compiler in ``CXX`` if that is set, or else the first usual one that works."""
-    chosen = shlex.split(os.environ.get("CXX", ""))
+    return _probe(os.environ.get("CXX", ""), os.environ.get("PATH", ""))
+
+
+@cache
+def _probe(named: str, path: str) -> Compiler | None:
+    """Cached for each search `path`, since a search simulates thousands of times."""
+    chosen = shlex.split(named)
     for program in [chosen] if chosen else [["g++"], ["clang++"], ["c++"]]:
         for tuning in (["-march=native"], []):
             command = (*program, *_FLAGS, *tuning)

@@ -78,7 +78,7 @@ class Assembly:
             self.network[spec["source"]],
             self.network[spec["target"]],
             model=f"w : {spec['unit']} (constant)",
-            on_pre=f"{spec['variable']}_post += w",
+            on_pre=f"{spec['variable']}_post += {spec['effect']}",
             delay=0 * b2.second,
             name=name,
         )

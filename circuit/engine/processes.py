@@ -4,11 +4,19 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from circuit.errors import SimulationError
+from circuit.errors import CircuitError, SimulationError
+
+#: The status with which the Brian2 process says that it refused a network's equations.
+BAD_EQUATIONS = 65
+
+Job = TypeVar("Job")
+Done = TypeVar("Done")
 
 
 def available_cores() -> int:
@@ -16,6 +24,24 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def in_order(
+    run: Callable[[Job], Done], jobs: Iterable[Job], workers: int | None
+) -> Generator[Done, None, None]:
+    """Run jobs in threads, never far ahead of the reader, so that memory stays bounded."""
+    workers = workers or available_cores()
+    pool = ThreadPoolExecutor(workers)
+    pending: deque[Future[Done]] = deque()
+    try:
+        for job in jobs:
+            pending.append(pool.submit(run, job))
+            if len(pending) > 2 * workers:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def call(what: str, command: Sequence[str], folder: Path, **environment: str) -> str:
@@ -35,6 +61,8 @@ def call(what: str, command: Sequence[str], folder: Path, **environment: str) ->
         raise SimulationError(f"{what} could not start: {error}") from None
     if done.returncode:
         ending = "\n".join(done.stdout.splitlines()[-25:])
+        if done.returncode == BAD_EQUATIONS:
+            raise CircuitError(f"Brian2 refused the mechanism's equations. {ending}")
         raise SimulationError(f"{what} failed with status {done.returncode}:\n{ending}")
     return done.stdout
 

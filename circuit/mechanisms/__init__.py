@@ -1,27 +1,19 @@
 """The registry of mechanisms. A new one is a module here and a line in `MECHANISMS`."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-
-from circuit.blueprint import Blueprint
-from circuit.mechanisms import dendritic_shunting
-from circuit.parameters import Parameter, Settings
-from circuit.parts import Parts, check
-
-
-@dataclass(frozen=True)
-class Mechanism:
-    """A way to wire a network: ``build(parts)`` gives its blueprint."""
-
-    parameters: Sequence[Parameter]
-    check: Callable[[Settings], None]
-    build: Callable[[Parts], Blueprint]
-
+from circuit.mechanisms import (
+    balanced_background,
+    dendritic_shunting,
+    inhibition_stabilized,
+    somatic_shunting,
+    subtractive,
+    synaptic_depression,
+)
 
 MECHANISMS = {
-    "dendritic-shunting": Mechanism(
-        dendritic_shunting.PARAMETERS,
-        check,
-        dendritic_shunting.build,
-    ),
+    "dendritic-shunting": dendritic_shunting.MECHANISM,
+    "somatic-shunting": somatic_shunting.MECHANISM,
+    "balanced-background": balanced_background.MECHANISM,
+    "synaptic-depression": synaptic_depression.MECHANISM,
+    "inhibition-stabilized": inhibition_stabilized.MECHANISM,
+    "subtractive": subtractive.MECHANISM,
 }

@@ -6,13 +6,14 @@ divides the current that the dendrite passes on.
 
 from circuit import parts
 from circuit.blueprint import Blueprint
+from circuit.mechanisms.base import Mechanism
 from circuit.parameters import Parameter
 
 PARAMETERS = (
     *parts.PARAMETERS,
-    Parameter("dendrites.capacitance", "pF", 10, 2000, "Capacitance of one dendrite"),
-    Parameter("dendrites.leak", "nS", 1, 200, "Leak conductance of one dendrite"),
-    Parameter("dendrites.coupling", "nS", 0, 20, "Conductance between a dendrite and the soma"),
+    Parameter("dendrites.capacitance", "pF", 10, 2000, "Capacitance of one dendrite", default=160),
+    Parameter("dendrites.leak", "nS", 1, 200, "Leak conductance of one dendrite", default=16),
+    Parameter("dendrites.coupling", "nS", 0, 20, "Its conductance to the soma", default=4),
 )
 
 _DENDRITE = """
@@ -38,3 +39,6 @@ def build(kit: parts.Parts) -> Blueprint:
     )
     excitation = [kit.excitation(k, f"g_exc{k}") for k in kit.inputs]
     return kit.network(units, [*excitation, *(kit.inhibition(k, f"g_inh{k}") for k in kit.inputs)])
+
+
+MECHANISM = Mechanism("Each pool shunts the other locations' dendrites", PARAMETERS, build)

@@ -8,7 +8,7 @@ import pytest
 
 from circuit.blueprint import Projection
 from circuit.drive import Drive, Stimulus
-from circuit.errors import SimulationError
+from circuit.errors import CircuitError
 from circuit.quantities import Quantity
 from circuit.simulation import NoCompilerWarning, Options, simulate_blueprint
 
@@ -132,7 +132,7 @@ def test_brian_checks_the_units_of_the_constants(quiet):
     blueprint = clamped(quiet)
     afferents, units, pools = blueprint.populations
     wrong = replace(units, constants={**units.constants, "g_leak": FOREVER})
-    with pytest.raises(SimulationError, match=r"DimensionMismatch|[Ii]nconsistent units"):
+    with pytest.raises(CircuitError, match=r"DimensionMismatch|[Ii]nconsistent units"):
         simulate_blueprint(
             replace(blueprint, populations=[afferents, wrong, pools]), quiet, Drive(1, 2), seed=1
         )

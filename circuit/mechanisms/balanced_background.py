@@ -1,0 +1,56 @@
+"""Somatic shunting by a noisy background whose excitation and inhibition cancel.
+
+Each pool has an excitatory twin with the same inputs. Together they add conductance and noise but
+no mean current, which lowers the gain of the rate (Chance, Abbott & Reyes 2002).
+"""
+
+from dataclasses import replace
+
+from circuit import parts
+from circuit.blueprint import Blueprint
+from circuit.mechanisms.base import CONDUCTANCES, CURRENT, TUNED, Mechanism, onto_soma
+from circuit.parameters import Parameter, Settings
+
+PARAMETERS = (
+    *parts.PARAMETERS,
+    Parameter(
+        "background.balance", "", 0, 2, "Its excitatory over its inhibitory current", default=0.8
+    ),
+)
+
+
+def build(kit: parts.Parts) -> Blueprint:
+    """Wire the network for any layout."""
+    units = kit.units(CURRENT, CONDUCTANCES, traceable=("g_exc", "g_inh"))
+    plain = kit.network(units, onto_soma(kit))
+    twins = replace(plain.populations[-1], name="background", cells=None)
+    copies = []
+    for p in plain.projections:
+        if p.target == "pools":
+            copies.append(replace(p, name=f"twin_{p.name}", target="background"))
+        elif p.source == "pools":
+            weights = p.weights * _balancing_weight(kit.settings)
+            copies.append(
+                replace(
+                    p, name=f"twin_{p.name}", source="background", variable="g_exc", weights=weights
+                )
+            )
+    return replace(
+        plain, populations=[*plain.populations, twins], projections=[*plain.projections, *copies]
+    )
+
+
+def _balancing_weight(settings: Settings) -> float:
+    """Excitatory over inhibitory weight, for equal charge midway between reset and threshold."""
+    v = (settings["units.reset"] + settings["units.threshold"]) / 2
+    inhibitory = settings["inhibition.tau"] * (v - settings["inhibition.reversal"])
+    excitatory = settings["excitation.tau"] * (settings["excitation.reversal"] - v)
+    return settings["background.balance"] * max(inhibitory, 0) / max(excitatory, 1)
+
+
+MECHANISM = Mechanism(
+    "Balanced, noisy excitation and inhibition shunt the soma",
+    PARAMETERS,
+    build,
+    (*TUNED, "background.balance"),
+)

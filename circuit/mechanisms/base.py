@@ -1,0 +1,39 @@
+"""What a mechanism provides, and the single-compartment cell that several of them use."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from circuit import parts
+from circuit.blueprint import Blueprint, Projection
+from circuit.parameters import Parameter, Settings
+
+#: What a calibration tunes, unless told otherwise, in every mechanism that has pools.
+TUNED = (
+    *("attention.gain", "attention.pools", "attention.afferents", "afferents.transient"),
+    *("units.bias", "units.noise", "excitation.weight", "inhibition.cross_weight"),
+    *("pools.bias", "pools.weight", "pools.delay", "mutual.weight"),
+)
+
+#: A cell with no dendrites: the synaptic current, and the equations of its two conductances.
+CURRENT = "g_exc*(E_exc - v) + g_inh*(E_inh - v)"
+CONDUCTANCES = """
+dg_exc/dt = -g_exc/tau_exc : siemens
+dg_inh/dt = -g_inh/tau_inh : siemens
+"""
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """A way to wire a network: ``build(parts)`` gives its blueprint."""
+
+    summary: str
+    parameters: Sequence[Parameter]
+    build: Callable[[parts.Parts], Blueprint]
+    tuned: Sequence[str] = TUNED
+    check: Callable[[Settings], None] = parts.check
+
+
+def onto_soma(kit: parts.Parts) -> list[Projection]:
+    """Every location's excitation and inhibition, onto the one pair of `CONDUCTANCES`."""
+    excitation = [kit.excitation(k, "g_exc") for k in kit.inputs]
+    return [*excitation, *(kit.inhibition(k, "g_inh") for k in kit.inputs)]

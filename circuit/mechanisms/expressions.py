@@ -1,0 +1,84 @@
+"""Lets only plain arithmetic through from a user's file to Brian2, which turns it into code."""
+
+import ast
+import re
+from collections.abc import Collection
+
+from circuit.errors import CircuitError, unknown_name
+from circuit.quantities import UNITS
+
+_FUNCTIONS = ("exp", "log", "sqrt", "abs", "tanh", "clip", "int")
+_SYNTAX = (
+    *(ast.Expression, ast.BinOp, ast.UnaryOp, ast.Compare, ast.Load),
+    *(ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.USub, ast.UAdd, ast.Lt, ast.Gt),
+)
+_BASE_UNITS = sorted({unit.base for unit in UNITS.values()})
+_UNIT_NAMES = (*_BASE_UNITS, "ms", "mV", "nS", "pA", "nA", "pF", "Hz")
+_NAME = r"[A-Za-z][A-Za-z0-9_]*"
+_EQUATION = re.compile(rf"(?:d({_NAME})/dt|({_NAME}))\s*=([^:=]+):\s*(\w+)", re.ASCII)
+_STATEMENT = re.compile(rf"({_NAME})\s*([-+*]?=)(.+)")
+
+
+def name(text: object) -> str:
+    """A variable's or parameter's name."""
+    if not isinstance(text, str) or not re.fullmatch(_NAME, text):
+        raise CircuitError(f"{text!r} is not a name of letters, digits and underscores")
+    return text
+
+
+def expression(text: str, known: Collection[str]) -> str:
+    """Check an expression in the `known` variables, and write it out afresh."""
+    try:
+        tree = ast.parse(" ".join(text.split()), mode="eval")
+    except (SyntaxError, ValueError, RecursionError):
+        raise CircuitError(f"{text.strip()!r} is not an expression") from None
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name):
+            if node.id not in (allowed := [*known, *_UNIT_NAMES, *_FUNCTIONS]):
+                raise CircuitError(f"in {text.strip()!r}: {unknown_name('name', node.id, allowed)}")
+        elif not _is_arithmetic(node):
+            raise CircuitError(
+                f"{text.strip()!r} may hold only numbers, names, + - * / ** < > and the functions "
+                f"{', '.join(_FUNCTIONS)}"
+            )
+    return ast.unparse(tree)
+
+
+def _is_arithmetic(node: ast.AST) -> bool:
+    if isinstance(node, ast.Call):
+        return isinstance(node.func, ast.Name) and node.func.id in _FUNCTIONS
+    if isinstance(node, ast.Constant):
+        return type(node.value) in (int, float)
+    return isinstance(node, _SYNTAX)
+
+
+def equations(text: str) -> list[tuple[str, bool, str, str]]:
+    """Each equation's variable, whether it is a derivative, its right side and its unit."""
+    found, pending = [], ""
+    for line in lines(text):
+        pending = f"{pending} {line}".strip()
+        if ":" not in line:
+            continue
+        if not (match := _EQUATION.fullmatch(pending)):
+            break
+        if match[4] not in _BASE_UNITS:
+            raise CircuitError(f"in {pending!r}: {unknown_name('unit', match[4], _BASE_UNITS)}")
+        found.append((match[1] or match[2], bool(match[1]), match[3], match[4]))
+        pending = ""
+    if pending:
+        raise CircuitError(
+            f"{pending!r} is not of the form 'dx/dt = ... : unit' or 'x = ... : unit'"
+        )
+    return found
+
+
+def statement(text: str, targets: Collection[str], known: Collection[str]) -> str:
+    """Check an assignment to one of the `targets`."""
+    if not (match := _STATEMENT.fullmatch(text)) or match[1] not in targets:
+        raise CircuitError(f"{text!r} must assign to one of {', '.join(targets)}")
+    return f"{match[1]} {match[2]} {expression(match[3], known)}"
+
+
+def lines(text: str) -> list[str]:
+    """The lines that hold more than a comment."""
+    return [code for line in text.splitlines() if (code := line.partition("#")[0].strip())]

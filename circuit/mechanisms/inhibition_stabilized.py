@@ -1,0 +1,53 @@
+"""A recurrent network whose excitation would run away but for the pools (Tsodyks et al. 1997).
+
+The units excite one another and the pools. Stronger input recruits more feedback inhibition, so
+that responses add sublinearly (Rubin, Van Hooser & Miller 2015).
+"""
+
+from circuit import parts
+from circuit.blueprint import Blueprint
+from circuit.mechanisms.base import CONDUCTANCES, CURRENT, TUNED, Mechanism, onto_soma
+from circuit.parameters import Parameter, Settings
+
+PARAMETERS = (
+    *parts.PARAMETERS,
+    Parameter("recurrent.inputs", "", 1, 2000, "Inputs to a cell from the units", True, 12),
+    Parameter("recurrent.weight", "nS", 0, 100, "Their weights onto a unit, summed", default=1.3),
+    Parameter("recurrent.tau", "ms", 1, 200, "Decay time of that conductance", default=30),
+    Parameter(
+        "recurrent.pool_weight", "nS", 0, 200, "Their weights onto an interneuron", default=6
+    ),
+)
+
+
+def check(settings: Settings) -> None:
+    """Refuse more inputs than there are units."""
+    parts.check(settings)
+    settings.require_below("recurrent.inputs", "units.count", or_equal=True)
+
+
+def build(kit: parts.Parts) -> Blueprint:
+    """Wire the network for any layout."""
+    settings = kit.settings
+    units = kit.units(
+        f"{CURRENT} + g_rec*(E_exc - v)",
+        f"{CONDUCTANCES}dg_rec/dt = -g_rec/tau_rec : siemens",
+        constants={"tau_rec": settings.quantity("recurrent.tau")},
+        traceable=("g_exc", "g_inh", "g_rec"),
+    )
+    inputs = settings.count("recurrent.inputs")
+    feedback = [
+        kit.feedback("units", "g_rec", inputs, settings.quantity("recurrent.weight")),
+        kit.feedback("pools", "g_exc", inputs, settings.quantity("recurrent.pool_weight")),
+    ]
+    return kit.network(units, [*onto_soma(kit), *feedback])
+
+
+# recurrent.weight is not tuned, or a search could turn the recurrence off.
+MECHANISM = Mechanism(
+    "Recurrent excitation, held in check by the pools",
+    PARAMETERS,
+    build,
+    (*TUNED, "recurrent.pool_weight"),
+    check,
+)

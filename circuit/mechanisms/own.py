@@ -1,0 +1,176 @@
+"""A mechanism that a user defines as data: the ``[mechanism]`` table of a circuit file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from circuit import parts
+from circuit.blueprint import Blueprint, Projection
+from circuit.errors import CircuitError, unknown_name
+from circuit.mechanisms import expressions
+from circuit.mechanisms.base import TUNED, Mechanism
+from circuit.parameters import Parameter
+from circuit.quantities import UNITS, split_quantity
+
+SECTION = "own"
+
+_KEYS = {
+    "name": str,
+    "current": str,
+    "equations": str,
+    "on_spike": str,
+    "initial": dict,
+    "parameters": dict,
+    "synapses": list,
+}
+_SYNAPSE_KEYS = {"from": str, "onto": str, "scale": str, "to": str, "weight": str, "inputs": int}
+_GIVEN = (
+    "v",
+    "v_threshold",
+    "v_reset",
+    "E_leak",
+    "g_leak",
+    "C",
+    "E_exc",
+    "E_inh",
+    "tau_exc",
+    "tau_inh",
+)
+_RANGE = 100  # A parameter may be set up to this many times its value in the file.
+
+
+@dataclass(frozen=True)
+class _Cell:
+    """The checked code of a unit with some number of locations in its receptive field."""
+
+    current: str
+    equations: str
+    on_spike: str
+    initial: Mapping[str, str]
+    states: Mapping[str, str]
+
+
+def define(definition: Mapping[str, Any]) -> Mechanism:
+    """Check all that can be checked without Brian2, which checks the units when it builds."""
+    _require(definition, _KEYS, ("name", "current", "equations", "synapses"), "mechanism")
+    own = [_parameter(name, value) for name, value in definition.get("parameters", {}).items()]
+    states = _cell(definition, range(1, 3)).states
+    for synapse in definition["synapses"]:
+        _check_synapse(synapse, states, definition.get("parameters", {}))
+
+    def build(kit: parts.Parts) -> Blueprint:
+        cell = _cell(definition, kit.inputs)
+        constants = {p.name.partition(".")[2]: kit.settings.quantity(p.name) for p in own}
+        traceable = [name for name, unit in cell.states.items() if unit in ("volt", "siemens")]
+        units = kit.units(cell.current, cell.equations, constants, cell.initial, traceable)
+        projections = [p for n, s in enumerate(definition["synapses"]) for p in _wire(kit, s, n)]
+        return kit.network(replace(units, reset=f"{units.reset}\n{cell.on_spike}"), projections)
+
+    return Mechanism(
+        "Your own", (*parts.PARAMETERS, *own), build, (*TUNED, *(p.name for p in own if p.default))
+    )
+
+
+def _require(table: object, kinds: Mapping[str, type], needed: Sequence[str], where: str) -> None:
+    if not isinstance(table, Mapping):
+        raise CircuitError(f"{where} must be a table")
+    for key, value in table.items():
+        if key not in kinds:
+            raise CircuitError(f"{where}: {unknown_name('key', key, kinds)}")
+        if not isinstance(value, kinds[key]):
+            raise CircuitError(f"{where}.{key} must be a {kinds[key].__name__}; got {value!r}")
+    if missing := [key for key in needed if key not in table]:
+        raise CircuitError(f"{where} needs {' and '.join(missing)}")
+
+
+def _parameter(name: str, given: object) -> Parameter:
+    found = split_quantity(str(given))
+    if expressions.name(name) in _GIVEN or not found or found[1] not in UNITS:
+        raise CircuitError(
+            f'mechanism.parameters.{name} needs a new name, and a value such as "4 nS"'
+        )
+    value, unit = found
+    reach = _RANGE * (abs(value) or 1)
+    return Parameter(
+        f"{SECTION}.{name}", unit, -reach * (value < 0), reach, "Your own", default=value
+    )
+
+
+def _each(text: str, inputs: range) -> list[str]:
+    """Text with ``{k}`` stands for one copy for each location."""
+    return [text.replace("{k}", str(k)) for k in inputs] if "{k}" in text else [text]
+
+
+def _cell(definition: Mapping[str, Any], inputs: range) -> _Cell:
+    copies = _each(definition["equations"], inputs)
+    found = list(dict.fromkeys(e for text in copies for e in expressions.equations(text)))
+    names = [name for name, *_ in found]
+    known = [*_GIVEN, *definition.get("parameters", {}), *names]
+    if twice := [name for name in names if known.count(name) > 1]:
+        raise CircuitError(f"{twice[0]} is defined twice; a variable for each location needs {{k}}")
+    states = {name: unit for name, derivative, _, unit in found if derivative}
+    equations = (
+        f"{f'd{name}/dt' if derivative else name} = {expressions.expression(right, known)} : {unit}"
+        for name, derivative, right, unit in found
+    )
+    statements = (
+        s for line in expressions.lines(definition.get("on_spike", "")) for s in _each(line, inputs)
+    )
+    initial = {}
+    for key, value in definition.get("initial", {}).items():
+        for line in _each(f"{key} = {value}", inputs):
+            name, _, right = expressions.statement(line, states, known).partition(" = ")
+            initial[name] = right
+    return _Cell(
+        " + ".join(
+            f"({expressions.expression(text, known)})"
+            for text in _each(definition["current"], inputs)
+        ),
+        "\n".join(equations),
+        "\n".join(expressions.statement(s, states, known) for s in statements),
+        initial,
+        states,
+    )
+
+
+def _check_synapse(synapse: Any, states: Mapping[str, str], parameters: Mapping[str, Any]) -> None:
+    where = "mechanism.synapses"
+    _require(synapse, _SYNAPSE_KEYS, ("from", "onto"), where)
+    keys = {"afferents": ("scale",), "pools": ("scale",), "units": ("to", "weight", "inputs")}
+    if synapse["from"] not in keys:
+        raise CircuitError(f"{where}: {unknown_name('source', synapse['from'], keys)}")
+    allowed = {key: _SYNAPSE_KEYS[key] for key in ("from", "onto", *keys[synapse["from"]])}
+    _require(synapse, allowed, ("weight", "inputs") if synapse["from"] == "units" else (), where)
+    targets = {"units": states, "pools": dict.fromkeys(("g_exc", "g_inh"), "siemens")}
+    if (to := synapse.get("to", "units")) not in targets:
+        raise CircuitError(f"{where}: {unknown_name('target', to, targets)}")
+    for variable in _each(synapse["onto"], range(1, 3)):
+        if targets[to].get(variable) != "siemens":
+            raise CircuitError(
+                f"{where}: onto must name a conductance of the {to}; got {variable!r}"
+            )
+    for key, measures in (("scale", "a plain number"), ("weight", "a conductance")):
+        if key in synapse:
+            name = synapse[key]
+            if (
+                name not in parameters
+                or UNITS[_parameter(name, parameters[name]).unit].measures != measures
+            ):
+                raise CircuitError(
+                    f"{where}: {key} must name a parameter that is {measures}; got {name!r}"
+                )
+
+
+def _wire(kit: parts.Parts, synapse: Mapping[str, Any], number: int) -> list[Projection]:
+    if synapse["from"] == "units":
+        weight = kit.settings.quantity(f"{SECTION}.{synapse['weight']}")
+        to, inputs = synapse.get("to", "units"), synapse["inputs"]
+        found = [
+            kit.feedback(to, onto, inputs, weight) for onto in _each(synapse["onto"], kit.inputs)
+        ]
+    else:
+        connect = kit.excitation if synapse["from"] == "afferents" else kit.inhibition
+        scale = kit.settings[f"{SECTION}.{synapse['scale']}"] if "scale" in synapse else 1
+        found = [connect(k, synapse["onto"].replace("{k}", str(k))) for k in kit.inputs]
+        found = [replace(p, weights=p.weights * scale) for p in found]
+    return [replace(p, name=f"own{number}_{k}") for k, p in enumerate(found)]

@@ -1,0 +1,19 @@
+"""The control: synapses pass currents that do not depend on the voltage, so nothing can divide.
+
+Each weight keeps its meaning as the conductance that would pass that current at threshold.
+"""
+
+from circuit import parts
+from circuit.blueprint import Blueprint
+from circuit.mechanisms.base import CONDUCTANCES, Mechanism, onto_soma
+
+_CURRENT = "g_exc*(E_exc - v_threshold) + g_inh*(E_inh - v_threshold)"
+
+
+def build(kit: parts.Parts) -> Blueprint:
+    """Wire the network for any layout."""
+    units = kit.units(_CURRENT, CONDUCTANCES, traceable=("g_exc", "g_inh"))
+    return kit.network(units, onto_soma(kit))
+
+
+MECHANISM = Mechanism("The pools subtract a current (the control)", parts.PARAMETERS, build)

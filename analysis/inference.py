@@ -99,6 +99,16 @@ def york_regression(
     return float(line(best.x)[1]), float(line(best.x)[2])
 
 
+def mean_interval(values: ArrayLike) -> tuple[float, float, float]:
+    """The mean of the finite values, and its 95% t interval, which needs two of them."""
+    data = np.asarray(values, dtype=float)
+    data = data[np.isfinite(data)]
+    if len(data) < 2:
+        return float(data[0]) if len(data) else np.nan, np.nan, np.nan
+    half = stats.t.ppf(0.975, len(data) - 1) * data.std(ddof=1) / np.sqrt(len(data))
+    return float(data.mean()), float(data.mean() - half), float(data.mean() + half)
+
+
 def bootstrap_interval(
     statistic: Callable[..., float], *samples: ArrayLike, resamples: int = 1000, seed: int = 1
 ) -> tuple[float, float]:

@@ -92,6 +92,8 @@ class Experiment(Generic[R]):
     layout: Layout = field(default_factory=lambda: Layout.of(2))
     #: Whether a presentation is a different condition for different units, as on a sheet.
     conditions_by_unit: bool = False
+    #: Changes to the task that shorten a session and leave what `measure` gives the same.
+    quick: Mapping[str, object] = field(default_factory=dict)
     definition: Mapping[str, Any] | None = None
 
 

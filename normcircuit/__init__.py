@@ -22,7 +22,10 @@ if TYPE_CHECKING:
     from circuit.files import load_circuit
     from circuit.model import Circuit
     from circuit.simulation import NoCompilerWarning
+    from experiments.calibration.result import Calibration
     from normcircuit import models, plot, stats
+    from normcircuit.calibrating import calibrate
+    from normcircuit.comparing import Bench, compare
     from normcircuit.export import export_nwb, to_neo
     from normcircuit.fitting import compare_models, fit
     from normcircuit.folders import load_run, rebuild_report, save_fit, save_run
@@ -32,6 +35,8 @@ if TYPE_CHECKING:
     from normcircuit.runs import Run
 
 __all__ = [
+    "Bench",
+    "Calibration",
     "Circuit",
     "CircuitError",
     "Comparison",
@@ -41,6 +46,8 @@ __all__ = [
     "SimulationError",
     "UsageError",
     "__version__",
+    "calibrate",
+    "compare",
     "compare_models",
     "custom_experiment",
     "custom_model",
@@ -60,6 +67,10 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Calibration": "experiments.calibration.result",
+    "calibrate": "normcircuit.calibrating",
+    "Bench": "normcircuit.comparing",
+    "compare": "normcircuit.comparing",
     "Comparison": "analysis.fit.study",
     "compare_models": "normcircuit.fitting",
     "custom_model": "analysis.models.custom",

@@ -13,14 +13,20 @@ import pandas as pd
 from analysis.table import to_number
 from normcircuit.errors import UsageError
 
+#: Starts the name of whatever an interrupted job keeps in its folder.
+UNFINISHED = "unfinished"
+
 _STAGING = ".normcircuit-writing-"
 _LITTER = (_STAGING, ".DS_Store", "Thumbs.db")
 
 
-def check_output(folder: Path, manifest: str, overwrite: bool) -> list[Path]:
+def check_output(
+    folder: Path, manifest: str, overwrite: bool, resuming: bool = False
+) -> list[Path]:
     """Refuse a folder that cannot take a result whose files are listed in `manifest`.
 
-    Returns the files of the earlier result that is to be replaced.
+    Returns the files of the earlier result that is to be replaced. An unfinished job's files are
+    in the way, unless the caller is `resuming` and so answers for them.
     """
     try:
         existing = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
@@ -31,6 +37,8 @@ def check_output(folder: Path, manifest: str, overwrite: bool) -> list[Path]:
         held = sorted(p.name for p in folder.glob("*") if not p.name.startswith(_LITTER))
     except OSError as error:
         raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
+    if resuming:
+        held = [name for name in held if name not in (f"{UNFINISHED}.jsonl", f"{UNFINISHED}.lock")]
     if not held:
         return []
     try:
@@ -79,16 +87,20 @@ def staged(folder: Path, manifest: str) -> Iterator[tuple[Path, list[Path]]]:
 
 @contextmanager
 def new_result(
-    folder: Path, manifest: str, record: Mapping[str, object], overwrite: bool
+    folder: Path,
+    manifest: str,
+    record: Mapping[str, object],
+    overwrite: bool,
+    resuming: bool = False,
 ) -> Iterator[Path]:
     """Give a folder to write a whole result in, and finish it with a manifest of `record`."""
-    check_output(folder, manifest, overwrite)
+    check_output(folder, manifest, overwrite, resuming)
     with staged(folder, manifest) as (staging, replaced):
         yield staging
         text = json.dumps({**record, "files": files_in(staging)}, indent=2)
         (staging / manifest).write_text(text + "\n", encoding="utf-8")
         # Checked again because another command may have finished here meanwhile.
-        replaced += check_output(folder, manifest, overwrite)
+        replaced += check_output(folder, manifest, overwrite, resuming)
 
 
 def files_in(folder: Path) -> list[str]:

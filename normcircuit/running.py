@@ -22,6 +22,7 @@ from normcircuit.runs import Run
 from normcircuit.version import __version__
 
 ExperimentSource = Experiment[Any] | str | os.PathLike[str]
+CircuitSource = Circuit | str | os.PathLike[str] | None
 _LIBRARIES = ("brian2", "numpy", "scipy", "pandas", "matplotlib")
 
 
@@ -36,9 +37,23 @@ def find_experiment(source: ExperimentSource) -> Experiment[Any]:
     raise UsageError(unknown_name("experiment", str(source), EXPERIMENTS))
 
 
+def find_circuit(source: CircuitSource, study: Experiment[Any]) -> Circuit:
+    """A circuit as given, by preset or by file; by default the experiment's own."""
+    return (
+        source
+        if isinstance(source, Circuit)
+        else load_circuit(study.preset if source is None else source)
+    )
+
+
+def worker_count(workers: int | None) -> int | None:
+    """Check a number of workers. None is one for each core."""
+    return None if workers is None else whole_number("workers", workers, 1, 1024)
+
+
 def run(
     experiment: ExperimentSource,
-    circuit: Circuit | str | os.PathLike[str] | None = None,
+    circuit: CircuitSource = None,
     *,
     seed: int = 1,
     repeats: int | None = None,
@@ -70,14 +85,13 @@ def run(
         Whether to show a progress bar on standard error.
     """
     study = find_experiment(experiment)
-    if not isinstance(circuit, Circuit):
-        circuit = load_circuit(study.preset if circuit is None else circuit)
+    circuit = find_circuit(circuit, study)
     settings = study.task(task or {})
     seed = whole_number("seed", seed, 0, 2**63 - 1)
     repeats = whole_number(
         "repeats", study.repeats if repeats is None else repeats, 1, MOST_REPEATS
     )
-    workers = None if workers is None else whole_number("workers", workers, 1, 1024)
+    workers = worker_count(workers)
     if not (isinstance(trace_seconds, int | float) and 0.001 <= trace_seconds < math.inf):
         raise UsageError(f"the seconds to trace must be at least 0.001; got {trace_seconds!r}")
     cells = [trace] if isinstance(trace, str) else list(trace)

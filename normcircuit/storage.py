@@ -46,6 +46,7 @@ def record(run: Run) -> dict[str, Any]:
         "repeats": run.repeats,
         "circuit": run.circuit.name,
         "mechanism": run.circuit.mechanism,
+        **({"mechanism_definition": run.circuit.definition} if run.circuit.definition else {}),
         "parameters": run.circuit.formatted(),
         "task": run.task.formatted(),
         "backend": run.backend,
@@ -98,7 +99,11 @@ def read_run(folder: Path) -> Run:
         recording = read_spikes(folder / "spikes.npz", units)
         return Run(
             experiment=experiment,
-            circuit=Circuit(manifest["circuit"], manifest["mechanism"], manifest["parameters"]),
+            circuit=Circuit(
+                manifest["circuit"],
+                manifest.get("mechanism_definition", manifest["mechanism"]),
+                manifest["parameters"],
+            ),
             task=experiment.task(manifest["task"]),
             seed=manifest["seed"],
             repeats=manifest["repeats"],

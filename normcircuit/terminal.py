@@ -5,9 +5,12 @@ from collections.abc import Iterable, Sequence
 
 from analysis.fit.study import Comparison
 from analysis.models.registry import MODELS
+from circuit.attention import SITES
 from circuit.files import preset_names, preset_summary
+from circuit.mechanisms import MECHANISMS
 from circuit.parameters import Settings
 from experiments import EXPERIMENTS
+from experiments.base import Answer, Exhibit
 from normcircuit.model_names import FAMILIES
 from normcircuit.report import fit_summary, scorecard
 from normcircuit.runs import Run
@@ -46,11 +49,25 @@ def comparison(result: Comparison) -> str:
     return f"{_columns(fit_summary.ranking_rows(result), right=range(2, 10))}\n\n{text}"
 
 
+def findings(exhibits: Sequence[Exhibit], answer: Answer) -> str:
+    """Tables, and then the answer."""
+    tables = [_columns([list(e.table.columns), *e.table.to_numpy().tolist()]) for e in exhibits]
+    texts = [
+        textwrap.fill(text, _WIDTH, break_on_hyphens=False)
+        for text in (answer.headline, *answer.paragraphs)
+    ]
+    return "\n\n".join([*tables, *texts])
+
+
 def catalogue() -> str:
     """The experiments, presets and rate models."""
     sections: dict[str, Sequence[Sequence[str]]] = {
         "Experiments": [(e.name, f"{e.title} ({e.citation})") for e in EXPERIMENTS.values()],
         "Circuit presets": [(name, preset_summary(name)) for name in preset_names()],
+        "Mechanisms": [(name, mechanism.summary) for name, mechanism in MECHANISMS.items()],
+        "Attention sites, for --set attention.site=": [
+            (name, f"Attention scales {what}") for name, what in SITES.items()
+        ],
         "Rate models, with the design whose columns each reads": [
             (m.name, m.design.name, m.summary) for m in MODELS.values()
         ],

@@ -14,6 +14,7 @@ EXPERIMENT: Experiment[recipe.ContrastResult] = Experiment(
     windows={"rate": published.WINDOW},
     task=schedule.task,
     conduct=schedule.conduct,
+    quick={"task.compact": 1},
     **Study(
         targets=published.TARGETS,
         conditions=schedule.CONDITIONS,

@@ -19,5 +19,6 @@ EXPERIMENT = Experiment(
     analyse=recipe.analyse,
     answer=answer.answer,
     panels=figures.panels,
+    quick={"task.compact": 1},
     plots=figures.PLOTS,
 )

@@ -58,7 +58,7 @@ class PairResult(Result):
         return self.pairs.units[int(np.abs(switch - np.median(switch)).argmin())]
 
 
-def analyse(session: Session) -> PairResult:
+def analyse(session: Session, over_time: bool = True) -> PairResult:
     """Measure and fit every excitatory unit; none is dropped."""
     recording, usable, units = session.recording, session.usable, session.units
     responses = response_table(recording, units, usable, _CONDITIONS, RATES)
@@ -80,7 +80,7 @@ def analyse(session: Session) -> PairResult:
         ),
     }
     sliding = None
-    if state == "ok":
+    if state == "ok" and over_time:
         sliding = sliding_fit(MODEL, recording, units, usable, _SLIDING)
         tables["fits_over_time"] = sliding.table
     return PairResult(session, state, tables, pairs[""], fitted, sliding)

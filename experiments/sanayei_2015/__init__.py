@@ -15,6 +15,7 @@ EXPERIMENT: Experiment[recipe.SurroundResult] = Experiment(
     task=schedule.task,
     conduct=schedule.conduct,
     layout=schedule.LAYOUT,
+    quick={"task.other_sites": 0},
     **Study(
         targets=published.TARGETS,
         conditions=len(schedule.CONDITIONS),

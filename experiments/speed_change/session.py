@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import cycle
+from itertools import accumulate, cycle
 
 import numpy as np
 import pandas as pd
@@ -40,7 +40,7 @@ def add_trials(
     decks = {cue: shuffled(shown, repeats, rng) for cue, shown in design.conditions.items()}
     needed = {cue: repeats * len(shown) for cue, shown in design.conditions.items()}
     first = task.count("task.cue")
-    for trial in _trials(design, task, needed, rng):
+    for trial in (_compact_trials if task["task.compact"] else _trials)(design, task, needed, rng):
         shown = []
         for slot in trial.slots:
             condition = None if slot.excluded else next(decks[trial.cue])
@@ -80,6 +80,19 @@ def to_drive(presentations: pd.DataFrame, period: float = 360.0) -> Drive:
         ],
         breaks=list(trials["trial_start"]),
     )
+
+
+def _compact_trials(
+    design: Design, task: Settings, needed: dict[str, int], rng: np.random.Generator
+) -> Iterator[Trial]:
+    """The task's blanks, with no change of speed and nothing to exclude: a third of the time."""
+    for cue, count in needed.items():
+        for done in range(0, count, t.LONGEST_COMPACT):
+            gaps = [
+                t.STIMULUS + t.blank(task, rng) for _ in range(min(t.LONGEST_COMPACT, count - done))
+            ]
+            *onsets, length = accumulate(gaps, initial=0)
+            yield Trial(cue, False, tuple(Slot(onset, False, (), "") for onset in onsets), length)
 
 
 def _trials(

@@ -14,6 +14,7 @@ RESPONSE_WINDOW = 600
 FIRST_USABLE_ONSET = 500
 AFTER_LAST_STIMULUS = 200  # The response outlasts the stimulus.
 INSTRUCTION_TRIALS = 2
+LONGEST_COMPACT = 12  # Presentations.
 
 _DEFAULTS = {
     Parameter("task.blank_min", "ms", 50, 500, "Shortest blank between stimuli", True): 94,
@@ -21,6 +22,7 @@ _DEFAULTS = {
     Parameter("task.target_mean", "s", 1, 20, "Mean of the exponential time to a change"): 2,
     Parameter("task.cue", "ms", 50, 2000, "From the cue to the first stimulus", True): 250,
     Parameter("task.trials_per_cue", "", 1, 1000, "Trials before the cue moves", True): 40,
+    Parameter("task.compact", "", 0, 1, "1 shows only usable presentations, to save time", True): 0,
 }
 
 

@@ -1,16 +1,23 @@
 """Renders a self-contained page, and saves its figures beside it."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import jinja2
 import matplotlib.style
 
-from experiments.base import Panel
+from experiments.base import Answer, Exhibit, Panel
 
 PAGE = "report.html"
 _DPI = 140
+
+
+def write_summary(
+    folder: Path, subject: str, answer: Answer, exhibits: Sequence[Exhibit], panels: Iterator[Panel]
+) -> None:
+    """Write a page of an answer, tables and figures."""
+    write_page("summary.html", folder, panels, subject=subject, answer=answer, exhibits=exhibits)
 
 
 def write_page(template: str, folder: Path, panels: Iterator[Panel], **content: object) -> None:

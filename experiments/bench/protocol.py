@@ -1,0 +1,32 @@
+"""What the parts of the bench share: the compact 2010 session, and intervals over seeds."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from analysis.inference import mean_interval
+from circuit.model import Circuit
+from circuit.simulation import Options
+from experiments.lee_maunsell_2010 import EXPERIMENT
+from experiments.rig import Rig, Session
+
+Rows = list[dict[str, object]]
+
+
+def rig(circuit: Circuit, seed: int) -> Rig:
+    """The bench runs many circuits at once, so each has one core."""
+    return Rig(circuit, seed, Options(workers=1))
+
+
+def pairs_session(circuit: Circuit, repeats: int, seed: int) -> Session:
+    """The usable presentations of Lee & Maunsell (2010)."""
+    return EXPERIMENT.conduct(rig(circuit, seed), EXPERIMENT.task(EXPERIMENT.quick), repeats)
+
+
+def over_seeds(table: pd.DataFrame, keys: Sequence[str], column: str) -> pd.DataFrame:
+    """The ``mean`` of a column in each group, with its 95% interval from ``low`` to ``high``."""
+    groups = table.groupby(list(keys), sort=False)[column]
+    found = pd.DataFrame(
+        [mean_interval(values) for _, values in groups], columns=["mean", "low", "high"]
+    )
+    return found.set_axis(groups.size().index)

@@ -1,0 +1,120 @@
+"""Model recovery: what each paper's analysis concludes when the site of attention is known."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from analysis import designs
+from analysis.fit.fitting import fit
+from analysis.models.registry import MODELS
+from analysis.statistics import quartiles
+from analysis.summary import Summary
+from circuit.model import Circuit
+from experiments import fits, lee_maunsell_2010, sanayei_2015, states
+from experiments.bench import protocol
+from experiments.bench.protocol import Rows
+from experiments.ghose_maunsell_2008.published import ATTENTION
+from experiments.lee_maunsell_2010.published import VARIANCE_EXPLAINED
+from experiments.rig import Session
+from experiments.sanayei_2015 import selection
+from experiments.sanayei_2015.answer import short
+from experiments.sanayei_2015.tuning import Tuning
+
+#: Whether attention at each site passes through the normalization pools.
+THROUGH_POOLS = {"pools": True, "afferents": True, "output": False, "additive": False}
+#: Gains under which each site changes the response to a lone stimulus by some 10%.
+_GAINS = {
+    "pairs": {"pools": 2.2, "afferents": 1.3, "output": 1.12, "additive": 2},
+    "surround": {"pools": 1.6, "afferents": 1.3, "output": 1.12, "additive": 1.6},
+}
+_CURRENT = 17
+
+LEE, GHOSE, SANAYEI = "Lee & Maunsell", "Ghose & Maunsell", "Sanayei et al."
+ACCEPTED, REJECTED = "equation fits", "equation fails"
+_FEWEST = 4
+
+
+def levels(repeats: int) -> list[int]:
+    """The numbers of repeats to try: the whole session's, and up to three halvings of it."""
+    return sorted({repeats} | {repeats >> k for k in range(4) if repeats >> k >= _FEWEST})
+
+
+def at_site(circuit: Circuit, design: str, site: str) -> Circuit:
+    """A circuit with attention at one site alone."""
+    changes = {"attention.site": site, "attention.gain": _GAINS[design][site]}
+    return circuit.replace(changes | {"attention.current": _CURRENT})
+
+
+def run_pairs(circuit: Circuit, site: str, repeats: int, seed: int) -> dict[str, Rows]:
+    """Two stimuli in the field: the MT papers' test of fit, and the V4 paper's choice of model."""
+    session = protocol.pairs_session(at_site(circuit, "pairs", site), repeats, seed)
+    if not (measures := lee_maunsell_2010.EXPERIMENT.measure(session)):
+        return {}
+    effect, rows = quartiles(measures["single_modulation"])[1], []
+    for count in levels(repeats):
+        summary = _first(
+            session,
+            designs.STIMULI,
+            lee_maunsell_2010.EXPERIMENT.windows["rate"],
+            count,
+            ["attend", "stim1", "stim2"],
+        )
+        explained = fits.column(fit(MODELS["lee-maunsell"], summary), "variance_explained")
+        fitted = {
+            ACCEPTED: explained >= VARIANCE_EXPLAINED[1],
+            REJECTED: explained < VARIANCE_EXPLAINED[1],
+        }
+        rows += _rows(
+            LEE, site, count, effect, {name: int(np.sum(units)) for name, units in fitted.items()}
+        )
+        names = [f"ghose-{name}" for name in ATTENTION]
+        won = selection.winners({name: fit(MODELS[name], summary) for name in names}, names)
+        rows += _rows(
+            GHOSE, site, count, effect, dict(zip(ATTENTION, won["best_by_aic"], strict=True))
+        )
+    return {"recovery": rows}
+
+
+def run_surround(circuit: Circuit, site: str, repeats: int, seed: int) -> dict[str, Rows]:
+    """A bar with a surround: the V1 paper's choice among its six narrow-field models."""
+    study = sanayei_2015.EXPERIMENT
+    rig = protocol.rig(at_site(circuit, "surround", site), seed)
+    session = study.conduct(rig, study.task({**study.quick, "task.delay": 300}), repeats)
+    if session.runaway or states.of(whole := sanayei_2015.recipe.summarise(session)) != "ok":
+        return {}
+    index = quartiles(Tuning.of(whole, whole.mean).indices()["attention_index_alone"])[1]
+    rows = []
+    for count in levels(repeats):
+        summary = _first(
+            session,
+            designs.SURROUND,
+            study.windows["rate"],
+            count,
+            ["attend", "surround", "orientation"],
+        )
+        won = selection.winners(selection.fit_models(summary, selection.NARROW), selection.NARROW)
+        counts = dict(zip(map(short, selection.NARROW), won["best_by_aic"], strict=True))
+        rows += _rows(SANAYEI, site, count, 200 * index / (1 - index), counts)
+    return {"recovery": rows}
+
+
+def _first(
+    session: Session,
+    design: designs.Design,
+    window: tuple[float, float],
+    count: int,
+    columns: Sequence[str],
+) -> Summary:
+    """The session as it stood after `count` repeats of each condition."""
+    shown: pd.DataFrame = session.usable.groupby(list(columns)).head(count)
+    return fits.grouped(session, design, window, shown).summary
+
+
+def _rows(analysis: str, site: str, repeats: int, effect: float, won: Mapping[str, int]) -> Rows:
+    total = sum(won.values())
+    shared = {"analysis": analysis, "site": site, "single_modulation": effect, "repeats": repeats}
+    return [
+        {**shared, "winner": name, "share": units / total if total else np.nan}
+        for name, units in won.items()
+    ]

@@ -1,0 +1,1 @@
+"""Tunes a circuit's parameters until an experiment's measures reach their goals."""

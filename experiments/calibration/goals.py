@@ -1,0 +1,67 @@
+"""What a calibration aims at, and what a miss costs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import inf, isnan, log1p
+
+from experiments.scorecard import Target
+
+#: The cost of a measure that has no value: that of missing by some 150 tolerances.
+NO_VALUE = 10.0
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A measure should be `value`, and is acceptable from `low` to `high`.
+
+    With one side open, anything beyond `value` on that side is as good as `value`.
+    """
+
+    measure: str
+    value: float
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, target: Target) -> "Goal":
+        """From a scorecard's row. With no published value it aims well inside the range."""
+        low, high, value = target.low, target.high, target.published
+        if isnan(low) and isnan(high):
+            return cls.near(target.measure, value)
+        low, high = -inf if isnan(low) else low, inf if isnan(high) else high
+        if not low < value < high:
+            edge, inwards = (low, 1) if high == inf else (high, -1)
+            one_sided = edge + inwards * (0.2 * abs(edge) or 0.2)
+            value = one_sided if inf in (-low, high) else (low + high) / 2
+        return cls(target.measure, value, low, high)
+
+    @classmethod
+    def near(cls, measure: str, value: float, tolerance: float | None = None) -> "Goal":
+        """A value, within a tolerance: by default a tenth of it, or 0.1 about zero."""
+        tolerance = tolerance or abs(value) / 10 or 0.1
+        return cls(measure, value, value - tolerance, value + tolerance)
+
+    def met(self, found: float) -> bool:
+        return self.low <= found <= self.high
+
+    def cost(self, found: float) -> float:
+        """log(1 + z^2), where z is 2 at the edge of the range.
+
+        It grows slowly, so that one hopeless measure does not take the others with it.
+        """
+        if not abs(found) < inf:
+            return NO_VALUE
+        edge = self.high if found > self.value else self.low
+        return min(log1p((2 * (found - self.value) / (edge - self.value)) ** 2), NO_VALUE)
+
+
+def published(targets: Sequence[Target]) -> list[Goal]:
+    """The goals of an experiment's ``calibrated`` rows."""
+    return [Goal.of(target) for target in targets if target.role == "calibrated"]
+
+
+def loss(goals: Sequence[Goal], values: Mapping[str, float]) -> float:
+    """The mean cost. A circuit that could not be measured is worse than any that could."""
+    if not values:
+        return NO_VALUE + 1
+    return sum(goal.cost(values.get(goal.measure, inf)) for goal in goals) / len(goals)

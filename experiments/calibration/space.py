@@ -1,0 +1,73 @@
+"""The parameters that a search may move, each on a scale where a step of 1 is large."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import exp, log
+
+from circuit.attention import SITES
+from circuit.errors import CircuitError, unknown_name
+from circuit.model import Circuit
+
+#: A step of 1 multiplies most parameters by e. Those in these units move by so much instead,
+#: because a cell's rate depends on their distance from threshold and not from zero.
+_LINEAR_STEPS = {"pA": 60.0, "mV": 5.0}
+_SHARES = [f"attention.{site}" for site in SITES]
+_FIXED = ("afferents.period",)
+_WIDEST = 6.0
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One parameter. It is at `start` where the search's coordinate is 0."""
+
+    name: str
+    start: float
+    low: float
+    high: float
+    step: float | None  # None for a log scale.
+
+    @classmethod
+    def of(cls, circuit: Circuit, name: str, limits: tuple[object, object] | None = None) -> "Axis":
+        """Refuse a parameter that does not exist, or that would need another compiled binary."""
+        if name not in circuit:
+            raise CircuitError(unknown_name("parameter", name, circuit))
+        parameter, start = circuit.parameters[name], circuit[name]
+        if parameter.integer or name.startswith("simulation.") or name in _FIXED:
+            raise CircuitError(
+                f"{name} sets the network's structure, so it cannot be tuned; use --set"
+            )
+        low, high = map(parameter.parse, limits) if limits else (parameter.low, parameter.high)
+        if not low <= start <= high or low == high:
+            raise CircuitError(
+                f"{name} starts at {parameter.format(start)}, which must lie in its range, "
+                f"{low:g} to {high:g}; choose another range, or another start with --set"
+            )
+        if name in _SHARES:
+            step: float | None = 0.7
+        elif name.endswith(".bias") or parameter.unit == "mV":
+            step = _LINEAR_STEPS[parameter.unit]
+        elif start > 0:
+            step = None
+        else:
+            step = abs(start) or (
+                (high - low) / 2 if limits else _LINEAR_STEPS.get(parameter.unit, 1.0)
+            )
+        return cls(name, start, low, high, step)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The range, as coordinates."""
+        if self.step:
+            return (self.low - self.start) / self.step, (self.high - self.start) / self.step
+        least = log(self.low / self.start) if self.low > 0 else -_WIDEST
+        return least, log(self.high / self.start)
+
+    def at(self, x: float) -> float:
+        """The value at a coordinate, to four figures."""
+        value = self.start + x * self.step if self.step else self.start * exp(x)
+        return min(max(float(f"{value:.4g}"), self.low), self.high)
+
+
+def values_at(axes: Sequence[Axis], point: Sequence[float]) -> dict[str, float]:
+    """The parameters' values at a point of the search."""
+    return {axis.name: axis.at(x) for axis, x in zip(axes, point, strict=False)}

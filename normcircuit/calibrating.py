@@ -1,0 +1,184 @@
+"""Tunes a circuit to an experiment's published values, or to a user's own."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from circuit.errors import unknown_name
+from circuit.simulation import Progress
+from experiments.base import Experiment
+from experiments.calibration import goals
+from experiments.calibration.result import Calibration
+from experiments.calibration.search import Probe, Search
+from experiments.calibration.space import Axis
+from normcircuit import storage
+from normcircuit.errors import UsageError, whole_number
+from normcircuit.journal import Journal, journal
+from normcircuit.output import new_result, write_table
+from normcircuit.own_experiments import MOST_REPEATS
+from normcircuit.progress import progress_bar
+from normcircuit.report.page import write_summary
+from normcircuit.running import (
+    CircuitSource,
+    ExperimentSource,
+    find_circuit,
+    find_experiment,
+    library_versions,
+    worker_count,
+)
+
+MANIFEST = "calibration.json"
+MOST_EVALUATIONS = 20_000
+#: The search uses seeds from this many times its own upwards, and the check those just below.
+_SEEDS = 100_000
+_CHECKS = 3
+
+Parameters = Sequence[str] | Mapping[str, tuple[object, object] | None]
+Targets = Sequence[str] | Mapping[str, float | tuple[float, float] | None]
+
+
+def calibrate(
+    experiment: ExperimentSource = "lee-maunsell-2010",
+    circuit: CircuitSource = None,
+    *,
+    parameters: Parameters = (),
+    targets: Targets = (),
+    budget: int = 360,
+    repeats: int = 6,
+    seed: int = 1,
+    workers: int | None = None,
+    task: Mapping[str, object] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> Calibration:
+    """Tune a circuit with CMA-ES, and check the result on fresh seeds.
+
+    Parameters
+    ----------
+    experiment, circuit, workers, task, progress
+        As for `run`. The circuit is where the search starts, and it must fire.
+    parameters
+        Names to tune, or a mapping of each to its (low, high). By default, `Circuit.tuned`.
+    targets
+        Measures of the scorecard, to aim at their published values; or a mapping of each to a
+        value, or to (value, tolerance). By default, every ``calibrated`` measure.
+    budget, repeats
+        How many circuits to try, and the repeats of each condition for each one.
+    seed
+        Decides the whole search.
+    out, overwrite
+        A folder for ``circuit.toml`` and the report. An interrupted search resumes from it.
+    """
+    study = find_experiment(experiment)
+    start = find_circuit(circuit, study)
+    probe = Probe(study, study.task({**study.quick, **(task or {})}), _goals(study, targets))
+    ranges = _as_mapping(parameters) or dict.fromkeys(start.tuned)
+    search = Search(
+        probe,
+        start,
+        [Axis.of(start, name, limits) for name, limits in ranges.items()],
+        repeats=whole_number("repeats", repeats, 2, MOST_REPEATS),
+        budget=whole_number("budget", budget, 8, MOST_EVALUATIONS),
+        first_seed=_SEEDS * whole_number("seed", seed, 1, 2**40),
+    )
+    plan = {
+        "experiment": study.definition or study.name,
+        "start": start.to_toml(),
+        "task": probe.task.formatted(),
+        "parameters": {axis.name: [axis.low, axis.high] for axis in search.axes},
+        "goals": {
+            goal.measure: f"{goal.value:g} ({goal.low:g} to {goal.high:g})" for goal in probe.goals
+        },
+        **{"budget": search.budget, "repeats": search.repeats, "seed": int(seed)},
+        "versions": library_versions(),
+    }
+    folder, workers = None if out is None else Path(out), worker_count(workers)
+    with journal(folder, MANIFEST, plan, overwrite) as kept:
+        with progress_bar(progress) as show:
+            result = _search(search, plan, kept, workers, show)
+        if folder:
+            _save(result, folder, overwrite)
+    return result
+
+
+def _search(
+    search: Search, plan: Mapping[str, object], kept: Journal, workers: int | None, show: Progress
+) -> Calibration:
+    probe, start = search.probe, search.start
+    if not len(kept):
+        show("Trying the start", 0, None)
+        if not probe(start, search.repeats, search.first_seed, workers):
+            raise UsageError(
+                f"{start.name} is silent, runs away or does not respond, so a search would have no "
+                "slope to follow. 'normcircuit run' says which. Start from a circuit that fires, "
+                "for example by changing units.bias or excitation.weight with --set."
+            )
+    evaluations, total = [], search.generations * search.population
+    for evaluation in search.run(kept.get, workers):
+        kept.add(evaluation.number, evaluation.measures)
+        evaluations.append(evaluation)
+        show("Searching", len(evaluations), total)
+
+    tuned = start.replace(search.best)
+    repeats = max(search.repeats, probe.experiment.repeats)
+    checks: dict[str, dict[int, Mapping[str, float]]] = {"start": {}, "tuned": {}}
+    for done, seed in enumerate(range(search.first_seed - _CHECKS, search.first_seed)):
+        show("Checking on fresh seeds", done, _CHECKS)
+        for name, circuit in (("start", start), ("tuned", tuned)):
+            if kept.get(key := f"{name} {seed}") is None:
+                kept.add(key, probe(circuit, repeats, seed, workers))
+            checks[name][seed] = kept.get(key)
+    return Calibration(
+        probe.experiment.name,
+        start,
+        tuned,
+        probe.goals,
+        evaluations,
+        checks["start"],
+        checks["tuned"],
+        plan,
+    )
+
+
+def _as_mapping(given: Sequence[str] | Mapping[str, Any]) -> Mapping[str, Any]:
+    return (
+        given
+        if isinstance(given, Mapping)
+        else dict.fromkeys([given] if isinstance(given, str) else given)
+    )
+
+
+def _goals(study: Experiment[Any], targets: Targets) -> list[goals.Goal]:
+    known, found = {target.measure: target for target in study.targets}, []
+    for name, aim in _as_mapping(targets).items():
+        if name not in known:
+            raise UsageError(
+                f"{unknown_name('target', name, known)}\nThe targets are the measures of "
+                f"{study.name}'s scorecard."
+            )
+        if aim is None:
+            found.append(goals.Goal.of(known[name]))
+        else:
+            value, tolerance = aim if isinstance(aim, tuple | list) else (aim, None)
+            if tolerance is not None and not 0 < tolerance < math.inf:
+                raise UsageError(f"the tolerance of {name} must be above 0; got {tolerance}")
+            found.append(goals.Goal.near(name, float(value), tolerance))
+        if not math.isfinite(found[-1].value):
+            raise UsageError(f"the target {name} has no published value; give one, as in {name}=1")
+    found = found or goals.published(study.targets)
+    if not found:
+        raise UsageError(f"{study.name} has no published values; name a target, and give its value")
+    return found
+
+
+def _save(result: Calibration, folder: Path, overwrite: bool) -> None:
+    record = {"format_version": storage.FORMAT_VERSION, **result.plan}
+    with new_result(folder, MANIFEST, record, overwrite, resuming=True) as staging:
+        (staging / "circuit.toml").write_text(result.circuit.to_toml(), encoding="utf-8")
+        write_table(result.history, staging / "history.csv")
+        write_table(result.check, staging / "check.csv")
+        subject = f"Calibration of {result.start.name} to {result.experiment}"
+        write_summary(staging, subject, result.answer, result.exhibits, iter([result.panel()]))

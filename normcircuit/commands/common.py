@@ -1,0 +1,52 @@
+"""The options and the error handling that commands share."""
+
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+
+import normcircuit as nc
+from normcircuit.errors import ShadowedPackageError, UsageError
+
+CircuitOption = Annotated[
+    str | None,
+    typer.Option(metavar="PRESET|FILE.toml", help="The circuit; by default the experiment's own."),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a parameter, as in pools.delay=10ms."),
+]
+ExperimentArgument = Annotated[
+    str, typer.Argument(help="A name from 'normcircuit list', or your own TOML or CSV file.")
+]
+OutOption = Annotated[Path, typer.Option(metavar="DIR", help="A new or empty folder.")]
+WorkersOption = Annotated[int | None, typer.Option(help="Cores to use; by default all.")]
+OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace a result in DIR.")]
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Turn mistakes into status 2 and failures into status 1, each with a plain message."""
+    try:
+        mistakes = (UsageError, nc.CircuitError, nc.DataError)
+    except ShadowedPackageError as error:
+        _fail(error, 2)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"note: {message}", file=sys.stderr
+            )
+            yield
+    except mistakes as error:
+        _fail(error, 2)
+    except nc.SimulationError as error:
+        _fail(error, 1)
+
+
+def _fail(error: Exception, status: int) -> NoReturn:
+    print(f"error: {error}", file=sys.stderr)
+    raise typer.Exit(status)

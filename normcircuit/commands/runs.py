@@ -1,0 +1,105 @@
+"""The commands that describe, run, report and export one experiment."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import normcircuit as nc
+from normcircuit.commands.common import (
+    CircuitOption,
+    ExperimentArgument,
+    OutOption,
+    OverwriteOption,
+    SetOption,
+    WorkersOption,
+    plain_errors,
+)
+from normcircuit.errors import UsageError
+
+
+def list_() -> None:
+    """List the experiments, presets, mechanisms and rate models."""
+    with plain_errors():
+        from normcircuit import terminal
+
+        print(terminal.catalogue())
+
+
+def parameters(
+    experiment: Annotated[str, typer.Argument(help="Whose task and preset.")] = "lee-maunsell-2010",
+    circuit: CircuitOption = None,
+    set_: SetOption = None,
+    toml: Annotated[bool, typer.Option("--toml", help="Print a circuit file to edit.")] = False,
+) -> None:
+    """Show every parameter with its value, unit and range."""
+    with plain_errors():
+        from normcircuit import terminal
+        from normcircuit.assignments import configure
+
+        chosen, task = configure(experiment, circuit, set_ or [])
+        if toml and task != configure(experiment, circuit, [])[1]:
+            raise UsageError("a circuit file cannot hold task parameters; give those to 'run'")
+        print(chosen.to_toml().rstrip() if toml else terminal.parameters([chosen, task]))
+
+
+def run(
+    experiment: ExperimentArgument,
+    out: OutOption,
+    circuit: CircuitOption = None,
+    set_: SetOption = None,
+    seed: Annotated[int, typer.Option(help="Decides wiring, schedule and noise.")] = 1,
+    repeats: Annotated[
+        int | None,
+        typer.Option(help="Usable presentations per condition; each study has a default."),
+    ] = None,
+    workers: WorkersOption = None,
+    trace: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CELL", help="Record voltages and conductances of u01, pool1_01, ..."),
+    ] = None,
+    trace_seconds: Annotated[float, typer.Option(help="How long to trace, from the start.")] = 60,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Run an experiment on a circuit, fit what emerges, and write a report."""
+    with plain_errors():
+        from normcircuit import terminal
+        from normcircuit.assignments import configure
+        from normcircuit.output import check_output
+        from normcircuit.running import find_experiment
+        from normcircuit.storage import MANIFEST
+
+        study = find_experiment(experiment)
+        chosen, task = configure(study, circuit, set_ or [])
+        check_output(out, MANIFEST, overwrite)
+        done = nc.run(
+            study,
+            chosen,
+            seed=seed,
+            repeats=repeats,
+            workers=workers,
+            task=task,
+            trace=trace or (),
+            trace_seconds=trace_seconds,
+            progress=True,
+        )
+        print("Fitting, and writing the report", file=sys.stderr)
+        page = nc.save_run(done, out, overwrite=overwrite)
+        print(f"\n{terminal.summary(done)}\n\nReport: {page}")
+
+
+def report(run_dir: Annotated[Path, typer.Argument(help="A folder written by 'run'.")]) -> None:
+    """Rebuild a run's report and figures from its stored spikes."""
+    with plain_errors():
+        print(f"Report: {nc.rebuild_report(run_dir)}")
+
+
+def export(
+    run_dir: Annotated[Path, typer.Argument(help="A folder written by 'run'.")],
+    nwb: Annotated[Path, typer.Option(metavar="FILE", help="The NWB file to write.")],
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
+) -> None:
+    """Export a run's spikes and presentations."""
+    with plain_errors():
+        print(f"Wrote {nc.export_nwb(nc.load_run(run_dir), nwb, overwrite=overwrite)}")

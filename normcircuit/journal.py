@@ -1,0 +1,102 @@
+"""Keeps the finished steps of a long job in its output folder, so that it can be resumed."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from normcircuit.errors import UsageError
+from normcircuit.output import UNFINISHED, check_output
+
+
+class Journal:
+    """Results by key. Each is one line of JSON, on disk before `add` returns."""
+
+    def __init__(self, path: Path | None = None, entries: Mapping[str, Any] | None = None) -> None:
+        self._path, self._entries = path, dict(entries or {})
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def get(self, key: object) -> Any:
+        """A stored result, or None."""
+        return self._entries.get(str(key))
+
+    def add(self, key: object, result: object) -> None:
+        """Store a result, unless it is stored already."""
+        if str(key) not in self._entries:
+            self._entries[str(key)] = result
+            if self._path:
+                _append(self._path, [str(key), result])
+
+
+@contextmanager
+def journal(
+    folder: Path | None, manifest: str, plan: Mapping[str, object], overwrite: bool
+) -> Iterator[Journal]:
+    """Open the journal of the job that `plan` describes, and remove it once the job has ended well.
+
+    With no folder, nothing is kept.
+    """
+    if folder is None:
+        yield Journal()
+        return
+    check_output(folder, manifest, overwrite, resuming=True)
+    path, lock = folder / f"{UNFINISHED}.jsonl", folder / f"{UNFINISHED}.lock"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        held = FileLock(lock, timeout=0)
+        held.acquire()
+    except Timeout:
+        raise UsageError(f"another command is working in {folder}") from None
+    except OSError as error:
+        raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
+    kept = None
+    try:
+        kept = Journal(path, _resume(path, json.loads(json.dumps([manifest, plan])), overwrite))
+        yield kept
+        kept = Journal()
+    finally:
+        if kept is not None and not len(kept):  # Finished, or not begun.
+            path.unlink(missing_ok=True)
+        lock.unlink(missing_ok=True)
+        held.release()
+
+
+def _resume(path: Path, header: object, overwrite: bool) -> dict[str, Any]:
+    lines, whole = [], 0
+    if path.exists():
+        for line in path.read_bytes().splitlines(keepends=True):
+            try:
+                lines.append(json.loads(line[: line.index(b"\n")]))
+            except ValueError:  # A line that a crash or a full disk cut short.
+                break
+            whole += len(line)
+    if lines and lines[0] == header:
+        os.truncate(path, whole)
+        return dict(lines[1:])
+    if len(lines) > 1 and not overwrite:
+        raise UsageError(
+            f"{path.parent} holds an unfinished job with other options. Repeat its command to "
+            "finish it, choose a new folder, or discard it with --overwrite."
+        )
+    path.unlink(missing_ok=True)
+    _append(path, header)
+    return {}
+
+
+def _append(path: Path, entry: object) -> None:
+    try:
+        with path.open("a", encoding="utf-8") as file:
+            file.write(json.dumps(entry) + "\n")
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise UsageError(
+            f"cannot write to {path.parent}: {error.strerror}. Once that is mended, the same "
+            "command goes on from here."
+        ) from None

@@ -73,7 +73,11 @@ class Recorder:
         """Join the blocks."""
         cells = pd.concat(self._cells.values(), ignore_index=True)
         spikes = {cell: np.concatenate(self._spikes.pop(cell)) for cell in cells["unit"]}
-        traces = {cell: pd.concat(parts, ignore_index=True) for cell, parts in self._traces.items()}
+        traces = {
+            cell: pd.concat(parts, ignore_index=True)
+            for cell, parts in self._traces.items()
+            if parts
+        }
         duration = round(self._end * TICK, 6)
         return Activity(cells, spikes, self._dt, duration, traces, backend, self.runaway)
 

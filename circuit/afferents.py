@@ -29,6 +29,9 @@ PARAMETERS = (
     Parameter("afferents.transient_tau", "ms", 1, 1000, "Decay time of the onset transient"),
     Parameter("afferents.contrast_scale", "", 0.01, 10, "Scale of the Weibull contrast response"),
     Parameter("afferents.contrast_shape", "", 0.5, 5, "Shape of the Weibull contrast response"),
+    Parameter("afferents.speed_bands", "", 1, 8, "Preferred speeds; 1 is no speed tuning", True, 1),
+    Parameter("afferents.speed_spacing", "", 0, 6, "Octaves between them", default=3),
+    Parameter("afferents.speed_width", "", 0.3, 10, "SD of speed tuning, in octaves", default=1.4),
 )
 #: The pools can have afferents of their own, less sensitive to contrast than the units'.
 FOR_POOLS = (
@@ -52,9 +55,11 @@ def check(settings: Settings) -> None:
 def population(settings: Settings, layout: Layout) -> Population:
     """The afferents of all locations, ordered by class, location and preferred direction."""
     channels = len(layout) * settings.count("afferents.directions")
-    channel = np.arange(channels * len(_sizes(settings))).repeat(
-        np.repeat(_sizes(settings), channels)
-    )
+    bands, for_pools = settings.count("afferents.speed_bands"), sum(_sizes(settings)[1:])
+    channel = np.r_[
+        (np.arange(channels)[:, None] + channels * _bands(settings)).ravel(),
+        (np.arange(channels) + channels * bands).repeat(for_pools),
+    ]
     return Population(
         name="afferents",
         size=len(channel),
@@ -68,8 +73,8 @@ def population(settings: Settings, layout: Layout) -> Population:
 
 
 def rate_table(settings: Settings, layout: Layout) -> Table:
-    """The rate of each channel, a channel being one class and direction at one location."""
-    channels = len(_sizes(settings)) * len(layout) * settings.count("afferents.directions")
+    """The rate of each channel, a channel being one kind and direction at one location."""
+    channels = len(_kinds(settings)) * len(layout) * settings.count("afferents.directions")
     return Table("afferent_rate", "hertz", channels, partial(_rates, settings, layout))
 
 
@@ -79,18 +84,41 @@ def connect(
     rng: np.random.Generator,
     location: NDArray[np.int_],
     per_direction: int,
-    to_pools: bool = False,
+    band: NDArray[np.int_] | None = None,
 ) -> tuple[NDArray[np.int_], NDArray[np.int_], NDArray[np.float64]]:
     """Give each target the same number of inputs from every direction at its `location`.
 
+    A unit takes them from its speed `band`, or from all if that is 0. Interneurons have no `band`.
     Returns each synapse's afferent, its target, and the afferent's preferred direction.
     """
     directions, sizes = _preferred_directions(settings), _sizes(settings)
     channel = (location[:, None] - 1) * len(directions) + np.arange(len(directions))
-    chosen = len(sizes) - 1 if to_pools else 0
-    pre, slot = sample_inputs(rng, channel.ravel(), sizes[chosen], per_direction)
+    chosen, barred = len(sizes) - 1, np.zeros((1, 1), dtype=bool)
+    if band is not None:
+        wanted = band.repeat(len(directions))[:, None]
+        chosen, barred = 0, (wanted > 0) & (wanted != _bands(settings) + 1)
+    pre, slot = sample_inputs(rng, channel.ravel(), sizes[chosen], per_direction, barred)
     pre += sum(sizes[:chosen]) * len(layout) * len(directions)
     return pre, slot // len(directions), directions[slot % len(directions)]
+
+
+def preferred_speeds(settings: Settings) -> NDArray[np.float64]:
+    """Each band's, in octaves from the speed that the recorded units prefer."""
+    bands = settings.count("afferents.speed_bands")
+    return np.asarray((np.arange(bands) - (bands - 1) / 2) * settings["afferents.speed_spacing"])
+
+
+def _bands(settings: Settings) -> NDArray[np.int_]:
+    """The speed band, from 0, of each of a direction's afferents."""
+    size = settings.count("afferents.per_direction")
+    return np.arange(size) * settings.count("afferents.speed_bands") // size
+
+
+def _kinds(settings: Settings) -> list[str]:
+    """The contrast response of each speed band, and then of any afferents for the pools."""
+    return ["contrast"] * settings.count("afferents.speed_bands") + ["pool"] * (
+        len(_sizes(settings)) - 1
+    )
 
 
 def _sizes(settings: Settings) -> list[int]:
@@ -115,7 +143,7 @@ def _preferred_directions(settings: Settings) -> NDArray[np.float64]:
 def _rates(
     settings: Settings, layout: Layout, drive: Drive, start: int, stop: int
 ) -> NDArray[np.float64]:
-    curves = ["contrast", "pool"][: len(_sizes(settings))]
+    curves = _kinds(settings)
     shape = (stop - start, len(curves), len(layout), settings.count("afferents.directions"))
     rates = np.full(shape, settings.si("afferents.spontaneous"))
     latency = settings.si("afferents.latency")
@@ -134,12 +162,12 @@ def _rates(
         if stimulus.flicker:
             contrast = contrast * np.abs(np.sin(2 * np.pi * stimulus.flicker * t))
         course, peaks = _time_course(settings, t, length), _peaks(settings, stimulus)
+        speeds = [*_speed_tuning(settings, stimulus.speed), 1.0]
         for k, curve in enumerate(curves):
-            response = course * _contrast_response(settings, curve, contrast)
+            response = speeds[k] * course * _contrast_response(settings, curve, contrast)
             rates[first - start : last - start, k, reached] += response[..., None] * peaks
-    rates *= (
-        1 + attention.boost(settings, layout, "afferents", drive, start, stop)[:, None, :, None]
-    )
+    if (boost := attention.boost(settings, layout, "afferents", drive, start, stop)).any():
+        rates *= 1 + boost[:, None, :, None]
     return rates.reshape(stop - start, -1)
 
 
@@ -150,6 +178,17 @@ def _peaks(settings: Settings, stimulus: Stimulus) -> NDArray[np.float64]:
     if stimulus.direction is None:
         tuning[:] = tuning.mean()
     return settings.si("afferents.driven") * tuning
+
+
+def _speed_tuning(settings: Settings, speed: float) -> NDArray[np.float64]:
+    """Gaussian in log speed. At a speed of 1 the bands average 1, as with no tuning."""
+    preferred, width = preferred_speeds(settings), settings["afferents.speed_width"]
+    if len(preferred) == 1:
+        return np.ones(1)
+    now, usual = (
+        np.exp(-0.5 * ((octaves - preferred) / width) ** 2) for octaves in (np.log2(speed), 0)
+    )
+    return np.asarray(now / usual.mean())
 
 
 def _time_course(settings: Settings, t: NDArray[np.float64], length: float) -> NDArray[np.float64]:

@@ -23,6 +23,7 @@ class Stimulus:
 
     A direction of None is an even mixture of them all. With `flicker` the patch counterphases at
     that many Hz. With `width` it reaches nearby locations too, as a Gaussian of that SD in degrees.
+    `speed` is relative to the one that the recorded units prefer.
     """
 
     onset: float
@@ -32,6 +33,7 @@ class Stimulus:
     contrast: float = 1.0
     flicker: float = 0.0
     width: float = 0.0
+    speed: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ class Drive:
     """Everything shown to a circuit, at locations numbered from 1: a count, or a layout.
 
     `breaks` lists the times, such as the starts of trials, at which the circuit may be restarted
-    from rest. They let a long session run as independent blocks.
+    from rest. They let a long session run as independent blocks. A drive with a `start` goes on
+    from an earlier one, on the same clock, and is simulated from then to `duration`.
     """
 
     duration: float
@@ -63,9 +66,10 @@ class Drive:
     stimuli: Sequence[Stimulus] = ()
     attention: Sequence[Attention] = ()
     breaks: Sequence[float] = ()
+    start: float = 0.0
 
     def __post_init__(self) -> None:
-        if not TICK <= self.duration < math.inf:
+        if not 0 <= ticks(self.start) < self.duration / TICK - 0.5 < math.inf:
             raise CircuitError("a drive needs a duration of at least 1 ms")
         count = len(Layout.of(self.locations))
         events: list[Stimulus | Attention] = [*self.stimuli, *self.attention]

@@ -16,11 +16,13 @@ class Place:
 
     It excites the units of receptive field `field`; with None it is a surround, which only
     inhibits. `position` is in degrees. Places in different regions share no connection.
+    A field that is not `recorded` has only the neighbours that a read-out listens to.
     """
 
     field: int | None = 1
     position: float = 0.0
     region: int = 1
+    recorded: bool = True
 
 
 @dataclass(frozen=True)

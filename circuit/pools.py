@@ -89,7 +89,7 @@ def projections(settings: Settings, layout: Layout, seed: int) -> list[Projectio
     location = _locations(settings, layout)
     rng = stream(seed, "wiring", "pools")
     per_direction = settings.count("pools.inputs_per_direction")
-    pre, post, _ = afferents.connect(settings, layout, rng, location, per_direction, to_pools=True)
+    pre, post, _ = afferents.connect(settings, layout, rng, location, per_direction)
     weight = settings.quantity("pools.weight") * (len(location) / len(pre))
     delay = settings.si("pools.delay")
     drive = Projection("pool_drive", "afferents", "pools", "g_exc", pre, post, weight, delay)

@@ -8,8 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from circuit.activity import Activity, Recorder
 from circuit.blueprint import Blueprint
 from circuit.drive import TICK, Drive, ticks
@@ -59,7 +57,7 @@ def simulate_blueprint(
     lead, longest = ticks(circuit.si("simulation.settle")), ticks(circuit.si("simulation.block"))
     blocks = split(drive, longest)
     recorder = Recorder(blueprint, dt, lead, options.trace, options.trace_seconds)
-    rows = lead + longest
+    rows, length = lead + longest, drive.duration - drive.start
     structure = blueprint.structure()
     structure |= {"dt": dt, "tick": TICK, "rows": rows, "traced": recorder.traced}
 
@@ -68,19 +66,19 @@ def simulate_blueprint(
 
         def run(block: Block) -> Arrays:
             start = block.start - lead
-            tables = {}
-            for table in blueprint.tables:
-                tables[table.name] = np.zeros((rows, table.columns))
-                tables[table.name][: block.stop - start] = table.fill(drive, start, block.stop)
-            noise = int(stream(seed, "noise", block.index).integers(2**32))
+            # A table has a fixed size. Its rows past the end of the block are never read.
+            tables = {
+                table.name: table.fill(drive, start, start + rows) for table in blueprint.tables
+            }
+            noise = int(stream(seed, "noise", block.start).integers(2**32))
             with tempfile.TemporaryDirectory(dir=scratch) as folder:
                 return backend.run(Path(folder), tables, noise, (block.stop - start) * TICK)
 
-        options.progress("Simulating", 0, drive.duration)
+        options.progress("Simulating", 0, length)
         with closing(in_order(run, blocks, options.workers)) as outputs:
             for block, output in zip(blocks, outputs, strict=True):
                 recorder.add(block, output)
-                options.progress("Simulating", block.stop * TICK, drive.duration)
+                options.progress("Simulating", block.stop * TICK - drive.start, length)
                 if recorder.runaway:  # Going on would fill the memory with meaningless spikes.
                     break
     return recorder.finish(backend.name)

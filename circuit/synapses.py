@@ -41,7 +41,8 @@ def excitation(
     rng = stream(seed, "wiring", "excitation", k)
     targets, location = _targets(layout, units, k)
     per_direction = settings.count("excitation.inputs_per_direction")
-    pre, slot, direction = afferents.connect(settings, layout, rng, location, per_direction)
+    band = units["speed_band"].to_numpy()[targets]
+    pre, slot, direction = afferents.connect(settings, layout, rng, location, per_direction, band)
     post = targets[slot]
     share = afferents.von_mises(
         settings,
@@ -82,23 +83,24 @@ def feedback(
     settings: Settings,
     layout: Layout,
     seed: int,
+    units: pd.DataFrame,
     target: str,
     variable: str,
     inputs: int,
     weight: Quantity,
 ) -> Projection:
-    """From the units of a receptive field onto those ``units``, or onto its ``pools``."""
+    """From the recorded units of a receptive field, onto those ``units`` or onto its ``pools``."""
     each = settings.count("units.count")
     if not 1 <= inputs <= each:
         raise CircuitError(
             f"a cell can have 1 to units.count ({each}) inputs from the units; got {inputs}"
         )
-    if target == "units":
-        field = np.repeat(np.arange(len(layout.fields)), each)
-    else:
-        field = np.repeat(
-            [(place.field or 0) - 1 for place in layout.places], settings.count("pools.size")
-        )
+    recorded = units["field"].where(units["kind"] == "excitatory", 0).to_numpy()
+    pooled = np.repeat([place.field or 0 for place in layout.places], settings.count("pools.size"))
+    # Each target's group of sources: its field's place among those that are recorded, or -1.
+    field = pd.Index(np.unique(recorded[recorded > 0])).get_indexer(
+        recorded if target == "units" else pooled
+    )
     rng = stream(seed, "wiring", "feedback", target, variable)
     pre, slot = sample_inputs(rng, field[field >= 0], each, inputs)
     post, delay = np.flatnonzero(field >= 0)[slot], settings.si("excitation.delay")

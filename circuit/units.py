@@ -26,6 +26,10 @@ PARAMETERS = (
     Parameter("diversity.location", "", 0, 1, "SD across dendrites of log excitatory weight"),
     Parameter("diversity.bias", "pA", 0, 200, "SD across units of the mean background current"),
     Parameter("diversity.direction", "deg", 0, 90, "SD of preferred direction about a column's"),
+    Parameter(
+        "neighbours.count", "", 0, 1000, "Further units for a read-out, per location", True, 0
+    ),
+    Parameter("neighbours.location", "", 0, 2, "Their diversity.location", default=0.3),
 )
 
 _SYNAPTIC = {
@@ -44,30 +48,65 @@ I_attention = unit_input(t, field)"""
 
 
 def draw(settings: Settings, layout: Layout, seed: int) -> pd.DataFrame:
-    """A row for each unit, field after field."""
-    each, columns = settings.count("units.count"), settings.count("units.columns")
-    fields, inputs = layout.fields.shape
-    field = np.repeat(np.arange(1, fields + 1), each)
-    column = np.tile(np.arange(each) % columns, fields) * settings["afferents.period"] / columns
+    """A row for each recorded unit, field after field, and then for each neighbour.
 
-    def spread(name: str, label: str = "") -> NDArray[np.float64]:
-        return settings[f"diversity.{name}"] * trait(seed, name + label, len(field))
+    Neighbours are excitatory units that no electrode reports on. They cover every direction and
+    speed, and exist only where a layout has a field that is not recorded, as the monkey's has.
+    """
+    period, each = settings["afferents.period"], settings.count("units.count")
+    recorded = [layout.places[k - 1].recorded for k in layout.fields[:, 0]]
+    field = np.repeat(np.flatnonzero(recorded) + 1, each)
+    column = (
+        np.tile(np.arange(each) % settings["units.columns"], sum(recorded))
+        * period
+        / settings["units.columns"]
+    )
+    units = _traits(settings, layout, seed, "", field, column).assign(
+        kind="excitatory", speed_band=0
+    )
+    sizes = settings.count("neighbours.count") * (layout.fields > 0).sum(axis=1)
+    if all(recorded) or not sizes.any():
+        return units
+    field, column = (
+        np.repeat(np.arange(1, len(sizes) + 1), sizes),
+        np.concatenate([np.arange(n) * period / n for n in sizes]),
+    )
+    band = np.arange(len(field)) % settings.count("afferents.speed_bands") + 1
+    neighbours = _traits(settings, layout, seed, "neighbour ", field, column).assign(
+        kind="neighbour", speed_band=band
+    )
+    return pd.concat([units, neighbours], ignore_index=True)
 
-    rank = ndtr(trait(seed, "inhibition", len(field)))
+
+def _traits(
+    settings: Settings,
+    layout: Layout,
+    seed: int,
+    label: str,
+    field: NDArray[np.int_],
+    column: NDArray[np.float64],
+) -> pd.DataFrame:
+    def spread(name: str) -> NDArray[np.float64]:
+        return settings[f"diversity.{name}"] * trait(seed, label + name, len(field))
+
+    def factor(k: int) -> NDArray[np.float64]:
+        imbalance = settings["neighbours.location" if label else "diversity.location"]
+        return np.exp(
+            spread("excitation") + imbalance * trait(seed, f"{label}location{k}", len(field))
+        )
+
+    rank = ndtr(trait(seed, f"{label}inhibition", len(field)))
     taper = rank / np.maximum(rank, settings["diversity.uninhibited"])
     first = [layout.places[k - 1] for k in layout.fields[field - 1, 0]]
     units = {
-        "unit": [f"u{index + 1:02}" for index in range(len(field))],
-        "kind": "excitatory",
+        "unit": [f"{label[:1] or 'u'}{index + 1:02}" for index in range(len(field))],
+        "kind": "",
         "preferred_direction": column + spread("direction"),
         "concentration": settings["excitation.concentration"] * np.exp(spread("tuning")),
         "bias_pA": settings["units.bias"] + spread("bias"),
         "capacitance_pF": settings["units.capacitance"] * np.exp(spread("capacitance")),
         "inhibition_factor": np.exp(spread("inhibition")) * taper,
-        **{
-            f"excitation_factor{k}": np.exp(spread("excitation") + spread("location", str(k)))
-            for k in range(1, inputs + 1)
-        },
+        **{f"excitation_factor{k}": factor(k) for k in range(1, layout.fields.shape[1] + 1)},
         "column": column,
         "field": field,
         "region": [place.region for place in first],

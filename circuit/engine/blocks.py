@@ -11,17 +11,17 @@ from circuit.errors import CircuitError
 class Block:
     """The ticks from `start` up to `stop`."""
 
-    index: int
     start: int
     stop: int
 
 
 def split(drive: Drive, longest: int) -> list[Block]:
     """Make blocks of at most `longest` ticks that end only at the drive's breaks."""
-    end = ticks(drive.duration)
-    cuts = sorted({0, end} | {ticks(t) for t in drive.breaks if 0 < t < drive.duration})
+    start, end = ticks(drive.start), ticks(drive.duration)
+    cuts = sorted(
+        {start, end} | {ticks(t) for t in drive.breaks if drive.start < t < drive.duration}
+    )
     blocks: list[Block] = []
-    start = 0
     while start < end:
         beyond = bisect_right(cuts, start + longest)
         stop = cuts[beyond - 1]
@@ -30,6 +30,6 @@ def split(drive: Drive, longest: int) -> list[Block]:
                 f"simulation.block ({longest * TICK:g} s) is shorter than a trial of "
                 f"{(cuts[beyond] - start) * TICK:g} s, which cannot be cut; raise simulation.block"
             )
-        blocks.append(Block(len(blocks), start, stop))
+        blocks.append(Block(start, stop))
         start = stop
     return blocks

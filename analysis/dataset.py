@@ -33,6 +33,7 @@ KNOWN_COLUMNS = frozenset({*RESPONSE_COLUMNS, *CONDITION_COLUMNS})
 #: Seconds. A longer response is taken for a mistake, such as a time in milliseconds.
 LONGEST_RESPONSE = 60
 _UNKNOWN = ("", "nan", "na")  # The SEM of a single presentation.
+_UNRECORDED = ("interneuron", "neighbour")
 _MOST_RESPONSES = 20_000_000
 
 
@@ -118,9 +119,12 @@ def from_spikes(
         for f in filters
         if f.column == "unit" or (f.column in cells and f.column not in spikes.presentations)
     ]
-    if "kind" in cells and not on_units and (kept := cells.text("kind") != "interneuron").any():
+    if "kind" in cells and not on_units and (kept := ~cells.text("kind").isin(_UNRECORDED)).any():
         if not kept.all():
-            notes.append("Interneurons were left out; --where kind=interneuron fits them.")
+            notes.append(
+                "Interneurons were left out, and any neighbours; --where kind=interneuron fits "
+                "them."
+            )
         cells = cells.rows(np.asarray(kept))
     units = [str(name) for name in _filtered(cells, on_units, notes).frame["unit"]]
     table = _filtered(spikes.presentations, [f for f in filters if f not in on_units], notes)

@@ -1,7 +1,9 @@
 """The bench on which an experiment records: one wired circuit, and one clock."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from analysis.recording import Recording
@@ -9,6 +11,7 @@ from circuit.activity import Activity
 from circuit.drive import Drive
 from circuit.model import Circuit
 from circuit.simulation import Options, simulate
+from experiments.readout import Maker, RidgeReadout
 
 
 @dataclass(frozen=True)
@@ -21,11 +24,15 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Session:
-    """All that an analysis sees. `runaway` says why a recording was stopped early, if it was."""
+    """All that an analysis sees. `runaway` says why a recording was stopped early, if it was.
+
+    `behaviour` holds what an observer did, if there was one, by the names of its files.
+    """
 
     recording: Recording
     presentations: pd.DataFrame
     runaway: str | None = None
+    behaviour: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
     def usable(self) -> pd.DataFrame:
@@ -39,23 +46,75 @@ class Session:
 
 
 class Rig:
-    """Shows schedules to a circuit. `activity` is what has been simulated."""
+    """Shows drives to a circuit, one after another. `readout` makes an observer's classifiers."""
 
-    activity: Activity
-
-    def __init__(self, circuit: Circuit, seed: int, options: Options | None = None) -> None:
+    def __init__(
+        self,
+        circuit: Circuit,
+        seed: int,
+        options: Options | None = None,
+        readout: Maker | None = None,
+    ) -> None:
         self.circuit, self.seed, self.options = circuit, seed, options or Options()
+        self.readout = readout or RidgeReadout
+        self._stretches: list[Activity] = []
 
     @property
     def period(self) -> float:
         """Degrees after which the circuit's tuning repeats. Null is half of it from preferred."""
         return float(self.circuit["afferents.period"])
 
-    def record(self, schedule: Schedule) -> Session:
-        """Simulate a schedule."""
-        self.activity = activity = simulate(self.circuit, schedule.drive, self.seed, self.options)
-        presentations = schedule.presentations
+    @property
+    def runaway(self) -> str | None:
+        """Why the last drive was stopped, if it was. Nothing more should then be shown."""
+        return self._stretches[-1].runaway
+
+    def show(self, drive: Drive, stage: str = "Simulating") -> Recording:
+        """Simulate a drive that starts where the last one ended, and give its spikes alone."""
+
+        def progress(name: str, done: float, total: float | None) -> None:
+            self.options.progress(stage if name == "Simulating" else name, done, total)
+
+        found = simulate(self.circuit, drive, self.seed, replace(self.options, progress=progress))
+        self._stretches.append(found)
+        return Recording(found.cells, found.spikes, found.dt)
+
+    def erase(self, spans: np.ndarray) -> None:
+        """Forget the last drive's spikes from each start to its stop, a row of seconds for each."""
+        last = self._stretches[-1]
+        edges = np.rint(np.ravel(spans) / last.dt)
+        kept = {
+            c: train[np.searchsorted(edges, train, "right") % 2 == 0]
+            for c, train in last.spikes.items()
+        }
+        self._stretches[-1] = replace(last, spikes=kept)
+
+    @property
+    def activity(self) -> Activity:
+        """Everything simulated so far."""
+        if len(parts := self._stretches) > 1:
+            spikes = {
+                cell: np.concatenate([part.spikes[cell] for part in parts])
+                for cell in parts[0].spikes
+            }
+            traces = {
+                cell: pd.concat(
+                    [part.traces[cell] for part in parts if cell in part.traces], ignore_index=True
+                )
+                for cell in parts[0].traces
+            }
+            self._stretches = [replace(parts[-1], spikes=spikes, traces=traces)]
+        return self._stretches[0]
+
+    def session(self, presentations: pd.DataFrame, **behaviour: pd.DataFrame) -> Session:
+        """Everything recorded so far, with the table of what was shown."""
+        activity = self.activity
         if activity.runaway:
-            presentations = presentations[presentations["onset"] < activity.duration]
+            presentations, behaviour = presentations[presentations["onset"] < activity.duration], {}
         recording = Recording(activity.cells, activity.spikes, activity.dt)
-        return Session(recording, presentations, activity.runaway)
+        return Session(recording, presentations, activity.runaway, behaviour)
+
+    def record(self, schedule: Schedule) -> Session:
+        """A whole session of one drive."""
+        self.show(schedule.drive)
+        return self.session(schedule.presentations)

@@ -35,6 +35,8 @@ class Plot:
     title: str
     caption: str
     draw: Callable[..., Figure]
+    #: Whether it shows an observer's behaviour, and so is left out where there was none.
+    behavioural: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ class Study(Generic[R]):
             "panels": self._panels,
             "exhibits": lambda r: self.exhibits(r) if r.state == "ok" else (),
             "plots": {"session_raster": session_raster}
-            | {plot.name: partial(_if_analysed, plot.draw) for plot in self.plots},
+            | {plot.name: partial(_if_analysed, plot) for plot in self.plots},
         }
 
     def _state(self, session: Session) -> str:
@@ -101,7 +103,8 @@ class Study(Generic[R]):
             "A row for each cell. Stimuli are shaded, in the colour of the attention state.",
             session_raster(result),
         )
-        plots = self.plots if result.state == "ok" else ()
+        observed = bool(result.session.behaviour)
+        plots = [p for p in self.plots if result.state == "ok" and (observed or not p.behavioural)]
         return [raster, *(Panel(p.name, p.title, p.caption, p.draw(result)) for p in plots)]
 
 
@@ -125,7 +128,9 @@ def cell_groups(session: Session) -> dict[str, list[str]]:
     return {"Units": session.units} | groups
 
 
-def _if_analysed(draw: Callable[..., Figure], result: Result, *options: Any) -> Figure:
+def _if_analysed(plot: Plot, result: Result, *options: Any) -> Figure:
     if result.state != "ok":
         raise DataError(f"the circuit's state is {result.state!r}, so nothing was analysed")
-    return draw(result, *options)
+    if plot.behavioural and not result.session.behaviour:
+        raise DataError("this run had no observer")
+    return plot.draw(result, *options)

@@ -19,6 +19,7 @@ class Timeline:
     def __init__(self, columns: Sequence[str]) -> None:
         self._columns = columns
         self._rows: list[dict[str, object]] = []
+        self._given = 0
         self.trials = 0
         self.now = 0
 
@@ -28,7 +29,7 @@ class Timeline:
         for onset, offset, columns in shown:
             self._rows.append(
                 {
-                    "presentation": len(self._rows) + 1,
+                    "presentation": self._given + len(self._rows) + 1,
                     "trial": self.trials,
                     "onset": (self.now + onset) / 1000,
                     "offset": (self.now + offset) / 1000,
@@ -41,8 +42,9 @@ class Timeline:
         self.now += length
 
     def table(self) -> pd.DataFrame:
-        """A row for each presentation."""
-        return pd.DataFrame(self._rows, columns=list(self._columns))
+        """A row for each presentation that has been added since the last call."""
+        rows, self._rows, self._given = self._rows, [], self._given + len(self._rows)
+        return pd.DataFrame(rows, columns=list(self._columns))
 
 
 def shuffled(conditions: Sequence[T], repeats: int, rng: np.random.Generator) -> Iterator[T]:

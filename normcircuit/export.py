@@ -29,7 +29,16 @@ _MEANINGS = {
     "distractor": "The uncued locations at which the speed changed; 'none' if there is none.",
     "usable_until": "When a change spoilt the presentation; the response window ends here.",
     "unit_name": "Name of the simulated cell.",
-    "kind": "Excitatory unit or interneuron.",
+    "kind": "Recorded excitatory unit, its neighbour, or interneuron.",
+    "speed_change": "The rise in speed of this trial's changes; 1 doubles it.",
+    "outcome": "The trial's outcome: hit, miss, false_alarm, distractor or correct_rejection.",
+    "reaction_time": "Seconds from the target or distractor to the saccade.",
+}
+_TRIAL_MEANINGS = _MEANINGS | {
+    "start_time": "The cue, in seconds.",
+    "stop_time": "The saccade, or else the end of the trial, in seconds.",
+    "target_time": "Onset of the target, in seconds.",
+    "saccade": "Time of the saccade, in seconds.",
 }
 
 
@@ -61,6 +70,17 @@ def export_nwb(run: Run, path: str | os.PathLike[str], *, overwrite: bool = Fals
         description="A row for each stimulus presentation.",
         columns=_columns(pynwb, _presentations(run)),
     )
+    if len(run.trials):
+        times = {"start": "start_time", "stop": "stop_time"}
+        scored = run.trials.rename(columns=times)
+        scored = scored[[*times.values(), *scored.columns.drop(list(times.values()))]]
+        file.add_time_intervals(
+            pynwb.epoch.TimeIntervals(
+                name="behavioural_trials",
+                description="A row for each trial that the virtual monkey answered.",
+                columns=_columns(pynwb, scored, _TRIAL_MEANINGS),
+            )
+        )
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".normcircuit-", dir=path.parent) as scratch:
@@ -102,6 +122,9 @@ def to_neo(run: Run) -> Any:
 
 def _presentations(run: Run) -> pd.DataFrame:
     table = run.presentations.rename(columns={"onset": "start_time", "offset": "stop_time"})
+    if len(run.trials):
+        answers = run.trials[["trial", "outcome", "reaction_time"]]
+        table = table.merge(answers, how="left").fillna({"outcome": "not_scored"})
     for name, lag in zip(WINDOW_COLUMNS, run.experiment.windows["rate"], strict=True):
         table[name] = np.round(table["start_time"] + lag, 6)
     # NWB's best practices ask for no empty text.
@@ -129,11 +152,11 @@ def _units(pynwb: Any, run: Run) -> Any:
     )
 
 
-def _columns(pynwb: Any, table: pd.DataFrame) -> list[Any]:
+def _columns(pynwb: Any, table: pd.DataFrame, meanings: dict[str, str] = _MEANINGS) -> list[Any]:
     return [
         pynwb.core.VectorData(
             name=name,
-            description=_MEANINGS.get(name, f"The column {name} of the normcircuit run folder."),
+            description=meanings.get(name, f"The column {name} of the normcircuit run folder."),
             data=table[name].tolist() if table[name].dtype.kind == "O" else table[name].to_numpy(),
         )
         for name in table.columns

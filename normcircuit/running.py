@@ -14,6 +14,7 @@ from circuit.model import Circuit
 from circuit.simulation import Options
 from experiments import EXPERIMENTS
 from experiments.base import Experiment
+from experiments.readout import Maker
 from experiments.rig import Rig
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.own_experiments import MOST_REPEATS, from_file
@@ -59,6 +60,7 @@ def run(
     repeats: int | None = None,
     workers: int | None = None,
     task: Mapping[str, object] | None = None,
+    readout: Maker | None = None,
     trace: Sequence[str] = (),
     trace_seconds: float = 60.0,
     progress: bool = False,
@@ -79,6 +81,9 @@ def run(
         Blocks simulated at once; by default one for each core. It does not change the spikes.
     task
         Changes to the task's parameters, such as ``{"task.blank_max": "294 ms"}``.
+    readout
+        Makes the observer's classifier: called with no arguments, it gives an object with
+        scikit-learn's ``fit`` and ``decision_function``. By default, a ridge regression.
     trace, trace_seconds
         Cells whose voltages and conductances to record, and for how long from the start.
     progress
@@ -94,10 +99,14 @@ def run(
     workers = worker_count(workers)
     if not (isinstance(trace_seconds, int | float) and 0.001 <= trace_seconds < math.inf):
         raise UsageError(f"the seconds to trace must be at least 0.001; got {trace_seconds!r}")
+    if readout is not None and not callable(readout):
+        raise UsageError(
+            "readout must make a classifier: give its class, or lambda: Classifier(...)"
+        )
     cells = [trace] if isinstance(trace, str) else list(trace)
 
     with progress_bar(progress) as show:
-        rig = Rig(circuit, seed, Options(workers, cells, trace_seconds, show))
+        rig = Rig(circuit, seed, Options(workers, cells, trace_seconds, show), readout)
         session = study.conduct(rig, settings, repeats)
     activity = rig.activity
     return Run(

@@ -74,6 +74,12 @@ class Run:
         return self.tables["fits"]
 
     @property
+    def trials(self) -> pd.DataFrame:
+        """The virtual monkey's answers, a row for each scored trial. It is empty with no monkey."""
+        columns = ["trial", "attend", "speed_change", "outcome", "reaction_time"]
+        return self.session.behaviour.get("trials", pd.DataFrame(columns=columns))
+
+    @property
     def presentations(self) -> pd.DataFrame:
         """Every stimulus shown, with the reason for any exclusion."""
         return self.session.presentations

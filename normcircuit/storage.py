@@ -24,14 +24,32 @@ _TEXT = (
     *("unit", "attend", "distractor", "excluded", "cued", "condition", "direction", "orientation"),
     *("stim_surround", *(f"stim{k}" for k in range(1, 10))),
 )
+#: What an observer did cannot be redone from the spikes without its read-out, so it is stored.
+_BEHAVIOUR = {
+    "trials": (
+        "trial",
+        "attend",
+        "speed_change",
+        "outcome",
+        "reaction_time",
+        "start",
+        "stop",
+        "saccade",
+    ),
+    "evidence": ("trial", "time", "evidence"),
+    "practice": ("attend", "signal"),
+    "staircases": ("cues", "staircase", "step", "pedestal", "increment", "correct"),
+}
 
 
 def write_session(run: Run, folder: Path) -> None:
-    """Write the spikes, units, presentations and traces."""
+    """Write the spikes, units, presentations, behaviour and traces."""
     write_spikes(run.session.recording, folder / "spikes.npz")
     write_table(run.units, folder / "units.csv")
     write_table(run.presentations, folder / "presentations.csv")
     (folder / "circuit.toml").write_text(run.circuit.to_toml(), encoding="utf-8")
+    for name, table in run.session.behaviour.items():
+        write_table(table, folder / f"{name}.csv")
     for cell, trace in run.traces.items():
         (folder / "traces").mkdir(exist_ok=True)
         write_table(trace, folder / "traces" / f"{cell}.csv")
@@ -54,7 +72,11 @@ def record(run: Run) -> dict[str, Any]:
         "duration": run.duration,
         "state": run.state,
         "runaway": run.session.runaway,
-        "rows": {"units.csv": len(run.units), "presentations.csv": len(run.presentations)},
+        "rows": {
+            "units.csv": len(run.units),
+            "presentations.csv": len(run.presentations),
+            **{f"{name}.csv": len(table) for name, table in run.session.behaviour.items()},
+        },
         "traces": list(run.traces),
         **({"definition": run.experiment.definition} if run.experiment.definition else {}),
     }
@@ -86,9 +108,20 @@ def read_run(folder: Path) -> Run:
     units = _read_table(folder / "units.csv", "unit", "kind", "location")
     presentations = _read_table(folder / "presentations.csv", *experiment.columns)
     try:
-        for name, table in (("units.csv", units), ("presentations.csv", presentations)):
-            if len(table) != (rows := manifest["rows"][name]):
-                raise UsageError(f"{folder / name} has {len(table)} rows, but the run wrote {rows}")
+        behaviour = {
+            name: _read_table(folder / f"{name}.csv", *columns)
+            for name, columns in _BEHAVIOUR.items()
+            if f"{name}.csv" in manifest["rows"]
+        }
+        for name, table in {"units": units, "presentations": presentations, **behaviour}.items():
+            if len(table) != (rows := manifest["rows"][f"{name}.csv"]):
+                raise UsageError(
+                    f"{folder / name}.csv has {len(table)} rows, but the run wrote {rows}"
+                )
+        # A parameter that the run predates takes the value under which it had no effect.
+        absent = {
+            k: p.default for k, p in experiment.task({}).parameters.items() if p.default is not None
+        }
         if not (units["kind"] == "excitatory").any():
             raise UsageError(f"{folder / 'units.csv'} lists no excitatory unit")
         if not presentations["onset"].between(0, manifest["duration"]).all():
@@ -104,10 +137,10 @@ def read_run(folder: Path) -> Run:
                 manifest.get("mechanism_definition", manifest["mechanism"]),
                 manifest["parameters"],
             ),
-            task=experiment.task(manifest["task"]),
+            task=experiment.task({**absent, **manifest["task"]}),
             seed=manifest["seed"],
             repeats=manifest["repeats"],
-            session=Session(recording, presentations, manifest["runaway"]),
+            session=Session(recording, presentations, manifest["runaway"], behaviour),
             traces={
                 cell: _read_table(folder / "traces" / f"{cell}.csv", "time")
                 for cell in manifest["traces"]

@@ -50,7 +50,7 @@ def session_raster(
     heights = [1.1, *(max(len(cells) / 32, 0.6) for cells in groups.values())]
     figure, axes = style.grid(len(heights), 1, (10, 6.6), sharex=True, height_ratios=heights)
     shown = presentations[presentations["onset"].between(*span, inclusive="left")]
-    _stimuli(axes[0, 0], shown)
+    draw_stimuli(axes[0, 0], shown)
     for ax, (name, cells) in zip(axes[1:, 0], groups.items(), strict=True):
         draw_cells(ax, recording, name, cells, span)
     axes[-1, 0].set(xlim=span, xlabel="Time in the session (s)")
@@ -90,7 +90,8 @@ def draw_cells(
     ax.set(ylim=(len(cells) + 0.5, 0.5), ylabel=name)
 
 
-def _stimuli(ax: Axes, shown: pd.DataFrame) -> None:
+def draw_stimuli(ax: Axes, shown: pd.DataFrame) -> None:
+    """A row of Gabors for each of the speed-change task's three places."""
     columns = {"1": "stim1", "2": "stim2", "away": "stim_away"}
     for row in shown.to_dict("records"):
         colour = style.ATTENTION_COLOURS[ATTEND.index(row["attend"])]

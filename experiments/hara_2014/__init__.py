@@ -1,7 +1,7 @@
 """Hara, Pestilli & Gardner (2014): attention in single cells, and in the population's mean."""
 
 from experiments.base import Experiment
-from experiments.hara_2014 import answer, figures, published, recipe, schedule
+from experiments.hara_2014 import answer, figures, observer, published, recipe, schedule
 from experiments.study import Study
 
 EXPERIMENT: Experiment[recipe.SheetResult] = Experiment(
@@ -13,9 +13,10 @@ EXPERIMENT: Experiment[recipe.SheetResult] = Experiment(
     columns=schedule.COLUMNS,
     windows={"rate": published.WINDOW},
     task=schedule.task,
-    conduct=schedule.conduct,
+    conduct=observer.conduct,
     layout=schedule.LAYOUT,
     conditions_by_unit=True,
+    quick={"task.observer": 0},
     **Study(
         targets=published.TARGETS,
         conditions=2 * len(schedule.CONTRASTS),

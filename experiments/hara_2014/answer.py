@@ -1,5 +1,8 @@
 """Says in plain words what a run found. Every statement follows from the result's numbers."""
 
+import numpy as np
+import pandas as pd
+
 from experiments import states
 from experiments.base import Answer
 from experiments.hara_2014 import published, rate_model, schedule
@@ -41,7 +44,22 @@ def answer(result: SheetResult) -> Answer:
         f"was given {published.DRIVE_WIDTH:g} and {published.RATIO * published.DRIVE_WIDTH:.2f} "
         "deg, so the differences are what the method and the circuit add.",
         *[_UNDERSTATED] * bool(field < 0.8 * published.RATIO * published.DRIVE_WIDTH),
+        *([_observer(card["simulated"])] if result.session.behaviour else []),
         _NOT_BOLD,
         *states.misses(card),
     ]
     return Answer(headline, paragraphs)
+
+
+def _observer(value: pd.Series) -> str:
+    if np.isnan(value["cueing_gain"]):
+        return (
+            "An observer of the sheet has no threshold under some cue: its staircases ran into "
+            "full contrast, so the units carry too little signal at this pedestal."
+        )
+    listed = ", ".join(f"{value[f'threshold_{cues}']:.1%}" for cues in schedule.CUES)
+    return (
+        f"An observer that reads the cued quadrants' spikes has contrast thresholds of {listed} "
+        f"with 1, 2 and 4 cues. Cueing so lowers them {value['cueing_gain']:.1f}-fold (people: "
+        "2.7-fold)."
+    )

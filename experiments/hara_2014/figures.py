@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from analysis.plots import style
 from analysis.statistics import Floats
-from experiments.hara_2014 import published, rate_model, schedule, sheet
+from experiments.hara_2014 import observer, published, rate_model, schedule, sheet
 from experiments.hara_2014.effects import Curves, name_of
 from experiments.hara_2014.recipe import SheetResult
 from experiments.study import Plot
@@ -174,6 +174,39 @@ def widths(result: SheetResult) -> Figure:
     return figure
 
 
+def staircases(result: SheetResult) -> Figure:
+    """The observer's staircases, and its thresholds beside the gain that people show."""
+    figure, axes = style.grid(1, 2, (10, 3.9), sharey=True, width_ratios=[2, 1])
+    courses, ends = axes[0]
+    found, trials = (
+        result.tables["thresholds"].set_index("cues"),
+        result.session.behaviour["staircases"],
+    )
+    for k, (cues, colour) in enumerate(zip(schedule.CUES, _EFFECT_COLOURS, strict=True)):
+        levels = 100 * trials[trials["cues"] == cues].pivot_table("increment", "step", "staircase")
+        courses.plot(levels, color=colour, alpha=0.3, linewidth=0.8)
+        courses.plot(
+            levels.index,
+            np.exp(np.log(levels.to_numpy()).mean(axis=1)),
+            color=colour,
+            label=f"{cues} cued",
+        )
+        low, middle, high = (
+            100 * found[["threshold_low", "threshold", "threshold_high"]].to_numpy()[k]
+        )
+        ends.errorbar(k, middle, [[middle - low], [high - middle]], fmt="o", color=colour)
+    human = 100 * found["threshold"].iloc[-1] / 2.7
+    ends.plot([-0.3, 1.3], [human] * 2, color=style.PUBLISHED, label="people's 2.7-fold gain")
+    courses.axvline(observer.SETTLING + 0.5, color="#999999", linewidth=0.8)
+    courses.set(xlabel="Trial of the staircase", ylabel="Contrast increment (%)", yscale="log")
+    courses.set_yticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
+    ends.set_xticks(range(len(schedule.CUES)), schedule.CUES)
+    ends.set(xlabel="Gratings cued", xlim=(-0.5, 2.5))
+    for ax in axes[0]:
+        style.legend(ax, loc="lower left")
+    return figure
+
+
 def _curves(ax: Axes, curves: Curves) -> None:
     spiking = curves.contrasts[0] == 0
     x: Floats = 100 * curves.contrasts if spiking else curves.contrasts
@@ -241,5 +274,13 @@ PLOTS = (
         "The two widths, recovered from pooled spikes (figure 3)",
         "From the four-grating task, with 95% intervals from 1,000 resamples.",
         widths,
+    ),
+    Plot(
+        "staircases",
+        "The observer's staircases and thresholds",
+        "Six 1-up-2-down staircases for each number of cues, and their geometric mean. Thresholds "
+        "are taken right of the grey line, with 95% intervals over staircases.",
+        staircases,
+        behavioural=True,
     ),
 )

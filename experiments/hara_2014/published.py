@@ -16,6 +16,21 @@ CELLS = {"best": "Best-tuned cells", "poor": "Poorly tuned cells", "population":
 
 KEY = ["narrow_response_gain", "wide_contrast_gain"]
 
+#: Of the observer. In people, cueing one or two of the four gratings lowered thresholds so much.
+OBSERVER_TARGETS = (
+    *(
+        Target(f"threshold_{cues}", f"Contrast threshold with {cues} of 4 cued")
+        for cues in (1, 2, 4)
+    ),
+    Target(
+        "cueing_gain",
+        "Threshold with 4 cued over that with 1 or 2",
+        2.7,
+        low=1,
+        basis="its direction",
+    ),
+)
+
 TARGETS = (
     Target(
         "narrow_response_gain",

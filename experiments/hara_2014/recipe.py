@@ -1,6 +1,6 @@
 """The paper's analysis, on the spiking sheet and on the rate model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,10 +13,10 @@ from analysis.responses import response_table
 from analysis.summary import Summary
 from experiments import fits
 from experiments.base import Result
-from experiments.hara_2014 import published, rate_model, schedule, sheet
+from experiments.hara_2014 import observer, published, rate_model, schedule, sheet
 from experiments.hara_2014.effects import Curves
 from experiments.rig import Session
-from experiments.scorecard import scorecard
+from experiments.scorecard import Target, scorecard
 
 
 @dataclass(frozen=True)
@@ -76,8 +76,15 @@ def analyse(session: Session) -> SheetResult:
             [(name, p.height, p.width, *p.interval) for name, p in profiles.items()],
             columns=["profile", "height", "width", "width_low", "width_high"],
         ),
-        "scorecard": scorecard(published.TARGETS, values, modelled),
     }
+    targets: Sequence[Target] = published.TARGETS
+    if session.behaviour:
+        tables["thresholds"] = found = observer.thresholds(session.behaviour["staircases"])
+        one, two, four = found["threshold"]
+        values |= {"threshold_1": one, "threshold_2": two, "threshold_4": four}
+        values["cueing_gain"] = four / np.sqrt(one * two)
+        targets = (*targets, *published.OBSERVER_TARGETS)
+    tables["scorecard"] = scorecard(targets, values, modelled)
     return SheetResult(session, "ok", tables, whole, curves, profiles, summary.repeats.min())
 
 

@@ -13,9 +13,10 @@ from circuit.seeds import stream
 from experiments import timeline
 from experiments.base import with_defaults
 from experiments.hara_2014.published import DRIVE_WIDTH, RATIO
-from experiments.rig import Rig, Schedule, Session
 
 QUADRANTS = (1, 2, 3, 4)
+#: The target of a practice trial, in which all four gratings are raised.
+EVERY_QUADRANT = -1
 #: Degrees from a grating's centre. Each quadrant is a strip of cortex that shares nothing.
 POSITIONS = tuple(2.5 * k for k in range(-5, 6))
 LAYOUT = Layout(
@@ -41,6 +42,8 @@ _CUE, _STIMULUS, _BETWEEN, _AFTER = 1000, 600, 300, 100
 
 _DEFAULTS = {
     Parameter("task.increment", "", 0, 0.5, "Contrast added to the target in one interval"): 0.03,
+    Parameter("task.observer", "", 0, 1, "1 adds an observer's staircases", True): 1,
+    Parameter("task.pedestal", "", 0.01, 0.5, "Contrast of the gratings in the staircases"): 0.125,
 }
 
 
@@ -49,13 +52,10 @@ def task(changes: Mapping[str, object]) -> Settings:
     return with_defaults(_DEFAULTS, changes)
 
 
-def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
-    """Record a whole session."""
-    return rig.record(schedule(task, repeats, rig.seed))
-
-
-def schedule(task: Settings, repeats: int, seed: int) -> Schedule:
-    """Each condition of the series gets `repeats` presentations, rounded up to an even number."""
+def lay_out(
+    task: Settings, repeats: int, seed: int
+) -> tuple[timeline.Timeline, np.random.Generator]:
+    """The paper's two parts. The series' `repeats` are rounded up to an even number."""
     trials, rng = timeline.Timeline(COLUMNS), stream(seed, "schedule")
     for _ in range(repeats):
         # Within such a set each quadrant shows each pedestal once under each number of cues.
@@ -68,8 +68,7 @@ def schedule(task: Settings, repeats: int, seed: int) -> Schedule:
     series = list(product(RATIOS, CONTRASTS, ((1, 3), (2, 4))))
     for ratio, contrast, pair in timeline.shuffled(series, -(-repeats // 2), rng):
         add_trial(trials, "series", ratio, pair, [contrast] * len(QUADRANTS))
-    table = trials.table()
-    return Schedule(table, to_drive(table))
+    return trials, rng
 
 
 def add_trial(
@@ -118,12 +117,19 @@ def to_drive(table: pd.DataFrame) -> Drive:
         for row in trials.to_dict("records")
         for k in row["cued"].split()
     ]
-    return Drive(table["trial_end"].max(), LAYOUT, stimuli, attention, list(trials["trial_start"]))
+    return Drive(
+        table["trial_end"].max(),
+        LAYOUT,
+        stimuli,
+        attention,
+        list(trials["trial_start"]),
+        table["trial_start"].min(),
+    )
 
 
 def shown_at(table: pd.DataFrame, quadrant: int) -> pd.Series:
     """The contrast in one quadrant, with any increment."""
-    raised = table["increment"] * (table["target"] == quadrant)
+    raised = table["increment"] * table["target"].isin([quadrant, EVERY_QUADRANT])
     return (table[f"contrast{quadrant}"] + raised).round(9)
 
 

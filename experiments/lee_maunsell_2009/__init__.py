@@ -2,9 +2,10 @@
 
 from experiments.base import Experiment
 from experiments.lee_maunsell_2009 import answer, figures, published, recipe, schedule
+from experiments.speed_change.telling import with_monkey
 from experiments.study import Study
 
-EXPERIMENT: Experiment[recipe.ContrastResult] = Experiment(
+_REPLAYED: Experiment[recipe.ContrastResult] = Experiment(
     name="lee-maunsell-2009",
     title="Attention and stimulus interactions across contrast in MT",
     citation="Lee & Maunsell 2009, PLoS ONE 4:e4651",
@@ -26,3 +27,4 @@ EXPERIMENT: Experiment[recipe.ContrastResult] = Experiment(
         plots=figures.PLOTS,
     ).fields(),
 )
+EXPERIMENT = with_monkey(_REPLAYED)

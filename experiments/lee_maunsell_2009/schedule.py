@@ -10,6 +10,7 @@ from circuit.seeds import stream
 from experiments import timeline
 from experiments.rig import Rig, Schedule, Session
 from experiments.speed_change import task as t
+from experiments.speed_change.play import play
 from experiments.speed_change.session import Design, Shown, add_trials, to_drive
 from experiments.speed_change.trials import Slot, Trial
 
@@ -84,7 +85,13 @@ def add_mapping(
         _pair("summation", first, second, ("preferred", "preferred"))
         for first, second in product(SURFACE_CONTRASTS, repeat=2)
     ]
-    quiet = {"stim_away": "blank", "contrast_away": 0.0, "target": False, "distractor": ""}
+    quiet = {
+        "stim_away": "blank",
+        "contrast_away": 0.0,
+        "target": False,
+        "distractor": "",
+        "speed_change": 0.0,
+    }
     for cue, conditions, share in (("away", tuning, 2), ("1", tuning, 2), ("away", surface, 5)):
         shown = list(timeline.shuffled(conditions, -(-repeats // share), rng))
         for first in range(0, len(shown), _MAPPING_SERIES):
@@ -97,14 +104,19 @@ def add_mapping(
 
 
 def schedule(task: Settings, repeats: int, seed: int, period: float = 360.0) -> Schedule:
-    """A whole session, with exactly `repeats` usable presentations of each condition."""
-    trials, rng = timeline.Timeline(COLUMNS), stream(seed, "schedule")
-    add_trials(trials, DESIGN, task, repeats, rng)
+    """A session to replay, with exactly `repeats` usable presentations of each condition."""
+    trials, rng = timeline.Timeline((*COLUMNS, "speed_change")), stream(seed, "schedule")
+    add_trials(trials, DESIGN, task, DESIGN.each(repeats), rng)
     add_mapping(trials, task, repeats, rng)
     presentations = trials.table()
     return Schedule(presentations, to_drive(presentations, period))
 
 
 def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
-    """Record a whole session."""
+    """Record a whole session, which the monkey answers unless the task is only replayed."""
+    if t.has_monkey(task):
+        trials = timeline.Timeline((*COLUMNS, "speed_change"))
+        return play(
+            rig, DESIGN, trials, task, repeats, lambda rng: add_mapping(trials, task, repeats, rng)
+        )
     return rig.record(schedule(task, repeats, rig.seed, rig.period))

@@ -3,8 +3,9 @@
 from experiments.base import Experiment
 from experiments.lee_maunsell_2010 import answer, figures, published, recipe, schedule
 from experiments.speed_change import task
+from experiments.speed_change.telling import with_monkey
 
-EXPERIMENT = Experiment(
+_REPLAYED = Experiment(
     name="lee-maunsell-2010",
     title="Attention with one or two stimuli in an MT receptive field",
     citation="Lee & Maunsell 2010, J Neurosci 30:3058",
@@ -22,3 +23,4 @@ EXPERIMENT = Experiment(
     quick={"task.compact": 1},
     plots=figures.PLOTS,
 )
+EXPERIMENT = with_monkey(_REPLAYED)

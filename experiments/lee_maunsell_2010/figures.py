@@ -142,7 +142,7 @@ def panels(result: PairResult) -> list[Panel]:
         "Six seconds of the task",
         "Gabors drift in the preferred (P), intermediate (I) or null (N) direction, and are "
         "coloured by where attention is cued. A star marks a speed change: a target or a "
-        "distractor, to which these cells, untuned for speed, respond as usual. Pale presentations "
+        "distractor. Pale presentations "
         "are excluded from analysis. Below, a row for each cell.",
         session_raster(result),
     )

@@ -47,7 +47,7 @@ class PairResult(Result):
     def psth(self) -> Psth:
         """Every recorded cell's smoothed PSTH in each condition."""
         recording, usable = self.session.recording, self.usable
-        cells = list(recording.spikes)
+        cells = [*self.session.units, *recording.names("interneuron")]
         return psth(recording, cells, usable["onset"], condition_of(usable), PSTH_SPAN, SMOOTHING)
 
     @property

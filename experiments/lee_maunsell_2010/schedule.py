@@ -9,7 +9,9 @@ from circuit.parameters import Settings
 from circuit.seeds import stream
 from experiments import timeline
 from experiments.rig import Rig, Schedule, Session
+from experiments.speed_change.play import play
 from experiments.speed_change.session import STIMULUS_AT, Design, Shown, add_trials, to_drive
+from experiments.speed_change.task import has_monkey
 from experiments.speed_change.trials import Slot, Trial
 
 COLUMNS = (*timeline.FIRST, "attend", *STIMULUS_AT.values(), "target", "distractor", *timeline.LAST)
@@ -33,13 +35,15 @@ DESIGN = Design(dict.fromkeys(ATTEND, _PAIRS), dict.fromkeys(ATTEND, ATTEND), _c
 
 
 def schedule(task: Settings, repeats: int, seed: int, period: float = 360.0) -> Schedule:
-    """A whole session, with exactly `repeats` usable presentations of each condition."""
-    trials = timeline.Timeline(COLUMNS)
-    add_trials(trials, DESIGN, task, repeats, stream(seed, "schedule"))
+    """A session to replay, with exactly `repeats` usable presentations of each condition."""
+    trials = timeline.Timeline((*COLUMNS, "speed_change"))
+    add_trials(trials, DESIGN, task, DESIGN.each(repeats), stream(seed, "schedule"))
     presentations = trials.table()
     return Schedule(presentations, to_drive(presentations, period))
 
 
 def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
-    """Record a whole session."""
+    """Record a whole session, which the monkey answers unless the task is only replayed."""
+    if has_monkey(task):
+        return play(rig, DESIGN, timeline.Timeline((*COLUMNS, "speed_change")), task, repeats)
     return rig.record(schedule(task, repeats, rig.seed, rig.period))

@@ -1,13 +1,14 @@
 """Lays trials end to end, until each condition has its usable repeats."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, cycle
 
 import numpy as np
 import pandas as pd
 
 from circuit.drive import Attention, Drive, Stimulus
+from circuit.layout import Layout, Place
 from circuit.parameters import Settings
 from experiments.speed_change import task as t
 from experiments.speed_change.trials import Slot, Trial, draw_trial
@@ -18,6 +19,10 @@ Shown = Mapping[str, object]
 #: The column that names the stimulus at each place.
 STIMULUS_AT = {"1": "stim1", "2": "stim2", "away": "stim_away"}
 IN_FIELD = ("1", "2")
+WITH_FAR = Layout((Place(), Place(), Place(field=2, region=2, recorded=False)))
+PRACTICE = "practice"
+
+_PRACTICE_CHANGES = 0.3
 
 
 @dataclass(frozen=True)
@@ -32,53 +37,100 @@ class Design:
     places: Mapping[str, Sequence[str]]
     complete: Callable[[Trial, Slot, Shown | None, np.random.Generator], Shown]
 
+    def each(self, repeats: int) -> dict[str, list[int]]:
+        """The same number of presentations for every condition."""
+        return {cue: [repeats] * len(shown) for cue, shown in self.conditions.items()}
+
 
 def add_trials(
-    timeline: Timeline, design: Design, task: Settings, repeats: int, rng: np.random.Generator
+    timeline: Timeline,
+    design: Design,
+    task: Settings,
+    wanted: Mapping[str, Sequence[int]],
+    rng: np.random.Generator,
 ) -> None:
-    """Add trials that hold exactly `repeats` usable presentations of each condition."""
-    decks = {cue: shuffled(shown, repeats, rng) for cue, shown in design.conditions.items()}
-    needed = {cue: repeats * len(shown) for cue, shown in design.conditions.items()}
-    first = task.count("task.cue")
+    """Add trials with exactly the usable presentations `wanted` of each cue's conditions."""
+    decks = {cue: _deck(design.conditions[cue], counts, rng) for cue, counts in wanted.items()}
+    needed = {cue: sum(counts) for cue, counts in wanted.items()}
     for trial in (_compact_trials if task["task.compact"] else _trials)(design, task, needed, rng):
-        shown = []
+        _add(timeline, design, task, trial, decks[trial.cue], t.speed_change(task, rng), rng)
+
+
+def add_practice(
+    timeline: Timeline, design: Design, task: Settings, rng: np.random.Generator
+) -> None:
+    """Add trials that run on through many changes, so that a read-out has many to learn from."""
+    needed = dict.fromkeys(design.conditions, task.count("task.practice") * t.LONGEST_COMPACT)
+    for trial in _compact_trials(design, task, needed, rng):
+        slots = []
         for slot in trial.slots:
-            condition = None if slot.excluded else next(decks[trial.cue])
-            columns = {
-                "attend": trial.cue,
-                **design.complete(trial, slot, condition, rng),
-                "target": slot.target,
-                "distractor": " ".join(slot.distractors),
-                "excluded": slot.excluded,
-            }
-            shown.append((first + slot.onset, first + slot.onset + t.STIMULUS, columns))
-        timeline.add(first + trial.length, shown)
+            changed = [
+                place for place in design.places[trial.cue] if rng.random() < _PRACTICE_CHANGES
+            ]
+            others = tuple(place for place in changed if place != trial.cue)
+            slots.append(Slot(slot.onset, trial.cue in changed, others, PRACTICE))
+        size = round(task["task.speed_change"], 3)
+        _add(timeline, design, task, replace(trial, slots=tuple(slots)), iter(()), size, rng)
 
 
-def to_drive(presentations: pd.DataFrame, period: float = 360.0) -> Drive:
-    """What reaches the recorded units. The far location shares no input or pool with them."""
+def _deck(
+    conditions: Sequence[Shown], counts: Sequence[int], rng: np.random.Generator
+) -> Iterator[Shown]:
+    for turn in range(max(counts)):
+        yield from shuffled(
+            [c for c, n in zip(conditions, counts, strict=True) if n > turn], 1, rng
+        )
+
+
+def _add(
+    timeline: Timeline,
+    design: Design,
+    task: Settings,
+    trial: Trial,
+    deck: Iterator[Shown],
+    change: float,
+    rng: np.random.Generator,
+) -> None:
+    first, shown = task.count("task.cue"), []
+    for slot in trial.slots:
+        columns = {
+            "attend": trial.cue,
+            **design.complete(trial, slot, None if slot.excluded else next(deck), rng),
+            "target": slot.target,
+            "distractor": " ".join(slot.distractors),
+            "excluded": slot.excluded,
+            "speed_change": change,
+        }
+        shown.append((first + slot.onset, first + slot.onset + t.STIMULUS, columns))
+    timeline.add(first + trial.length, shown)
+
+
+def to_drive(presentations: pd.DataFrame, period: float = 360.0, far: bool = False) -> Drive:
+    """What the circuit is shown. Only a monkey needs the `far` location: it shares nothing."""
     trials = presentations.drop_duplicates("trial")
+    places = {place: k for k, place in enumerate(STIMULUS_AT, start=1) if far or place in IN_FIELD}
+    stimuli = []
+    for row in presentations.to_dict("records"):
+        changed = [*row["distractor"].split(), *[row["attend"]] * row["target"]]
+        for place, location in places.items():
+            if (name := row[STIMULUS_AT[place]]) != "blank":
+                contrast = row.get(STIMULUS_AT[place].replace("stim", "contrast"), 1.0)
+                speed = 1 + row["speed_change"] * (place in changed)
+                angle = direction(name, period)
+                stimuli.append(
+                    Stimulus(row["onset"], row["offset"], location, angle, contrast, speed=speed)
+                )
     return Drive(
         duration=float(trials["trial_end"].max()),
-        locations=len(IN_FIELD),
-        stimuli=[
-            Stimulus(
-                row["onset"],
-                row["offset"],
-                int(place),
-                direction(row[STIMULUS_AT[place]], period),
-                row.get(f"contrast{place}", 1.0),
-            )
-            for row in presentations.to_dict("records")
-            for place in IN_FIELD
-            if row[STIMULUS_AT[place]] != "blank"
-        ],
+        locations=WITH_FAR if far else len(IN_FIELD),
+        stimuli=stimuli,
         attention=[
-            Attention(row["trial_start"], row["trial_end"], int(row["attend"]))
+            Attention(row["trial_start"], row["trial_end"], places[row["attend"]])
             for row in trials.to_dict("records")
-            if row["attend"] in IN_FIELD
+            if row["attend"] in places
         ],
         breaks=list(trials["trial_start"]),
+        start=float(trials["trial_start"].min()),
     )
 
 

@@ -80,7 +80,7 @@ def test_sanayei_repeats_every_condition_at_every_site(repeats, seed):
 @few
 @repeats_and_seeds
 def test_hara_raises_one_cued_grating_in_one_of_two_intervals(repeats, seed):
-    table = hara.schedule(hara.task({}), repeats, seed).presentations
+    table = hara.lay_out(hara.task({}), repeats, seed)[0].table()
     np.testing.assert_allclose(table["offset"] - table["onset"], 0.6)
     task = table[table["part"] == "task"]
     assert set(task.groupby("trial")["increment"].agg(lambda x: tuple(sorted(x)))) == {(0, 0.03)}

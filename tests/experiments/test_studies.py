@@ -12,7 +12,7 @@ from analysis.models.reynolds_heeger import X, contrast_series
 from experiments.hara_2014 import rate_model, schedule, sheet
 from experiments.hara_2014.effects import name_of
 from experiments.lee_maunsell_2009 import mapping
-from experiments.rig import Rig
+from experiments.rig import Rig, Schedule
 
 REPEATS = {
     "lee-maunsell-2009": 16,
@@ -171,9 +171,9 @@ def test_hara_the_best_units_move_from_response_gain_to_contrast_gain():
 def test_hara_the_widths_come_back_where_nothing_distorts_them():
     linear = {"inhibition.scale": 0, "excitation.weight": 25, "afferents.contrast_scale": 10}
     added = {"attention.site": "additive", "attention.current": 20, "units.bias": 260}
-    table = schedule.schedule(schedule.task({}), 4, seed=1).presentations.query("part == 'task'")
+    table = schedule.lay_out(schedule.task({}), 4, seed=1)[0].table().query("part == 'task'")
     rig = Rig(nc.load_circuit("sheet").replace(linear | added), seed=1)
-    found = sheet.profiles(rig.record(schedule.Schedule(table, schedule.to_drive(table))))
+    found = sheet.profiles(rig.record(Schedule(table, schedule.to_drive(table))))
     assert [found["drive"].width, found["field"].width] == pytest.approx([3.44, 4.82], rel=0.15)
 
 

@@ -2,8 +2,8 @@
 
 import tempfile
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,10 +12,12 @@ from circuit.activity import Activity, Recorder
 from circuit.blueprint import Blueprint
 from circuit.drive import TICK, Drive, ticks
 from circuit.engine.backends import Arrays, Backend, Runtime, Standalone
+from circuit.engine.block_store import BlockStore
 from circuit.engine.blocks import Block, split
 from circuit.engine.cache import compiled
 from circuit.engine.compiler import NO_COMPILER, find_compiler
 from circuit.engine.processes import in_order
+from circuit.errors import SimulationError
 from circuit.model import Circuit
 from circuit.seeds import stream
 
@@ -39,6 +41,7 @@ class Options:
     trace: Sequence[str] = ()
     trace_seconds: float = 60.0
     progress: Progress = no_progress
+    store: BlockStore | None = None
 
 
 def simulate(circuit: Circuit, drive: Drive, seed: int, options: Options | None = None) -> Activity:
@@ -61,10 +64,14 @@ def simulate_blueprint(
     structure = blueprint.structure()
     structure |= {"dt": dt, "tick": TICK, "rows": rows, "traced": recorder.traced}
 
-    with tempfile.TemporaryDirectory(prefix="normcircuit-") as scratch:
-        backend = _backend(structure, blueprint.values(), Path(scratch), options.progress)
+    with (
+        _scratch() as scratch,
+        _backend(structure, blueprint.values(), scratch, options.progress) as backend,
+    ):
 
         def run(block: Block) -> Arrays:
+            if options.store and (kept := options.store.get(block)):
+                return kept
             start = block.start - lead
             # A table has a fixed size. Its rows past the end of the block are never read.
             tables = {
@@ -72,7 +79,10 @@ def simulate_blueprint(
             }
             noise = int(stream(seed, "noise", block.start).integers(2**32))
             with tempfile.TemporaryDirectory(dir=scratch) as folder:
-                return backend.run(Path(folder), tables, noise, (block.stop - start) * TICK)
+                output = backend.run(Path(folder), tables, noise, (block.stop - start) * TICK)
+            if options.store:
+                options.store.put(block, output)
+            return output
 
         options.progress("Simulating", 0, length)
         with closing(in_order(run, blocks, options.workers)) as outputs:
@@ -84,12 +94,27 @@ def simulate_blueprint(
     return recorder.finish(backend.name)
 
 
+@contextmanager
+def _scratch() -> Iterator[Path]:
+    try:
+        with tempfile.TemporaryDirectory(prefix="normcircuit-") as folder:
+            yield Path(folder)
+    except OSError as error:
+        raise SimulationError(
+            f"cannot write the simulation's files: {error.strerror or error}. Make room in the "
+            "output folder and in the temporary folder, which TMPDIR chooses, and repeat the "
+            "command."
+        ) from None
+
+
+@contextmanager
 def _backend(
     structure: Mapping[str, Any], values: Arrays, scratch: Path, progress: Progress
-) -> Backend:
+) -> Iterator[Backend]:
     compiler = find_compiler()
     if compiler is None:
         warnings.warn(NO_COMPILER, NoCompilerWarning, stacklevel=1)
-        return Runtime(structure, values)
-    build = compiled(structure, compiler, lambda: progress("Compiling (once)", 0, None))
-    return Standalone(build, values, scratch)
+        yield Runtime(structure, values)
+        return
+    with compiled(structure, compiler, lambda: progress("Compiling (once)", 0, None)) as build:
+        yield Standalone(build, values, scratch)

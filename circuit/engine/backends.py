@@ -1,5 +1,6 @@
 """The two ways to simulate one block: a compiled binary, or Brian2's NumPy runtime."""
 
+import errno
 import json
 import shutil
 from collections.abc import Mapping
@@ -9,6 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from circuit.drive import ticks
 from circuit.engine.processes import call, call_brian
 from circuit.errors import SimulationError
 
@@ -50,10 +52,12 @@ class Standalone:
         )
         if printed:  # Brian2 prints a line about a file that it could not use, and goes on.
             raise SimulationError(f"The simulator reported a problem:\n{printed}")
-        return {
+        output = {
             key: np.fromfile(folder / filename, dtype)
             for key, (filename, dtype) in self._manifest["outputs"].items()
         }
+        _check_whole(output, seconds)
+        return output
 
     def _write(self, folder: Path, values: Arrays) -> list[str]:
         arguments = []
@@ -62,6 +66,18 @@ class Standalone:
             value.astype(dtype, copy=False).tofile(folder / key)
             arguments.append(f"{variable}={folder / key}")
         return arguments
+
+
+def _check_whole(output: Arrays, seconds: float) -> None:
+    """Brian2 does not notice a full disk, and leaves its files short."""
+    for key, values in output.items():
+        population, _, name = key.partition(".")
+        if name in ("spike_i", "spike_t"):
+            whole = list(output[f"{population}.spike_N"]) == [len(values)]
+        else:
+            whole = len(values) > 0 and (name == "spike_N" or len(values) % ticks(seconds) == 0)
+        if not whole:
+            raise OSError(errno.ENOSPC, "the simulator's output was cut short")
 
 
 class Runtime:

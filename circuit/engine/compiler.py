@@ -3,12 +3,11 @@
 import os
 import shlex
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from circuit.engine.processes import call
+from circuit.engine.processes import call, in_order
 
 NO_COMPILER = (
     "No working C++ compiler was found, so Brian2's NumPy back end will run instead. It is about "
@@ -39,8 +38,7 @@ class Compiler:
             call("The C++ compiler", [*self.command, *arguments], folder)
             return f"{source}.o"
 
-        with ThreadPoolExecutor(len(_EFFORT)) as pool:
-            objects = list(pool.map(compile_one, _EFFORT))
+        objects = list(in_order(compile_one, _EFFORT, len(_EFFORT)))
         call("The C++ compiler", [*self.command, *objects, "-o", "main"], folder)
         for name in objects:
             (folder / name).unlink()

@@ -60,7 +60,7 @@ class Assembly:
         if spec["recorded"]:
             spikes = b2.SpikeMonitor(group, name=f"{name}_spikes")
             self.network.add(spikes)
-            self.outputs |= {f"{name}.spike_{key}": spikes.variables[key] for key in "it"}
+            self.outputs |= {f"{name}.spike_{key}": spikes.variables[key] for key in "itN"}
         if name in self.structure["traced"]:
             traces = b2.StateMonitor(
                 group,

@@ -7,6 +7,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -26,12 +27,32 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
+class _Team:
+    """The processes that one `in_order` has running, so that it can stop them."""
+
+    def __init__(self) -> None:
+        self.running: set[subprocess.Popen[str]] = set()
+        self.stopped = False
+
+    def stop(self) -> None:
+        self.stopped = True
+        for process in list(self.running):
+            process.kill()
+
+
+#: The teams that the current thread works for. They nest, as a search's runs do within it.
+_TEAMS: ContextVar[tuple[_Team, ...]] = ContextVar("teams", default=())
+
+
 def in_order(
     run: Callable[[Job], Done], jobs: Iterable[Job], workers: int | None
 ) -> Generator[Done, None, None]:
-    """Run jobs in threads, never far ahead of the reader, so that memory stays bounded."""
-    workers = workers or available_cores()
-    pool = ThreadPoolExecutor(workers)
+    """Run jobs in threads, never far ahead of the reader, so that memory stays bounded.
+
+    However it ends, it leaves none of the jobs' processes running.
+    """
+    workers, team = workers or available_cores(), _Team()
+    pool = ThreadPoolExecutor(workers, initializer=_TEAMS.set, initargs=((*_TEAMS.get(), team),))
     pending: deque[Future[Done]] = deque()
     try:
         for job in jobs:
@@ -41,13 +62,14 @@ def in_order(
         while pending:
             yield pending.popleft().result()
     finally:
+        team.stop()
         pool.shutdown(cancel_futures=True)
 
 
 def call(what: str, command: Sequence[str], folder: Path, **environment: str) -> str:
     """Run a command in `folder` and return what it printed."""
     try:
-        done = subprocess.run(
+        process = subprocess.Popen(
             command,
             cwd=folder,
             env=os.environ | environment,
@@ -59,12 +81,24 @@ def call(what: str, command: Sequence[str], folder: Path, **environment: str) ->
         )
     except OSError as error:
         raise SimulationError(f"{what} could not start: {error}") from None
-    if done.returncode:
-        ending = "\n".join(done.stdout.splitlines()[-25:])
-        if done.returncode == BAD_EQUATIONS:
+    teams = _TEAMS.get()
+    with process:
+        try:
+            for team in teams:
+                team.running.add(process)
+                if team.stopped:
+                    process.kill()
+            printed = process.communicate()[0]
+        finally:
+            process.kill()
+            for team in teams:
+                team.running.discard(process)
+    if process.returncode:
+        ending = "\n".join(printed.splitlines()[-25:])
+        if process.returncode == BAD_EQUATIONS:
             raise CircuitError(f"Brian2 refused the mechanism's equations. {ending}")
-        raise SimulationError(f"{what} failed with status {done.returncode}:\n{ending}")
-    return done.stdout
+        raise SimulationError(f"{what} failed with status {process.returncode}:\n{ending}")
+    return str(printed)
 
 
 def call_brian(structure: Mapping[str, Any], folder: Path, *arguments: str) -> None:

@@ -78,6 +78,8 @@ class Experiment(Generic[R]):
     citation: str
     preset: str
     repeats: int
+    #: Roughly the simulated seconds that one repeat takes.
+    seconds: float
     columns: Sequence[str]
     windows: Mapping[str, tuple[float, float]]
     targets: Sequence[Target]
@@ -88,6 +90,10 @@ class Experiment(Generic[R]):
     answer: Callable[[R], Answer]
     panels: Callable[[R], Sequence[Panel]]
     plots: Mapping[str, Callable[..., Figure]]
+    #: The measures that a sweep draws, unless it is told others.
+    highlights: Sequence[str] = ()
+    #: The scorecard's further rows when an observer answers.
+    behaviour_targets: Sequence[Target] = ()
     exhibits: Callable[[R], Sequence[Exhibit]] = lambda _: ()
     layout: Layout = field(default_factory=lambda: Layout.of(2))
     #: Whether a presentation is a different condition for different units, as on a sheet.

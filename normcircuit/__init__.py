@@ -33,6 +33,8 @@ if TYPE_CHECKING:
     from normcircuit.reading import read
     from normcircuit.running import run
     from normcircuit.runs import Run
+    from normcircuit.sweeping.conduct import sweep
+    from normcircuit.sweeping.result import Sweep
 
 __all__ = [
     "Bench",
@@ -44,6 +46,7 @@ __all__ = [
     "NoCompilerWarning",
     "Run",
     "SimulationError",
+    "Sweep",
     "UsageError",
     "__version__",
     "calibrate",
@@ -63,6 +66,7 @@ __all__ = [
     "save_fit",
     "save_run",
     "stats",
+    "sweep",
     "to_neo",
 ]
 
@@ -71,6 +75,8 @@ _HOMES = {
     "calibrate": "normcircuit.calibrating",
     "Bench": "normcircuit.comparing",
     "compare": "normcircuit.comparing",
+    "Sweep": "normcircuit.sweeping.result",
+    "sweep": "normcircuit.sweeping.conduct",
     "Comparison": "analysis.fit.study",
     "compare_models": "normcircuit.fitting",
     "custom_model": "analysis.models.custom",

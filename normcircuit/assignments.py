@@ -9,18 +9,24 @@ from circuit.attention import SITE
 from circuit.errors import unknown_name
 from circuit.model import Circuit
 from circuit.parameters import Settings
+from circuit.quantities import split_quantity
 from experiments.base import Experiment
 from normcircuit.errors import UsageError
+from normcircuit.limits import Cost
 from normcircuit.running import ExperimentSource, find_circuit, find_experiment
 
+_COUNTS = {"units.count", "pools.size", "neighbours.count", "afferents.per_direction"}
 
-def split(assignments: Sequence[str]) -> dict[str, str]:
-    """Each ``--set``. A later one wins."""
+
+def split(assignments: Sequence[str], option: str = "--set") -> dict[str, str]:
+    """Each ``--set`` or ``--vary``. A later one wins."""
     changes = {}
     for assignment in assignments:
         name, equals, value = (part.strip() for part in assignment.partition("="))
         if not equals:
-            raise UsageError(f"--set needs KEY=VALUE, as in attention.gain=1; got {assignment!r}")
+            raise UsageError(
+                f"{option} needs KEY=VALUE, as in attention.gain=1; got {assignment!r}"
+            )
         changes[name] = value
     return changes
 
@@ -45,10 +51,20 @@ def changed(
         if name not in (known := [*circuit, SITE, *task]):
             message = unknown_name("parameter", name, known)
             raise UsageError(f"{message}\n'normcircuit parameters' lists them all.")
+    _refuse_crowds(study, circuit, changes)
     return (
         circuit.replace({name: value for name, value in changes.items() if name not in task}),
         study.task({name: value for name, value in changes.items() if name in task}),
     )
+
+
+def _refuse_crowds(study: Experiment[Any], circuit: Circuit, changes: Mapping[str, object]) -> None:
+    """A number of cells past its range is refused with what it would cost."""
+    for name in _COUNTS & changes.keys() & circuit.keys():
+        found, parameter = split_quantity(str(changes[name])), circuit.parameters[name]
+        if found and parameter.high < found[0] < 1e18:
+            cost = Cost.of(study, {**circuit, name: found[0]}, study.repeats)
+            raise UsageError(f"{name} must be from {parameter.range}: {cost}")
 
 
 def ranges(given: Sequence[str]) -> dict[str, tuple[object, object] | None]:

@@ -16,8 +16,8 @@ from experiments.calibration.space import Axis
 from normcircuit import storage
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.journal import Journal, journal
+from normcircuit.limits import MOST_REPEATS
 from normcircuit.output import new_result, write_table
-from normcircuit.own_experiments import MOST_REPEATS
 from normcircuit.progress import progress_bar
 from normcircuit.report.page import write_summary
 from normcircuit.running import (
@@ -26,6 +26,7 @@ from normcircuit.running import (
     find_circuit,
     find_experiment,
     library_versions,
+    repeat_count,
     worker_count,
 )
 
@@ -74,6 +75,7 @@ def calibrate(
     """
     study = find_experiment(experiment)
     start = find_circuit(circuit, study)
+    repeat_count(study, start, None)
     probe = Probe(study, study.task({**study.quick, **(task or {})}), _goals(study, targets))
     ranges = _as_mapping(parameters) or dict.fromkeys(start.tuned)
     search = Search(

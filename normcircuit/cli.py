@@ -1,11 +1,12 @@
 """The command line."""
 
+import signal
 from typing import Annotated
 
 import typer
 
 import normcircuit as nc
-from normcircuit.commands import bench, fits, runs
+from normcircuit.commands import bench, cache, fits, runs
 
 app = typer.Typer(
     add_completion=False,
@@ -39,10 +40,14 @@ for _command in (
     runs.export,
     bench.compare,
     bench.calibrate,
+    bench.sweep,
+    cache.cache,
 ):
     app.command()(_command)
 
 
 def main() -> None:
     """The ``normcircuit`` command."""
+    # A batch system ends a job with SIGTERM, which should stop its simulators as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     app(prog_name="normcircuit")

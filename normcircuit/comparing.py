@@ -16,8 +16,8 @@ from experiments.bench.conduct import conduct
 from experiments.bench.result import Findings
 from normcircuit import storage
 from normcircuit.errors import UsageError, whole_number
+from normcircuit.limits import MOST_REPEATS
 from normcircuit.output import check_output, new_result, write_table
-from normcircuit.own_experiments import MOST_REPEATS
 from normcircuit.progress import progress_bar
 from normcircuit.report.page import write_summary
 from normcircuit.running import library_versions, worker_count

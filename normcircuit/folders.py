@@ -22,12 +22,17 @@ def save_run(run: Run, folder: str | os.PathLike[str], *, overwrite: bool = Fals
     The folder must be new or empty. With `overwrite` it may hold an earlier run, whose own files
     are replaced; anything else in it is kept.
     """
-    with new_result(Path(folder), storage.MANIFEST, storage.record(run), overwrite) as staging:
+    return write_run(run, Path(folder), overwrite)
+
+
+def write_run(run: Run, folder: Path, overwrite: bool, resuming: bool = False) -> Path:
+    """`save_run`, into a folder that may hold the run's own unfinished files."""
+    with new_result(folder, storage.MANIFEST, storage.record(run), overwrite, resuming) as staging:
         storage.write_session(run, staging)
         for name, table in run.tables.items():
             write_table(table, staging / f"{name}.csv")
         write_report(run, staging)
-    return Path(folder) / PAGE
+    return folder / PAGE
 
 
 def save_fit(

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from normcircuit.errors import UsageError
-from normcircuit.output import UNFINISHED, check_output
+from normcircuit.output import UNFINISHED, check_output, remove_abandoned
 
 
 class Journal:
@@ -47,6 +48,7 @@ def journal(
         return
     check_output(folder, manifest, overwrite, resuming=True)
     path, lock = folder / f"{UNFINISHED}.jsonl", folder / f"{UNFINISHED}.lock"
+    existed = folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         held = FileLock(lock, timeout=0)
@@ -55,16 +57,22 @@ def journal(
         raise UsageError(f"another command is working in {folder}") from None
     except OSError as error:
         raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
-    kept = None
+    finished, blocks = False, path.with_suffix(".blocks")
     try:
         kept = Journal(path, _resume(path, json.loads(json.dumps([manifest, plan])), overwrite))
-        yield kept
-        kept = Journal()
+        remove_abandoned(folder)
+        try:
+            yield kept
+            finished = True
+        finally:
+            if finished or not (len(kept) or blocks.exists()):
+                shutil.rmtree(blocks, ignore_errors=True)
+                path.unlink(missing_ok=True)
     finally:
-        if kept is not None and not len(kept):  # Finished, or not begun.
-            path.unlink(missing_ok=True)
         lock.unlink(missing_ok=True)
         held.release()
+        if not existed and not any(folder.iterdir()):
+            folder.rmdir()
 
 
 def _resume(path: Path, header: object, overwrite: bool) -> dict[str, Any]:
@@ -79,11 +87,13 @@ def _resume(path: Path, header: object, overwrite: bool) -> dict[str, Any]:
     if lines and lines[0] == header:
         os.truncate(path, whole)
         return dict(lines[1:])
-    if len(lines) > 1 and not overwrite:
+    blocks = path.with_suffix(".blocks")
+    if (len(lines) > 1 or blocks.exists()) and not overwrite:
         raise UsageError(
             f"{path.parent} holds an unfinished job with other options. Repeat its command to "
             "finish it, choose a new folder, or discard it with --overwrite."
         )
+    shutil.rmtree(blocks, ignore_errors=True)
     path.unlink(missing_ok=True)
     _append(path, header)
     return {}

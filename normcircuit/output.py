@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -17,7 +18,9 @@ from normcircuit.errors import UsageError
 UNFINISHED = "unfinished"
 
 _STAGING = ".normcircuit-writing-"
-_LITTER = (_STAGING, ".DS_Store", "Thumbs.db")
+_MOVING = ".normcircuit-moving"
+_KEPT = [f"{UNFINISHED}.{kind}" for kind in ("jsonl", "lock", "blocks")]
+_LITTER = (_STAGING, _MOVING, ".DS_Store", "Thumbs.db")
 
 
 def check_output(
@@ -37,10 +40,17 @@ def check_output(
         held = sorted(p.name for p in folder.glob("*") if not p.name.startswith(_LITTER))
     except OSError as error:
         raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
-    if resuming:
-        held = [name for name in held if name not in (f"{UNFINISHED}.jsonl", f"{UNFINISHED}.lock")]
+    # What a crash left half moved into place is ours, and is no result until its manifest arrives.
+    moving = _moving(folder, manifest)
+    held = [name for name in held if name not in {Path(file).parts[0] for file in moving}]
+    if unfinished := [name for name in held if name in _KEPT]:
+        if not resuming:
+            raise UsageError(
+                f"{folder} holds an unfinished job; repeat its command, or choose a new folder"
+            )
+        held = [name for name in held if name not in unfinished]
     if not held:
-        return []
+        return [folder / name for name in moving]
     try:
         earlier = json.loads((folder / manifest).read_bytes())
         listed, _ = set(earlier["files"]), earlier["format_version"]
@@ -56,6 +66,24 @@ def check_output(
         )
     # Only what is really inside the folder can be matched, whatever the manifest says.
     return [folder / manifest, *(folder / name for name in files_in(folder) if name in listed)]
+
+
+def _moving(folder: Path, manifest: str) -> list[str]:
+    try:
+        listed = json.loads((folder / _MOVING).read_bytes())[manifest]
+        return (
+            []
+            if (folder / manifest).exists()
+            else [name for name in files_in(folder) if name in listed]
+        )
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
+def remove_abandoned(folder: Path) -> None:
+    """Remove what a killed command was still writing. The caller must hold the folder's lock."""
+    for scratch in folder.glob(f"{_STAGING}*"):
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 @contextmanager
@@ -77,10 +105,13 @@ def staged(folder: Path, manifest: str) -> Iterator[tuple[Path, list[Path]]]:
                     raise UsageError(
                         f"{target} is no part of the earlier result; move it away first"
                     )
+            ours = [*written, *(path.relative_to(folder).as_posix() for path in replaced)]
+            (folder / _MOVING).write_text(json.dumps({manifest: ours}), encoding="utf-8")
             for path in replaced:
                 path.unlink(missing_ok=True)
             for name in written:
                 (staging / name).replace(folder / name)
+            (folder / _MOVING).unlink()
     except OSError as error:
         raise UsageError(f"cannot write to {error.filename or folder}: {error.strerror}") from None
 

@@ -17,9 +17,9 @@ from experiments.base import Experiment
 from experiments.custom import recipe
 from experiments.custom.definition import COLUMNS, MOST_LOCATIONS, Definition, checked
 from normcircuit.errors import UsageError, whole_number
+from normcircuit.limits import MOST_REPEATS
 from normcircuit.model_names import find_models
 
-MOST_REPEATS = 500
 _LATENCY = 0.05
 _KEYS = ("name", "schedule", "stimuli", "locations", "window", "circuit", "repeats", "models")
 

@@ -1,23 +1,28 @@
 """Runs an experiment on a circuit."""
 
 import math
+import numbers
 import os
 import platform
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from circuit.engine.block_store import BlockStore
 from circuit.errors import unknown_name
 from circuit.files import load_circuit
 from circuit.model import Circuit
+from circuit.parameters import Settings
 from circuit.simulation import Options
 from experiments import EXPERIMENTS
 from experiments.base import Experiment
 from experiments.readout import Maker
 from experiments.rig import Rig
+from normcircuit import limits
 from normcircuit.errors import UsageError, whole_number
-from normcircuit.own_experiments import MOST_REPEATS, from_file
+from normcircuit.own_experiments import from_file
 from normcircuit.progress import progress_bar
 from normcircuit.runs import Run
 from normcircuit.version import __version__
@@ -50,6 +55,77 @@ def find_circuit(source: CircuitSource, study: Experiment[Any]) -> Circuit:
 def worker_count(workers: int | None) -> int | None:
     """Check a number of workers. None is one for each core."""
     return None if workers is None else whole_number("workers", workers, 1, 1024)
+
+
+def repeat_count(study: Experiment[Any], circuit: Circuit, repeats: int | None) -> int:
+    """Check a number of repeats, and that a run with so many is within the limits."""
+    repeats = study.repeats if repeats is None else repeats
+    if isinstance(repeats, numbers.Integral):
+        limits.check_run(study, circuit, int(repeats))
+    return whole_number("repeats", repeats, 1, limits.MOST_REPEATS)
+
+
+@dataclass(frozen=True)
+class Request:
+    """The checked arguments of `run`."""
+
+    study: Experiment[Any]
+    circuit: Circuit
+    task: Settings
+    seed: int
+    repeats: int
+    options: Options
+
+    @classmethod
+    def of(
+        cls,
+        experiment: ExperimentSource,
+        source: CircuitSource,
+        seed: int,
+        repeats: int | None,
+        workers: int | None,
+        task: Mapping[str, object] | None,
+        trace: Sequence[str],
+        trace_seconds: float,
+    ) -> "Request":
+        study = find_experiment(experiment)
+        circuit = find_circuit(source, study)
+        if not (isinstance(trace_seconds, int | float) and 0.001 <= trace_seconds < math.inf):
+            raise UsageError(f"the seconds to trace must be at least 0.001; got {trace_seconds!r}")
+        return cls(
+            study,
+            circuit,
+            study.task(task or {}),
+            whole_number("seed", seed, 0, 2**63 - 1),
+            repeat_count(study, circuit, repeats),
+            Options(
+                worker_count(workers),
+                [trace] if isinstance(trace, str) else list(trace),
+                trace_seconds,
+            ),
+        )
+
+    def run(
+        self, progress: bool, readout: Maker | None = None, store: BlockStore | None = None
+    ) -> Run:
+        """Simulate. Blocks that are in the `store` are not simulated again."""
+        with progress_bar(progress) as show:
+            rig = Rig(
+                self.circuit, self.seed, replace(self.options, progress=show, store=store), readout
+            )
+            session = self.study.conduct(rig, self.task, self.repeats)
+        return Run(
+            experiment=self.study,
+            circuit=self.circuit,
+            task=self.task,
+            seed=self.seed,
+            repeats=self.repeats,
+            session=session,
+            traces=rig.activity.traces,
+            duration=rig.activity.duration,
+            backend=rig.activity.backend,
+            versions=library_versions(),
+        )
 
 
 def run(
@@ -89,38 +165,12 @@ def run(
     progress
         Whether to show a progress bar on standard error.
     """
-    study = find_experiment(experiment)
-    circuit = find_circuit(circuit, study)
-    settings = study.task(task or {})
-    seed = whole_number("seed", seed, 0, 2**63 - 1)
-    repeats = whole_number(
-        "repeats", study.repeats if repeats is None else repeats, 1, MOST_REPEATS
-    )
-    workers = worker_count(workers)
-    if not (isinstance(trace_seconds, int | float) and 0.001 <= trace_seconds < math.inf):
-        raise UsageError(f"the seconds to trace must be at least 0.001; got {trace_seconds!r}")
+    request = Request.of(experiment, circuit, seed, repeats, workers, task, trace, trace_seconds)
     if readout is not None and not callable(readout):
         raise UsageError(
             "readout must make a classifier: give its class, or lambda: Classifier(...)"
         )
-    cells = [trace] if isinstance(trace, str) else list(trace)
-
-    with progress_bar(progress) as show:
-        rig = Rig(circuit, seed, Options(workers, cells, trace_seconds, show), readout)
-        session = study.conduct(rig, settings, repeats)
-    activity = rig.activity
-    return Run(
-        experiment=study,
-        circuit=circuit,
-        task=settings,
-        seed=seed,
-        repeats=repeats,
-        session=session,
-        traces=activity.traces,
-        duration=activity.duration,
-        backend=activity.backend,
-        versions=library_versions(),
-    )
+    return request.run(progress, readout)
 
 
 def library_versions() -> dict[str, str]:

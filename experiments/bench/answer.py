@@ -119,7 +119,7 @@ def exhibits(found: Findings) -> list[Exhibit]:
 
     def text(name: str, form: str, scale: float = 1) -> list[str]:
         rows = table[[name, f"{name}_low", f"{name}_high"]].to_numpy(dtype=float)
-        return [_interval(scale * row, form) for row in rows]
+        return [_interval(list(scale * row), form) for row in rows]
 
     overview = {
         "Circuit": table["circuit"],

@@ -149,6 +149,7 @@ def experiment(definition: Definition, models: Sequence[RateModel]) -> Experimen
         citation="your own schedule",
         preset=definition.preset,
         repeats=definition.repeats,
+        seconds=max(row["offset"] for row in definition.stimuli) + definition.window[1],
         columns=schedule.columns(definition),
         windows={"rate": definition.window},
         task=partial(with_defaults, {}),

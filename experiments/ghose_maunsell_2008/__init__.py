@@ -10,8 +10,10 @@ EXPERIMENT: Experiment[recipe.SummationResult] = Experiment(
     citation="Ghose & Maunsell 2008, J Neurosci 28:5115",
     preset="v4",
     repeats=24,
+    seconds=125,
     columns=schedule.COLUMNS,
     windows={"rate": published.WINDOW},
+    highlights=(*published.KEY, "alpha", "n", "attended_gain"),
     task=schedule.task,
     conduct=schedule.conduct,
     **Study(

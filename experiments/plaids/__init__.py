@@ -10,6 +10,7 @@ EXPERIMENT: Experiment[recipe.PlaidResult] = Experiment(
     citation="after Carandini, Heeger & Movshon 1997, J Neurosci 17:8621",
     preset="v1",
     repeats=12,
+    seconds=100,
     columns=schedule.COLUMNS,
     windows={"rate": recipe.WINDOW},
     task=schedule.task,

@@ -92,7 +92,7 @@ class Behaviour:
             [(shown["attend"] == p) & (shown[c] != "blank") for p, c in STIMULUS_AT.items()], axis=0
         )
         kind = np.select(
-            [shown["target"], inside, lures.str.len() > 0, visible],
+            [shown["target"], inside, shown["distractor"] != "", visible],
             ["target", "near", "far", "none"],
             "blank",
         )
@@ -109,7 +109,8 @@ class Behaviour:
     @cached_property
     def psychometric(self) -> pd.DataFrame:
         """A row for each size of change."""
-        rows, none = [], self.peaks("none")
+        rows: list[dict[str, object]] = []
+        none = self.peaks("none")
         for change, own in self.trials.groupby("speed_change"):
             hits, misses = (int(np.sum(own["outcome"] == outcome)) for outcome in ("hit", "miss"))
             peaks = {

@@ -27,12 +27,8 @@ def trial(behaviour: Behaviour, number: int | None = None) -> Figure:
     trials, session = behaviour.trials.set_index("trial"), behaviour.session
     if number is None:
         passed = behaviour.slots.query("kind == 'near'")["trial"]
-        merits = [
-            trials.index.isin(passed),
-            trials["outcome"] == "hit",
-            trials["speed_change"] == behaviour.usual,
-        ]
-        number = int(trials.index[np.sum(merits, axis=0).argmax()])
+        merit = (trials["outcome"] == "hit").astype(int) + trials.index.isin(passed)
+        number = int((merit + (trials["speed_change"] == behaviour.usual)).idxmax())
     elif number not in trials.index:
         raise DataError(
             f"trial {number!r} was not scored; see the column trial of the table of trials"
@@ -152,9 +148,9 @@ def decisions(behaviour: Behaviour) -> Figure:
     )
 
     for outcome, kind in (("hit", "target"), ("distractor", "near")):
-        own = behaviour.trials.loc[behaviour.trials["outcome"] == outcome, "reaction_time"]
+        taken = behaviour.trials.loc[behaviour.trials["outcome"] == outcome, "reaction_time"]
         times.hist(
-            1000 * own, np.arange(0, 601, 20), color=_KINDS[kind][1], alpha=0.7, label=outcome
+            1000 * taken, np.arange(0, 601, 20), color=_KINDS[kind][1], alpha=0.7, label=outcome
         )
     times.set(xlabel="Reaction time (ms)", ylabel="Trials")
     style.legend(times, loc="upper right")

@@ -48,9 +48,16 @@ def with_monkey(study: Experiment[Any]) -> Experiment[Any]:
     def exhibits(result: Result) -> list[Exhibit]:
         return [*study.exhibits(result), *([_outcomes(result)] if result.session.behaviour else [])]
 
-    plots = {**study.plots, **{plot.name: partial(_draw, plot) for plot in figures.PLOTS}}
+    plots = dict(study.plots)
+    plots.update({plot.name: partial(_draw, plot) for plot in figures.PLOTS})
     return replace(
-        study, analyse=analyse, answer=answer, panels=panels, exhibits=exhibits, plots=plots
+        study,
+        analyse=analyse,
+        answer=answer,
+        panels=panels,
+        exhibits=exhibits,
+        plots=plots,
+        behaviour_targets=TARGETS,
     )
 
 

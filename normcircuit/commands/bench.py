@@ -14,6 +14,7 @@ from normcircuit.commands.common import (
     WorkersOption,
     plain_errors,
 )
+from normcircuit.errors import UsageError
 
 
 def calibrate(
@@ -98,3 +99,60 @@ def compare(
         )
         print(terminal.findings(result.exhibits[:1], result.answer))
         print(f"\nReport: {out / 'report.html'}")
+
+
+def sweep(
+    experiment: ExperimentArgument,
+    out: OutOption,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUES",
+            help="A list, as in attention.gain=1,2,3; or LOW:HIGH:COUNT, with :log if wanted.",
+        ),
+    ] = None,
+    random: Annotated[
+        int | None, typer.Option(help="Sample so many points from ranges LOW:HIGH, not a grid.")
+    ] = None,
+    circuit: CircuitOption = None,
+    set_: SetOption = None,
+    seeds: Annotated[int, typer.Option(help="How many seeds each point gets.")] = 1,
+    seed: Annotated[int, typer.Option(help="The first of them.")] = 1,
+    repeats: Annotated[int | None, typer.Option(help="Usable presentations per condition.")] = None,
+    measure: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A row of the scorecard to draw.")
+    ] = None,
+    workers: WorkersOption = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the points on this Dask cluster.")
+    ] = None,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Run an experiment over parameters and seeds. The same command resumes it."""
+    with plain_errors():
+        from normcircuit import assignments, terminal
+        from normcircuit.running import find_experiment
+
+        study = find_experiment(experiment)
+        base, task = assignments.configure(study, circuit, set_ or [])
+        varied = assignments.split(vary or [], "--vary")
+        if len(varied) < len(vary or []):
+            raise UsageError("a parameter is varied twice; give all its values in one --vary")
+        result = nc.sweep(
+            study,
+            varied,
+            base,
+            random=random,
+            seeds=seeds,
+            seed=seed,
+            repeats=repeats,
+            task=task,
+            measures=measure or (),
+            workers=workers,
+            scheduler=scheduler,
+            out=out,
+            overwrite=overwrite,
+            progress=True,
+        )
+        print(terminal.findings(result.exhibits, result.answer))
+        print(f"\nTable: {out / 'sweep.csv'}\nReport: {out / 'report.html'}")

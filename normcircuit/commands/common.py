@@ -45,6 +45,11 @@ def plain_errors() -> Iterator[None]:
         _fail(error, 2)
     except nc.SimulationError as error:
         _fail(error, 1)
+    except KeyboardInterrupt:
+        print(
+            "\nStopped. The same command resumes a run, a sweep or a calibration.", file=sys.stderr
+        )
+        raise typer.Exit(130) from None
 
 
 def _fail(error: Exception, status: int) -> NoReturn:

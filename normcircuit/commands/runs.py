@@ -1,6 +1,5 @@
 """The commands that describe, run, report and export one experiment."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -62,30 +61,19 @@ def run(
     trace_seconds: Annotated[float, typer.Option(help="How long to trace, from the start.")] = 60,
     overwrite: OverwriteOption = False,
 ) -> None:
-    """Run an experiment on a circuit, fit what emerges, and write a report."""
+    """Run an experiment, fit what emerges, and report. The same command resumes it."""
     with plain_errors():
         from normcircuit import terminal
         from normcircuit.assignments import configure
-        from normcircuit.output import check_output
-        from normcircuit.running import find_experiment
-        from normcircuit.storage import MANIFEST
+        from normcircuit.resuming import run_into
+        from normcircuit.running import Request, find_experiment
 
         study = find_experiment(experiment)
         chosen, task = configure(study, circuit, set_ or [])
-        check_output(out, MANIFEST, overwrite)
-        done = nc.run(
-            study,
-            chosen,
-            seed=seed,
-            repeats=repeats,
-            workers=workers,
-            task=task,
-            trace=trace or (),
-            trace_seconds=trace_seconds,
-            progress=True,
+        request = Request.of(
+            study, chosen, seed, repeats, workers, task, trace or (), trace_seconds
         )
-        print("Fitting, and writing the report", file=sys.stderr)
-        page = nc.save_run(done, out, overwrite=overwrite)
+        done, page = run_into(request, out, overwrite)
         print(f"\n{terminal.summary(done)}\n\nReport: {page}")
 
 

@@ -1,0 +1,95 @@
+"""Measures against the parameters of a sweep."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.plots import style
+
+_COLOURS = colormaps["viridis"].with_extremes(bad="#CCCCCC")
+_MOST_TICKS = 8
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A column of parameter values. A `sampled` one has a different value at each point."""
+
+    name: str
+    label: str
+    log: bool = False
+    sampled: bool = False
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A column of results, and the range that it should lie in. NaN leaves a side open."""
+
+    name: str
+    label: str
+    low: float
+    high: float
+
+
+def curves(table: pd.DataFrame, x: Axis, measures: Sequence[Measure]) -> Figure:
+    """A panel for each measure, along one parameter."""
+    figure, axes = _panels(measures)
+    for ax, measure in zip(axes, measures, strict=True):
+        values = _finite(table[measure.name])
+        ax.plot(table[x.name], values, "o", color=style.DATA, markersize=3.5, alpha=0.6)
+        if not x.sampled:
+            means = values.groupby(table[x.name], sort=table[x.name].dtype.kind != "O").mean()
+            ax.plot(means.index, means, color="black", linewidth=1.2)
+        if not np.isnan([measure.low, measure.high]).all():
+            bottom, top = ax.get_ylim()
+            low, high = np.nan_to_num(measure.low, nan=bottom), np.nan_to_num(measure.high, nan=top)
+            ax.axhspan(
+                min(low, high), max(low, high), color=style.PUBLISHED, alpha=0.15, linewidth=0
+            )
+        ax.set_xlabel(x.label, fontsize=9)
+        if x.log:
+            ax.set_xscale("log")
+    return figure
+
+
+def maps(table: pd.DataFrame, x: Axis, y: Axis, measures: Sequence[Measure]) -> Figure:
+    """A heat map for each measure over two parameters; sampled points are drawn where they fell."""
+    figure, axes = _panels(measures)
+    for ax, measure in zip(axes, measures, strict=True):
+        means = _finite(table[measure.name]).groupby([table[y.name], table[x.name]]).mean()
+        if x.sampled or y.sampled:
+            up, across = (means.index.get_level_values(k) for k in (0, 1))
+            shown = ax.scatter(across, up, c=means, cmap=_COLOURS, s=40, plotnonfinite=True)
+            for axis, scale in ((x, ax.set_xscale), (y, ax.set_yscale)):
+                if axis.log:
+                    scale("log")
+            figure.colorbar(shown, ax=ax)
+        else:
+            grid = means.unstack()
+            figure.colorbar(ax.imshow(grid, cmap=_COLOURS, origin="lower", aspect="auto"), ax=ax)
+            for ticks, levels in ((ax.set_xticks, grid.columns), (ax.set_yticks, grid.index)):
+                at = range(0, len(levels), -(-len(levels) // _MOST_TICKS))
+                ticks(at, [v if isinstance(v := levels[k], str) else f"{v:.3g}" for k in at])
+        ax.set_xlabel(x.label, fontsize=9)
+        ax.set_ylabel(y.label, fontsize=9)
+    return figure
+
+
+def _finite(values: pd.Series) -> pd.Series:
+    return values.astype(float).replace([np.inf, -np.inf], np.nan)
+
+
+def _panels(measures: Sequence[Measure]) -> tuple[Figure, list[Axes]]:
+    across = min(len(measures), 3)
+    down = -(-len(measures) // across)
+    figure, axes = style.grid(down, across, (max(3.4 * across, 5), 3 * down))
+    for ax, measure in zip(axes.flat, measures, strict=False):
+        style.title(ax, textwrap.fill(measure.label, 36), 9)
+    for ax in axes.flat[len(measures) :]:
+        ax.set_visible(False)
+    return figure, list(axes.flat[: len(measures)])

@@ -1,0 +1,1 @@
+"""Runs an experiment at many points of a parameter space."""

@@ -1,0 +1,147 @@
+"""Runs a sweep, keeping each finished run so that an interrupted one resumes."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from circuit.errors import unknown_name
+from experiments.base import Experiment
+from experiments.scorecard import Target
+from normcircuit import limits, storage
+from normcircuit.errors import UsageError, whole_number
+from normcircuit.journal import journal
+from normcircuit.output import new_result, write_table
+from normcircuit.progress import progress_bar
+from normcircuit.report.page import write_summary
+from normcircuit.running import (
+    CircuitSource,
+    ExperimentSource,
+    find_circuit,
+    find_experiment,
+    library_versions,
+    repeat_count,
+    worker_count,
+)
+from normcircuit.sweeping import executors, points
+from normcircuit.sweeping.result import Sweep
+from normcircuit.sweeping.worker import FAILED
+from normcircuit.version import __version__
+
+MANIFEST = "sweep.json"
+_SHOWN = 6
+
+
+def sweep(
+    experiment: ExperimentSource,
+    vary: Mapping[str, object] | None = None,
+    circuit: CircuitSource = None,
+    *,
+    random: int | None = None,
+    seeds: int = 1,
+    seed: int = 1,
+    repeats: int | None = None,
+    task: Mapping[str, object] | None = None,
+    measures: Sequence[str] = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> Sweep:
+    """Run an experiment at every point of a grid, or at random points, on each of some seeds.
+
+    Parameters
+    ----------
+    experiment, circuit, repeats, task, workers, progress
+        As for `run`.
+    vary
+        For each parameter, a list of values, or ``"LOW:HIGH:COUNT"``, with ``":log"`` if wanted.
+    random
+        Sample this many points in place of a grid. A range then needs no count.
+    seeds, seed
+        How many seeds each point gets, and the first of them.
+    measures
+        The measures of the scorecard that the report draws. The table has them all.
+    scheduler
+        The address of a Dask scheduler, whose workers then run the points.
+    out, overwrite
+        A folder for ``sweep.csv`` and the report. An interrupted sweep resumes from it.
+    """
+    study = find_experiment(experiment)
+    base, settings = find_circuit(circuit, study), study.task(task or {})
+    known = {**base.parameters, **settings.parameters}
+    varied = [points.Varied.of(name, given, known) for name, given in (vary or {}).items()]
+    shown, repeats = _shown(study, measures), repeat_count(study, base, repeats)
+    if random is not None and not (whole_number("random", random, 1, 10**12) and varied):
+        raise UsageError("a random sweep needs a parameter to vary")
+    first, seeds = whole_number("seed", seed, 0, 2**62), whole_number("seeds", seeds, 1, 10**12)
+    limits.check_points(seeds * points.count(varied, random), limits.Cost.of(study, base, repeats))
+    workers, chosen = worker_count(workers), points.make(varied, random, first)
+    runs = list(product(enumerate(chosen, start=1), range(first, first + seeds)))
+
+    shared = {
+        "version": __version__,
+        "experiment": study.definition or study.name,
+        "circuit": base.name,
+        "mechanism": base.definition or base.mechanism,
+        "parameters": base.formatted(),
+        "task": settings.formatted(),
+        "repeats": repeats,
+    }
+    plan = {
+        **shared,
+        "points": chosen,
+        "seed": first,
+        "seeds": seeds,
+        "versions": library_versions(),
+    }
+    folder = None if out is None else Path(out)
+    with journal(folder, MANIFEST, plan, overwrite) as kept:
+        # A failure is not kept, so that a resumed sweep tries it again: the cause may have passed.
+        rows = {k: kept.get(k) for k in range(len(runs))}
+        jobs = [
+            (k, point, number) for k, ((_, point), number) in enumerate(runs) if rows[k] is None
+        ]
+        results = (
+            executors.on_cluster(shared, jobs, scheduler)
+            if scheduler
+            else executors.locally(shared, jobs, workers)
+        )
+        with progress_bar(progress) as show, closing(results):
+            show("Sweeping", len(runs) - len(jobs), len(runs))
+            for done, (k, row) in enumerate(results, start=len(runs) - len(jobs) + 1):
+                rows[k] = row
+                if row["status"] != FAILED:
+                    kept.add(k, row)
+                show("Sweeping", done, len(runs))
+        table = pd.DataFrame(
+            {"point": label, **point, "seed": number, **rows[k]}
+            for k, ((label, point), number) in enumerate(runs)
+        )
+        result = Sweep(study.name, base.name, varied, shown, table)
+        if folder:
+            _save(result, plan, folder, overwrite)
+    return result
+
+
+def _shown(study: Experiment[Any], measures: Sequence[str]) -> list[Target]:
+    known = {target.measure: target for target in (*study.targets, *study.behaviour_targets)}
+    for name in measures:
+        if name not in known:
+            raise UsageError(unknown_name("measure", name, known))
+    return [
+        known[name] for name in dict.fromkeys(measures or study.highlights or list(known)[:_SHOWN])
+    ]
+
+
+def _save(result: Sweep, plan: Mapping[str, object], folder: Path, overwrite: bool) -> None:
+    record = {"format_version": storage.FORMAT_VERSION, **plan}
+    with new_result(folder, MANIFEST, record, overwrite, resuming=True) as staging:
+        write_table(result.table, staging / "sweep.csv")
+        subject = f"A sweep of {result.experiment} on {result.circuit}"
+        write_summary(staging, subject, result.answer, result.exhibits, result.panels())

@@ -18,8 +18,9 @@ lint: .venv/.with-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/.with-dev
-	$(BIN)/python benchmarks/default_run.py
+benchmark: .venv/.with-benchmark
+	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/engine.py
 	$(BIN)/python benchmarks/fitting.py
 
 $(BIN)/pip:

@@ -1,0 +1,28 @@
+"""The network and schedule of the default run, which every contestant gets."""
+
+from circuit.blueprint import Blueprint
+from circuit.drive import Drive, ticks
+from circuit.files import load_circuit
+from experiments.lee_maunsell_2010.schedule import schedule
+from experiments.speed_change.session import WITH_FAR, to_drive
+from experiments.speed_change.task import task
+
+CIRCUIT = load_circuit("mt")
+
+
+def drive(seconds: float) -> Drive:
+    """The first whole trials of the default schedule that last at least so long."""
+    shown = schedule(task({}), 33, seed=1).presentations
+    return to_drive(shown[shown["trial_start"] < seconds], far=True)
+
+
+def blueprint() -> Blueprint:
+    return CIRCUIT.blueprint(WITH_FAR, seed=1)
+
+
+def inputs(network: Blueprint, seconds: float) -> tuple[dict, dict]:
+    """The structure and the values, tables included, of one unbroken simulation."""
+    shown, rows = drive(seconds), ticks(seconds)
+    structure = network.structure() | {"dt": CIRCUIT.si("simulation.dt"), "tick": 0.001}
+    tables = {table.name: table.fill(shown, 0, rows) for table in network.tables}
+    return structure | {"rows": rows, "traced": {}}, network.values() | tables

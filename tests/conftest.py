@@ -30,7 +30,7 @@ def mt():
 
 @pytest.fixture(scope="session")
 def short_run(mt):
-    return nc.run("lee-maunsell-2010", mt, seed=3, repeats=3)
+    return nc.run("lee-maunsell-2010", mt, seed=3, repeats=3, task={"task.monkey": 0})
 
 
 @pytest.fixture(scope="session")

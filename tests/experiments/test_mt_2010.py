@@ -1,6 +1,10 @@
 """The full default experiment, on a seed that the calibration did not use."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
+import pynwb
 import pytest
 
 import normcircuit as nc
@@ -33,7 +37,7 @@ PLAUSIBLE = {
 
 
 def run(circuit):
-    return nc.run("lee-maunsell-2010", circuit, seed=1)
+    return nc.run("lee-maunsell-2010", circuit, seed=1, task={"task.compact": 1})
 
 
 def scores(done):
@@ -42,7 +46,7 @@ def scores(done):
 
 @pytest.fixture(scope="module")
 def default(mt):
-    return run(mt)
+    return nc.run("lee-maunsell-2010", mt, seed=1)
 
 
 @pytest.mark.parametrize(("measure", "limits"), (MONKEYS | PLAUSIBLE).items())
@@ -93,7 +97,8 @@ def test_without_inhibition_both_vanish(mt):
     assert "only by turning its normalization off" in done.answer.headline
 
 
-def test_halving_the_step_changes_little(mt, default):
+def test_halving_the_step_changes_little(mt):
+    default = run(mt)
     fine = run(mt.replace({"simulation.dt": mt["simulation.dt"] / 2}))
     assert fine.session.recording.resolution == default.session.recording.resolution / 2
     # The two runs have other noise, so each stimulus pair is averaged over units and attention.
@@ -101,3 +106,56 @@ def test_halving_the_step_changes_little(mt, default):
     np.testing.assert_allclose(*rates, rtol=0.05)
     for measure, (low, high) in MONKEYS.items():
         assert low <= scores(fine)[measure] <= high, measure
+
+
+def test_the_monkey_does_as_well_as_the_monkeys(default):
+    usual = default.trials.query("speed_change == 1")["outcome"].value_counts()
+    assert 0.76 <= usual["hit"] / (usual["hit"] + usual["miss"]) <= 0.99
+    assert (usual.get("false_alarm", 0) + usual["distractor"]) / usual.sum() < 0.25
+    assert scores(default)["hit_rate"] == usual["hit"] / (usual["hit"] + usual["miss"])
+
+
+def test_the_psychometric_curve_rises_from_chance(default):
+    curve = default.tables["psychometric"]
+    assert curve["hit_rate"].corr(curve["speed_change"], "spearman") > 0.85
+    assert curve["hit_rate"].iloc[0] < 0.15
+    assert abs(scores(default)["d_prime_no_change"]) < 0.5 < 2 < scores(default)["d_prime"]
+    assert 0 < scores(default)["threshold"] < 1
+
+
+def test_a_saccade_ends_its_trial_and_practice_is_not_scored(default):
+    trials = default.trials.set_index("trial")
+    shown = default.presentations
+    assert not (shown["onset"] >= shown["trial"].map(trials["saccade"])).any()
+    assert not set(shown.loc[shown["excluded"].isin(["practice", "instruction"]), "trial"]) & set(
+        trials.index
+    )
+    assert trials.query("outcome == 'hit'")["reaction_time"].between(0, 0.6, "right").all()
+    rewarded = trials.query("outcome == 'correct_rejection'")
+    assert (rewarded["stop"] - rewarded["start"]).min() >= 5
+    assert (
+        list(shown.query("excluded == ''").groupby(["attend", "stim1", "stim2"]).size())
+        == [33] * 48
+    )
+
+
+def test_without_attention_the_monkey_confuses_the_two_locations(mt, default):
+    without = nc.run("lee-maunsell-2010", mt.replace({"attention.gain": 1}), repeats=14)
+    assert scores(without)["d_prime_location"] < scores(default)["d_prime_location"] - 0.4
+
+
+def test_the_monkeys_trials_are_stored_reported_and_exported(default, tmp_path):
+    page = nc.save_run(default, tmp_path / "run").read_text(encoding="utf-8")
+    assert "The psychometric curve" in page
+    back = nc.load_run(tmp_path / "run")
+    pd.testing.assert_frame_equal(back.trials, default.trials)
+    pd.testing.assert_frame_equal(back.scorecard, default.scorecard)
+    recording = back.session.recording  # Spikes are most of an export's time, and tested elsewhere.
+    few = replace(recording, spikes={cell: train[:5] for cell, train in recording.spikes.items()})
+    thin = replace(back, session=replace(back.session, recording=few))
+    with pynwb.NWBHDF5IO(nc.export_nwb(thin, tmp_path / "run.nwb")) as io:
+        file = io.read()
+        assert list(file.intervals["behavioural_trials"]["outcome"][:]) == list(
+            back.trials["outcome"]
+        )
+        assert set(file.trials["outcome"][:]) == {*back.trials["outcome"], "not_scored"}

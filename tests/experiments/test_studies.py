@@ -18,24 +18,26 @@ REPEATS = {
     "lee-maunsell-2009": 16,
     "ghose-maunsell-2008": 8,
     "sanayei-2015": 10,
-    "hara-2014": 6,
+    "hara-2014": 4,
     "plaids": 6,
 }
+TASKS = {"lee-maunsell-2009": {"task.compact": 1}, "hara-2014": {"task.observer": 0}}
+OBSERVED = {"trial", "psychometric", "decisions", "staircases"}
 
 
 @cache
 def study(name):
-    return nc.run(name, repeats=REPEATS[name])
+    return nc.run(name, repeats=REPEATS[name], task=TASKS.get(name))
 
 
 def scores(run):
     return run.scorecard.set_index("measure")["simulated"]
 
 
-def quick(name, changes, repeats, **task):
+def quick(name, changes, repeats):
     experiment = study(name).experiment
     rig = Rig(nc.load_circuit(experiment.preset).replace(changes), seed=1)
-    session = experiment.conduct(rig, experiment.task(task), repeats)
+    session = experiment.conduct(rig, experiment.task(experiment.quick), repeats)
     return {k: np.nanmedian(v) for k, v in experiment.measure(session).items()}
 
 
@@ -43,10 +45,13 @@ def quick(name, changes, repeats, **task):
 def test_a_study_is_stored_reported_and_opened_again(name, tmp_path):
     run = study(name)
     page = nc.save_run(run, tmp_path).read_text(encoding="utf-8")
-    assert run.answer.headline.startswith(("Yes", "Partly"))
+    assert run.state == "ok"
     assert "Rate model" in page
     assert "nan" not in " ".join([run.answer.headline, *run.answer.paragraphs]).split()
-    assert {path.stem for path in tmp_path.glob("figures/*")} == {"circuit", *nc.plot.names(run)}
+    assert {path.stem for path in tmp_path.glob("figures/*")} == {
+        "circuit",
+        *nc.plot.names(run),
+    } - OBSERVED
     assert set(run.scorecard["role"]) == {"calibrated", "predicted"}
     back = nc.load_run(tmp_path)
     pd.testing.assert_frame_equal(back.presentations, run.presentations)

@@ -52,7 +52,7 @@ def test_two_runs_leave_a_users_brian_session_as_it_was(tmp_path):
         import normcircuit as nc
 
         hook = sys.excepthook
-        first = nc.run("lee-maunsell-2010", repeats=1)
+        first = nc.run("lee-maunsell-2010", repeats=1, task={"task.compact": 1})
         assert "brian2" not in sys.modules and sys.excepthook is hook
 
         import brian2 as b2
@@ -60,7 +60,7 @@ def test_two_runs_leave_a_users_brian_session_as_it_was(tmp_path):
         b2.defaultclock.dt = 0.05 * b2.ms
         mine = b2.NeuronGroup(1, "dv/dt = 1/second : 1", method="euler")
         b2.run(10 * b2.ms)
-        second = nc.run("lee-maunsell-2010", repeats=1)
+        second = nc.run("lee-maunsell-2010", repeats=1, task={"task.compact": 1})
         b2.run(10 * b2.ms)
         assert abs(mine.v[0] - 0.02) < 1e-9 and b2.defaultclock.dt == 0.05 * b2.ms
         assert first.responses.equals(second.responses)

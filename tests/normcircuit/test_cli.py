@@ -47,7 +47,18 @@ def test_a_run_takes_its_options_and_prints_the_scorecard(tmp_path):
     out = tmp_path / "r\u00e9sultats 1"
     result = invoke(
         *[*RUN, "--circuit", tmp_path / "mine.toml", "--set", "attention.gain=1.5"],
-        *["--set", "task.blank_max=294ms", "--seed", 5, "--repeats", 2, "--out", out],
+        *[
+            "--set",
+            "task.blank_max=294ms",
+            "--set",
+            "task.monkey=0",
+            "--seed",
+            5,
+            "--repeats",
+            2,
+            "--out",
+            out,
+        ],
     )
     assert result.exit_code == 0, result.output
     assert "Fano factor" in result.stdout
@@ -73,6 +84,26 @@ def test_a_run_takes_its_options_and_prints_the_scorecard(tmp_path):
         ([*RUN, "--circuit", "absent.toml"], "cannot read"),
         ([*RUN, "--circuit", __file__], "not valid TOML"),
         ([*RUN, "--repeats", "0"], "repeats must be"),
+        ([*RUN, "--repeats", "100000"], "hours of one core"),
+        ([*RUN, "--set", "units.count=1000000"], "hours of one core"),
+        (
+            ["run", "hara-2014", "--set", "units.count=2000", "--set", "pools.size=500"],
+            "limit is 100,000 cells",
+        ),
+        ([*RUN, "--circuit", "mt-depression", "--set", "attention.site=pools"], "has no pools"),
+        ([*RUN, "--set", "attention.site=afferent"], "did you mean 'afferents'"),
+        (["compare", "--set", "attention.site=pools"], "mt-depression: synaptic-depression has no"),
+        (["compare", "mt-somatik"], "did you mean 'mt-somatic'"),
+        (["calibrate", "--target", "swich_modulation"], "did you mean 'switch_modulation'"),
+        (["calibrate", "--target", "slope=steep"], "with numbers"),
+        (["calibrate", "--target", "variance_explained_by_sum"], "no published value"),
+        (["calibrate", "--parameter", "pools.size"], "cannot be tuned"),
+        (["calibrate", "--parameter", "attention.gain=3:4"], "must lie in its range"),
+        (["sweep", *RUN[1:], "--vary", "attention.gain=1,20"], "from 0 to 10"),
+        (["sweep", *RUN[1:], "--vary", "attention.gain=1:2"], "LOW:HIGH:COUNT"),
+        (["sweep", *RUN[1:], "--vary", "attention.gain=0:2:3:log"], "above 0 for log"),
+        (["sweep", *RUN[1:], "--vary", "attention.gain=1:2:1000000"], "days of one core"),
+        (["sweep", *RUN[1:], "--measure", "hitrate"], "did you mean 'hit_rate'"),
         ([*RUN, "--workers", "0"], "workers must be"),
         ([*RUN, "--seed", "-1"], "seed must be"),
         ([*RUN, "--trace", "u99"], "unknown cell"),
@@ -118,7 +149,9 @@ def test_report_refuses_what_is_not_a_run(tmp_path):
     ],
 )
 def test_a_broken_circuit_is_reported_and_not_fitted(tmp_path, setting, state, words):
-    result = invoke(*RUN, "--set", setting, "--repeats", 2, "--out", tmp_path)
+    result = invoke(
+        *RUN, "--set", setting, "--set", "task.practice=8", "--repeats", 2, "--out", tmp_path
+    )
     assert result.exit_code == 0, result.output
     assert words in " ".join(result.stdout.split())
     assert words in (tmp_path / "report.html").read_text()

@@ -110,7 +110,12 @@ def test_a_run_folder_is_fitted_by_several_papers_and_is_not_an_output_folder(
 def test_the_dynamic_model_finds_a_later_pool_in_a_circuit_with_a_later_pool(mt):
     delays = []
     for delay in (10, 50):
-        run = nc.run("lee-maunsell-2010", mt.replace({"pools.delay": delay}), repeats=6)
+        run = nc.run(
+            "lee-maunsell-2010",
+            mt.replace({"pools.delay": delay}),
+            repeats=6,
+            task={"task.compact": 1},
+        )
         data = nc.read(run, where=[f"unit=u0{k}" for k in range(1, 10)])
         delays.append(nc.fit(data, "dynamic-normalization")["pool_delay"].median())
     assert delays[1] - delays[0] == pytest.approx(0.04, abs=0.015)

@@ -102,7 +102,12 @@ def test_a_run_is_replaced_only_on_request_and_other_files_are_kept(short_run, f
     with pytest.raises(nc.UsageError, match="already holds a run"):
         nc.save_run(short_run, folder)
     assert contents(folder) == before
-    silent = nc.run("lee-maunsell-2010", short_run.circuit.replace({"units.bias": -900}), repeats=1)
+    silent = nc.run(
+        "lee-maunsell-2010",
+        short_run.circuit.replace({"units.bias": -900}),
+        repeats=1,
+        task={"task.compact": 1},
+    )
     nc.save_run(silent, folder, overwrite=True)
     assert nc.load_run(folder).state == "silent"
     assert not (folder / "figures" / "fit.png").exists()
@@ -163,6 +168,7 @@ def test_a_stored_run_of_format_1_still_opens():
     run = nc.load_run(STORED)
     assert nc.load_circuit(STORED / "circuit.toml") == run.circuit
     assert len(run.traces["u01"]) == 20
+    assert (run.task["task.monkey"], len(run.trials), run.circuit.site) == (0, 0, "pools")
     stored = pd.read_csv(STORED / "scorecard.csv", index_col="measure")["simulated"]
     now = run.scorecard.set_index("measure")["simulated"]
     np.testing.assert_allclose(now[stored.index], stored, rtol=1e-2)

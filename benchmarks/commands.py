@@ -3,7 +3,7 @@
     python benchmarks/commands.py [NAME]...
 
 A name is an experiment's, or ``compare``; by default all are run. Exits with status 1 if one is
-over a budget.
+over a budget. The environment variable KEEP names a folder in which to keep the results.
 """
 
 import os
@@ -67,7 +67,9 @@ def main(names: list[str]) -> int:
         for name in names or BUDGETS:
             # compare is timed cold: it builds a simulator for each mechanism.
             words, build = (["compare"], 0.0) if name == "compare" else (["run", name], warm(name))
-            seconds, megabytes = command(*words, "--out", Path(scratch) / name)
+            seconds, megabytes = command(
+                *words, "--out", Path(os.environ.get("KEEP", scratch)) / name
+            )
             most_seconds, most_megabytes = BUDGETS[name]
             print(
                 f"{name}: {seconds:.0f} s ({seconds / most_seconds:.0%} of budget), "

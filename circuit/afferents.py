@@ -88,7 +88,8 @@ def connect(
 ) -> tuple[NDArray[np.int_], NDArray[np.int_], NDArray[np.float64]]:
     """Give each target the same number of inputs from every direction at its `location`.
 
-    A unit takes them from its speed `band`, or from all if that is 0. Interneurons have no `band`.
+    A unit takes them from its speed `band`, as far as that has enough, or from all if it
+    is 0. Interneurons have no `band`.
     Returns each synapse's afferent, its target, and the afferent's preferred direction.
     """
     directions, sizes = _preferred_directions(settings), _sizes(settings)
@@ -123,8 +124,9 @@ def _kinds(settings: Settings) -> list[str]:
 
 def _sizes(settings: Settings) -> list[int]:
     """Afferents per direction and location in each class: the units', then any for the pools."""
-    sizes = (settings.get(f"afferents.{name}") for name in ("per_direction", "for_pools"))
-    return [int(size) for size in sizes if size]
+    own = settings.get("afferents.for_pools", 0)
+    extra = [int(max(own, settings["pools.inputs_per_direction"]))] if own else []
+    return [settings.count("afferents.per_direction"), *extra]
 
 
 def von_mises(

@@ -58,7 +58,8 @@ class Drive:
 
     `breaks` lists the times, such as the starts of trials, at which the circuit may be restarted
     from rest. They let a long session run as independent blocks. A drive with a `start` goes on
-    from an earlier one, on the same clock, and is simulated from then to `duration`.
+    from an earlier one, on the same clock, and is simulated from then to `duration`. A drive
+    on a `clock` of another name, such as a practice session's, gets noise of its own.
     """
 
     duration: float
@@ -67,6 +68,7 @@ class Drive:
     attention: Sequence[Attention] = ()
     breaks: Sequence[float] = ()
     start: float = 0.0
+    clock: str = ""
 
     def __post_init__(self) -> None:
         if not 0 <= ticks(self.start) < self.duration / TICK - 0.5 < math.inf:

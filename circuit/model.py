@@ -53,6 +53,10 @@ class Circuit(Settings):
             )
         self._mechanism.check(self)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that a circuit can be handed to another process."""
+        return Circuit, (self.name, self.definition or self.mechanism, dict(self))
+
     def __repr__(self) -> str:
         return f"<Circuit {self.name!r}: {self.mechanism}, {len(self)} parameters>"
 
@@ -97,7 +101,7 @@ class Circuit(Settings):
         if self.definition:
             lines += [
                 "",
-                "[mechanism]",
+                f"[mechanism]  # Its parameters only start there: [{own.SECTION}] below sets them.",
                 *(f"{k} = {toml_text.value(v)}" for k, v in self.definition.items()),
             ]
         else:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from circuit import afferents, attention, pools, synapses, units
 from circuit.blueprint import Blueprint, Population, Projection
-from circuit.errors import CircuitError
 from circuit.layout import Layout
 from circuit.parameters import Settings
 from circuit.quantities import Quantity
@@ -34,12 +33,6 @@ def check(settings: Settings) -> None:
     settings.require_below(
         "excitation.inputs_per_direction", "afferents.per_direction", or_equal=True
     )
-    in_a_band = settings["afferents.per_direction"] // settings["afferents.speed_bands"]
-    if settings["neighbours.count"] and settings["excitation.inputs_per_direction"] > in_a_band:
-        raise CircuitError(
-            f"excitation.inputs_per_direction must be at most the {in_a_band} afferents of a speed "
-            "band, which is afferents.per_direction over afferents.speed_bands"
-        )
     if has_pools(settings):
         pools.check(settings)
         for kind in ("cross", "own"):

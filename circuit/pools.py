@@ -37,8 +37,10 @@ gain : 1
 def check(settings: Settings) -> None:
     """Refuse values that are in range but do not fit together."""
     settings.require_below("pools.reset", "pools.threshold")
-    source = "afferents.for_pools" if settings["afferents.for_pools"] else "afferents.per_direction"
-    settings.require_below("pools.inputs_per_direction", source, or_equal=True)
+    if not settings["afferents.for_pools"]:
+        settings.require_below(
+            "pools.inputs_per_direction", "afferents.per_direction", or_equal=True
+        )
     settings.require_below("mutual.inputs", "pools.size", or_equal=True)
 
 

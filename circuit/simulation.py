@@ -77,7 +77,7 @@ def simulate_blueprint(
             tables = {
                 table.name: table.fill(drive, start, start + rows) for table in blueprint.tables
             }
-            noise = int(stream(seed, "noise", block.start).integers(2**32))
+            noise = int(stream(seed, f"noise{block.clock}", block.start).integers(2**32))
             with tempfile.TemporaryDirectory(dir=scratch) as folder:
                 output = backend.run(Path(folder), tables, noise, (block.stop - start) * TICK)
             if options.store:

@@ -102,6 +102,17 @@ class Experiment(Generic[R]):
     quick: Mapping[str, object] = field(default_factory=dict)
     definition: Mapping[str, Any] | None = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that a run can be handed to another process, though its steps are closures."""
+        return _rebuilt, (self.name, self.definition)
+
+
+def _rebuilt(name: str, definition: Mapping[str, Any] | None) -> Experiment[Any]:
+    from experiments import EXPERIMENTS
+    from experiments.custom import recipe
+
+    return recipe.rebuilt(definition) if definition else EXPERIMENTS[name]
+
 
 def with_defaults(defaults: Mapping[Parameter, float], changes: Mapping[str, object]) -> Settings:
     """A task's parameters."""

@@ -1,5 +1,6 @@
 """The bench on which an experiment records: one wired circuit, and one clock."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -71,13 +72,28 @@ class Rig:
 
     def show(self, drive: Drive, stage: str = "Simulating") -> Recording:
         """Simulate a drive that starts where the last one ended, and give its spikes alone."""
+        self._stretches.append(found := self._simulate(drive, stage))
+        return Recording(found.cells, found.spikes, found.dt)
 
+    def practise(self, drive: Drive) -> Recording | None:
+        """Simulate on a clock of its own, and keep nothing. None if the circuit ran away."""
+        found = self._simulate(replace(drive, clock="practice"), "Practising")
+        return None if found.runaway else Recording(found.cells, found.spikes, found.dt)
+
+    def _simulate(self, drive: Drive, stage: str) -> Activity:
         def progress(name: str, done: float, total: float | None) -> None:
             self.options.progress(stage if name == "Simulating" else name, done, total)
 
-        found = simulate(self.circuit, drive, self.seed, replace(self.options, progress=progress))
-        self._stretches.append(found)
-        return Recording(found.cells, found.spikes, found.dt)
+        return simulate(self.circuit, drive, self.seed, replace(self.options, progress=progress))
+
+    def expect_one_column(self) -> None:
+        """Warn if an experiment's preferred stimulus suits only some of the units."""
+        if (columns := self.circuit["units.columns"]) > 1:
+            warnings.warn(
+                f"units.columns is {columns}, so what this experiment calls preferred suits only "
+                "one unit in so many; set units.columns=1",
+                stacklevel=2,
+            )
 
     def erase(self, spans: np.ndarray) -> None:
         """Forget the last drive's spikes from each start to its stop, a row of seconds for each."""

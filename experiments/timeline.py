@@ -41,6 +41,10 @@ class Timeline:
             )
         self.now += length
 
+    def another(self) -> "Timeline":
+        """An empty one with the same columns."""
+        return Timeline(self._columns)
+
     def table(self) -> pd.DataFrame:
         """A row for each presentation that has been added since the last call."""
         rows, self._rows, self._given = self._rows, [], self._given + len(self._rows)
@@ -53,7 +57,7 @@ def shuffled(conditions: Sequence[T], repeats: int, rng: np.random.Generator) ->
         yield from (conditions[index] for index in rng.permutation(len(conditions)))
 
 
-def direction(name: str, period: float) -> float:
-    """Degrees from the direction, or orientation, that the recorded units prefer."""
+def direction(name: str, period: float, turn: float | None = None) -> float:
+    """Degrees from what the recorded units prefer. A number is of a circle of `turn`, if given."""
     named = {"preferred": 0.0, "intermediate": period / 4, "null": period / 2}
-    return named[name] if name in named else float(name)
+    return named[name] if name in named else float(name) * period / (turn or period)

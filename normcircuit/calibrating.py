@@ -75,7 +75,7 @@ def calibrate(
     """
     study = find_experiment(experiment)
     start = find_circuit(circuit, study)
-    repeat_count(study, start, None)
+    repeat_count(study, start, repeats)
     probe = Probe(study, study.task({**study.quick, **(task or {})}), _goals(study, targets))
     ranges = _as_mapping(parameters) or dict.fromkeys(start.tuned)
     search = Search(
@@ -90,12 +90,11 @@ def calibrate(
         "experiment": study.definition or study.name,
         "start": start.to_toml(),
         "task": probe.task.formatted(),
-        "parameters": {axis.name: [axis.low, axis.high] for axis in search.axes},
+        "parameters": [[axis.name, axis.low, axis.high] for axis in search.axes],
         "goals": {
             goal.measure: f"{goal.value:g} ({goal.low:g} to {goal.high:g})" for goal in probe.goals
         },
         **{"budget": search.budget, "repeats": search.repeats, "seed": int(seed)},
-        "versions": library_versions(),
     }
     folder, workers = None if out is None else Path(out), worker_count(workers)
     with journal(folder, MANIFEST, plan, overwrite) as kept:
@@ -177,7 +176,11 @@ def _goals(study: Experiment[Any], targets: Targets) -> list[goals.Goal]:
 
 
 def _save(result: Calibration, folder: Path, overwrite: bool) -> None:
-    record = {"format_version": storage.FORMAT_VERSION, **result.plan}
+    record = {
+        "format_version": storage.FORMAT_VERSION,
+        **result.plan,
+        "versions": library_versions(),
+    }
     with new_result(folder, MANIFEST, record, overwrite, resuming=True) as staging:
         (staging / "circuit.toml").write_text(result.circuit.to_toml(), encoding="utf-8")
         write_table(result.history, staging / "history.csv")

@@ -10,17 +10,19 @@ from circuit.attention import SITE
 from circuit.errors import CircuitError, unknown_name
 from circuit.files import load_circuit
 from circuit.model import Circuit
+from experiments import lee_maunsell_2010
 from experiments.base import Answer, Exhibit
 from experiments.bench import answer, figures
 from experiments.bench.conduct import conduct
 from experiments.bench.result import Findings
 from normcircuit import storage
 from normcircuit.errors import UsageError, whole_number
+from normcircuit.journal import journal
 from normcircuit.limits import MOST_REPEATS
-from normcircuit.output import check_output, new_result, write_table
+from normcircuit.output import new_result, write_table
 from normcircuit.progress import progress_bar
 from normcircuit.report.page import write_summary
-from normcircuit.running import library_versions, worker_count
+from normcircuit.running import library_versions, repeat_count, worker_count
 
 MANIFEST = "comparison.json"
 #: One for each mechanism, all calibrated with the same budget.
@@ -87,18 +89,28 @@ def compare(
     workers, progress
         As for `run`.
     out, overwrite
-        A folder for ``comparison.csv``, the other tables and the report.
+        A folder for ``comparison.csv``, the other tables and the report. An interrupted
+        comparison resumes from it.
     """
     chosen = _changed(_named(circuits or DEFAULT_CIRCUITS), changes or {})
     repeats, workers = whole_number("repeats", repeats, 2, MOST_REPEATS), worker_count(workers)
     first = whole_number("seed", seed, 0, 2**62)
     every = list(range(first, first + whole_number("seeds", seeds, 2, MOST_SEEDS)))
-    if out is not None:
-        check_output(Path(out), MANIFEST, overwrite)
-    with progress_bar(progress) as show:
-        bench = Bench(chosen, repeats, every, conduct(chosen, repeats, every, workers, show))
-    if out is not None:
-        _save(bench, Path(out), overwrite)
+    for circuit in chosen.values():
+        repeat_count(lee_maunsell_2010.EXPERIMENT, circuit, repeats)
+    plan = {
+        "repeats": repeats,
+        "seeds": every,
+        "circuits": [[name, c.to_toml()] for name, c in chosen.items()],
+    }
+    folder = None if out is None else Path(out)
+    with journal(folder, MANIFEST, plan, overwrite) as kept:
+        with progress_bar(progress) as show:
+            bench = Bench(
+                chosen, repeats, every, conduct(chosen, repeats, every, workers, show, kept)
+            )
+        if folder:
+            _save(bench, folder, overwrite)
     return bench
 
 
@@ -146,7 +158,7 @@ def _save(bench: Bench, folder: Path, overwrite: bool) -> None:
         "circuits": {name: circuit.to_toml() for name, circuit in bench.circuits.items()},
         "versions": library_versions(),
     }
-    with new_result(folder, MANIFEST, record, overwrite) as staging:
+    with new_result(folder, MANIFEST, record, overwrite, resuming=True) as staging:
         for name, table in bench.tables.items():
             write_table(table, staging / f"{name}.csv")
         subject = "Which biophysics gives normalization, and could an experimenter tell?"

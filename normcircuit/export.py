@@ -38,6 +38,7 @@ _TRIAL_MEANINGS = _MEANINGS | {
     "start_time": "The cue, in seconds.",
     "stop_time": "The saccade, or else the end of the trial, in seconds.",
     "target_time": "Onset of the target, in seconds.",
+    "resumed": "When the next trial starts. Nothing is recorded from a saccade until then.",
     "saccade": "Time of the saccade, in seconds.",
 }
 
@@ -70,6 +71,8 @@ def export_nwb(run: Run, path: str | os.PathLike[str], *, overwrite: bool = Fals
         description="A row for each stimulus presentation.",
         columns=_columns(pynwb, _presentations(run)),
     )
+    for start, stop in run.gaps:
+        file.add_invalid_time_interval(start_time=start, stop_time=stop)
     if len(run.trials):
         times = {"start": "start_time", "stop": "stop_time"}
         scored = run.trials.rename(columns=times)
@@ -115,6 +118,10 @@ def to_neo(run: Run) -> Any:
             array_annotations=conditions,
         )
     )
+    if len(gaps := run.gaps):
+        segment.epochs.append(
+            neo.Epoch(gaps[:, 0], np.diff(gaps)[:, 0], units="s", name="not_recorded")
+        )
     block = neo.Block(name=f"{run.experiment.name} on {run.circuit.name}", seed=run.seed)
     block.segments.append(segment)
     return block

@@ -5,13 +5,16 @@ import os
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
+from circuit.engine.compiler import find_compiler
 from normcircuit.errors import UsageError
 from normcircuit.output import UNFINISHED, check_output, remove_abandoned
+from normcircuit.version import __version__
 
 
 class Journal:
@@ -59,7 +62,14 @@ def journal(
         raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
     finished, blocks = False, path.with_suffix(".blocks")
     try:
-        kept = Journal(path, _resume(path, json.loads(json.dumps([manifest, plan])), overwrite))
+        kept = Journal(
+            path,
+            _resume(
+                path,
+                json.loads(json.dumps({"kind": manifest, **plan, "software": _software()})),
+                overwrite,
+            ),
+        )
         remove_abandoned(folder)
         try:
             yield kept
@@ -75,7 +85,13 @@ def journal(
             folder.rmdir()
 
 
-def _resume(path: Path, header: object, overwrite: bool) -> dict[str, Any]:
+def _software() -> dict[str, object]:
+    """What must not change between the two halves of a job, since it could move a result."""
+    libraries = {name: version(name) for name in ("brian2", "cma", "numpy", "scipy")}
+    return {"normcircuit": __version__, **libraries, "compiled": find_compiler() is not None}
+
+
+def _resume(path: Path, header: Mapping[str, object], overwrite: bool) -> dict[str, Any]:
     lines, whole = [], 0
     if path.exists():
         for line in path.read_bytes().splitlines(keepends=True):
@@ -89,9 +105,12 @@ def _resume(path: Path, header: object, overwrite: bool) -> dict[str, Any]:
         return dict(lines[1:])
     blocks = path.with_suffix(".blocks")
     if (len(lines) > 1 or blocks.exists()) and not overwrite:
+        earlier = lines[0] if lines else {}
+        differing = [key for key in header if earlier.get(key) != header[key]]
         raise UsageError(
-            f"{path.parent} holds an unfinished job with other options. Repeat its command to "
-            "finish it, choose a new folder, or discard it with --overwrite."
+            f"{path.parent} holds an unfinished job with other options: it differs in its "
+            f"{', '.join(differing[:3])}. Repeat its command to finish it, choose a new folder, or "
+            "discard it with --overwrite."
         )
     shutil.rmtree(blocks, ignore_errors=True)
     path.unlink(missing_ok=True)

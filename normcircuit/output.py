@@ -37,7 +37,12 @@ def check_output(
             raise UsageError(f"{existing} is not a folder; choose another output folder")
         with tempfile.TemporaryFile(dir=existing):
             pass
-        held = sorted(p.name for p in folder.glob("*") if not p.name.startswith(_LITTER))
+        held = sorted(
+            p.name
+            for p in folder.glob("*")
+            if not p.name.startswith(_LITTER)
+            and not (p.name == "figures" and p.is_dir() and not any(p.iterdir()))
+        )
     except OSError as error:
         raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
     # What a crash left half moved into place is ours, and is no result until its manifest arrives.

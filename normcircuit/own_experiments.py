@@ -10,7 +10,7 @@ import pandas as pd
 
 from analysis.dataset import LONGEST_RESPONSE
 from analysis.readers.tabular import read_table
-from analysis.table import Table
+from analysis.table import Table, column_name
 from circuit.errors import unknown_name
 from circuit.files import preset_names, read_text
 from experiments.base import Experiment
@@ -103,7 +103,10 @@ def _numbered(rows: Any, source: str) -> Table:
         if not isinstance(rows, list | tuple) or not all(isinstance(row, Mapping) for row in rows):
             raise UsageError(f"{source} must be a table, or a list with a table for each stimulus")
         # A row may leave out what it does not change.
-        rows = pd.DataFrame([{"contrast": 1, **row} for row in rows], dtype=object)
+        rows = pd.DataFrame(
+            [{"contrast": 1, **{column_name(k): v for k, v in row.items()}} for row in rows],
+            dtype=object,
+        )
     return Table.of(rows.set_axis(range(1, len(rows) + 1)), source)
 
 
@@ -118,9 +121,16 @@ def _define(
         numeric and len(window) == 2 and 0 <= window[0] <= window[1] - 0.001 <= LONGEST_RESPONSE
     ):
         raise UsageError(f"the window needs a start, then a later stop, in seconds; got {window}")
+    onsets = stimuli["onset"].drop_duplicates()
+    if (near := (onsets.diff() + _LATENCY).round(3) < window[1]).any():
+        raise UsageError(
+            f"{table.source}, row {near.idxmax()}: its response would fall in the window of the "
+            f"stimulus before, which ends {window[1]:g} s after that one's onset"
+        )
     if circuit not in preset_names():
         raise UsageError(unknown_name("circuit preset", str(circuit), preset_names()))
     names = [str(model) for model in (models if isinstance(models, list | tuple) else [models])]
+    found = find_models(names) if names else []
     definition = Definition(
         name=str(name),
         stimuli=[{str(k): v for k, v in row.items()} for row in stimuli.to_dict("records")],
@@ -128,6 +138,6 @@ def _define(
         window=(float(window[0]), float(window[1])),
         preset=circuit,
         repeats=whole_number("repeats", repeats, 1, MOST_REPEATS),
-        models=names,
+        models=[model.name for model in found],
     )
-    return recipe.experiment(definition, find_models(names) if names else [])
+    return recipe.experiment(definition, found)

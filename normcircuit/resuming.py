@@ -7,7 +7,7 @@ from circuit.engine.block_store import BlockStore
 from normcircuit import folders, storage
 from normcircuit.journal import journal
 from normcircuit.output import UNFINISHED
-from normcircuit.running import Request, library_versions
+from normcircuit.running import Request
 from normcircuit.runs import Run
 
 
@@ -18,7 +18,6 @@ def run_into(request: Request, folder: Path, overwrite: bool) -> tuple[Run, Path
         "circuit": request.circuit.to_toml(),
         "task": request.task.formatted(),
         **{"seed": request.seed, "repeats": request.repeats, "trace": request.options.trace},
-        "versions": library_versions(),
     }
     blocks = folder / f"{UNFINISHED}.blocks"
     with journal(folder, storage.MANIFEST, plan, overwrite):

@@ -80,6 +80,12 @@ class Run:
         return self.session.behaviour.get("trials", pd.DataFrame(columns=columns))
 
     @property
+    def gaps(self) -> NDArray[np.float64]:
+        """A row of start and stop seconds for each stretch after a saccade. It has no spikes."""
+        spans = self.trials.reindex(columns=["saccade", "resumed"]).dropna().to_numpy(dtype=float)
+        return np.asarray(spans[spans[:, 0] < spans[:, 1]])
+
+    @property
     def presentations(self) -> pd.DataFrame:
         """Every stimulus shown, with the reason for any exclusion."""
         return self.session.presentations

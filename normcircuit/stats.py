@@ -4,6 +4,7 @@ from analysis.fit.comparison import information_weights, nested_f_test
 from analysis.inference import (
     anova,
     bootstrap_interval,
+    mean_interval,
     partial_correlation,
     repeated_measures_anova,
     spearman,
@@ -16,6 +17,7 @@ __all__ = [
     "anova",
     "bootstrap_interval",
     "information_weights",
+    "mean_interval",
     "modulation_index",
     "nested_f_test",
     "partial_correlation",

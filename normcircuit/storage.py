@@ -37,7 +37,7 @@ _BEHAVIOUR = {
         "saccade",
     ),
     "evidence": ("trial", "time", "evidence"),
-    "practice": ("attend", "signal"),
+    "practice": ("attend", "signal", "speed_change"),
     "staircases": ("cues", "staircase", "step", "pedestal", "increment", "correct"),
 }
 

@@ -1,34 +1,40 @@
-"""Repeats the default run over seeds, and prints the spread of each measure as a Markdown table.
+"""Prints the spread of each measure of a sweep over seeds, as a Markdown table.
 
-python tools/across_seeds.py FIRST LAST [KEY=VALUE]...
+normcircuit sweep EXPERIMENT --seeds N --out DIR
+python tools/across_seeds.py DIR
 """
 
+import json
 import sys
+from pathlib import Path
 
 import pandas as pd
 
-import normcircuit as nc
+from experiments import EXPERIMENTS
 
 
-def main(first: str, last: str, *assignments: str) -> None:
-    circuit = nc.load_circuit("mt").replace(dict(item.split("=") for item in assignments))
-    seeds = range(int(first), int(last) + 1)
-    cards = pd.concat(nc.run("lee-maunsell-2010", circuit, seed=seed).scorecard for seed in seeds)
-    print("| Measure | Role | Monkeys | Range | Mean | SD | Least | Most | Seeds in range |")
-    print("|---" * 9 + "|")
-    for _, rows in cards.groupby("measure", sort=False):
-        target, values = rows.iloc[0], rows["simulated"]
+def main(folder: Path) -> None:
+    study = EXPERIMENTS[json.loads((folder / "sweep.json").read_bytes())["experiment"]]
+    table = pd.read_csv(folder / "sweep.csv")
+    print("| Measure | Role | Published | Range | Mean | Least | Most | Seeds in range |")
+    print("|---" * 8 + "|")
+    for target in (*study.targets, *study.behaviour_targets):
+        if target.measure not in table:
+            continue
+        values = table[target.measure]
         published, low, high = (
-            f"{target[column]:g}".replace("nan", "")
-            for column in ("published", "published_low", "published_high")
+            f"{number:g}".replace("nan", "")
+            for number in (target.published, target.low, target.high)
         )
-        span = f"{low} to {high}" if high else low and f"at least {low}"
-        spread = [f"{values.mean():.3g}", f"{values.std():.2g}"]
-        spread += [f"{values.min():.3g}", f"{values.max():.3g}"]
-        passed = span and f"{rows['within'].sum()} of {len(rows)}"
-        cells = [target["label"], target["role"], published, span, *spread, passed]
-        print(f"| {' | '.join(cells)} |")
+        span = (
+            f"{low} to {high}"
+            if low and high
+            else (low and f"at least {low}") or (high and f"at most {high}")
+        )
+        spread = [f"{number:.3g}" for number in (values.mean(), values.min(), values.max())]
+        passed = span and f"{sum(bool(target.within(value)) for value in values)} of {len(values)}"
+        print(f"| {' | '.join([target.label, target.role, published, span, *spread, passed])} |")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(Path(sys.argv[1]))

@@ -32,4 +32,4 @@ class BlockStore:
         np.savez(self._path(block), **output)  # type: ignore[arg-type]
 
     def _path(self, block: Block) -> Path:
-        return self.folder / f"{block.start}-{block.stop}.npz"
+        return self.folder / f"{block.clock}{block.start}-{block.stop}.npz"

@@ -13,6 +13,7 @@ class Block:
 
     start: int
     stop: int
+    clock: str
 
 
 def split(drive: Drive, longest: int) -> list[Block]:
@@ -30,6 +31,6 @@ def split(drive: Drive, longest: int) -> list[Block]:
                 f"simulation.block ({longest * TICK:g} s) is shorter than a trial of "
                 f"{(cuts[beyond] - start) * TICK:g} s, which cannot be cut; raise simulation.block"
             )
-        blocks.append(Block(start, stop))
+        blocks.append(Block(start, stop, drive.clock))
         start = stop
     return blocks

@@ -66,11 +66,7 @@ def entries() -> list[Entry]:
     """Every build, the most recently used first. Nothing else in the folder is ever touched."""
     found = []
     for folder in cache_folder().glob("*"):
-        if (
-            _ENTRY.fullmatch(folder.name)
-            and folder.with_suffix(".lock").exists()
-            and folder.is_dir()
-        ):
+        if _ENTRY.fullmatch(folder.name) and (folder / "structure.json").exists():
             with suppress(OSError):  # Another command may be removing it.
                 size = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
                 found.append(Entry(folder, size, folder.stat().st_mtime))

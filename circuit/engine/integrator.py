@@ -6,6 +6,19 @@ import sympy
 from brian2 import volt
 from brian2.parsing.sympytools import str_to_sympy, sympy_to_str
 
+_SMOOTH = (sympy.exp, sympy.log, sympy.tanh)
+
+
+def _smooth_slope(current: Any, x: Any) -> Any:
+    """The derivative of the terms that have one. A clip or a step takes a plain Euler step."""
+
+    def smooth(term: Any) -> bool:
+        return not any(f.has(x) and f.func not in _SMOOTH for f in term.atoms(sympy.Function))
+
+    if not smooth(current):
+        current = sympy.Add(*filter(smooth, sympy.Add.make_args(sympy.expand_mul(current))))
+    return sympy.diff(current, x)
+
 
 def semi_implicit(equations: Any, variables: Any = None, method_options: Any = None) -> str:
     """Return one step as Brian2 abstract code.
@@ -25,7 +38,7 @@ def semi_implicit(equations: Any, variables: Any = None, method_options: Any = N
             current, capacitance = sympy.fraction(slope)
             if capacitance.has(x):
                 current, capacitance = slope, 1
-            change = dt * current / (capacitance - dt * sympy.diff(current, x) / 2)
+            change = dt * current / (capacitance - dt * _smooth_slope(current, x) / 2)
         steps.append(f"_{name} = {sympy_to_str(x + change)}")
         updates.append(f"{name} = _{name}")
     return "\n".join(steps + updates)

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 from circuit import parts
 from circuit.blueprint import Blueprint
-from circuit.mechanisms.base import CONDUCTANCES, CURRENT, TUNED, Mechanism, onto_soma
+from circuit.mechanisms.base import CONDUCTANCES, CURRENT, Mechanism, onto_soma
 from circuit.parameters import Parameter, Settings
 
 PARAMETERS = (
     *parts.PARAMETERS,
     Parameter(
-        "background.balance", "", 0, 2, "Its excitatory over its inhibitory current", default=0.8
+        "background.balance", "", 0, 2, "Its excitatory over its inhibitory current", default=1
     ),
 )
 
@@ -48,9 +48,9 @@ def _balancing_weight(settings: Settings) -> float:
     return settings["background.balance"] * max(inhibitory, 0) / max(excitatory, 1)
 
 
+# background.balance is not tuned, or a search could turn this into plain somatic shunting.
 MECHANISM = Mechanism(
     "Balanced, noisy excitation and inhibition shunt the soma",
     PARAMETERS,
     build,
-    (*TUNED, "background.balance"),
 )

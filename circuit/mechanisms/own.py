@@ -36,6 +36,10 @@ _GIVEN = (
     "tau_exc",
     "tau_inh",
 )
+_TAKEN = (
+    *("I_bias", "I_noise", "I_attention", "output_gain", "field"),
+    *("t_refractory", "noise_kick", "noise_memory"),
+)
 _RANGE = 100  # A parameter may be set up to this many times its value in the file.
 
 
@@ -85,7 +89,7 @@ def _require(table: object, kinds: Mapping[str, type], needed: Sequence[str], wh
 
 def _parameter(name: str, given: object) -> Parameter:
     found = split_quantity(str(given))
-    if expressions.name(name) in _GIVEN or not found or found[1] not in UNITS:
+    if expressions.name(name) in (*_GIVEN, *_TAKEN) or not found or found[1] not in UNITS:
         raise CircuitError(
             f'mechanism.parameters.{name} needs a new name, and a value such as "4 nS"'
         )
@@ -106,7 +110,7 @@ def _cell(definition: Mapping[str, Any], inputs: range) -> _Cell:
     found = list(dict.fromkeys(e for text in copies for e in expressions.equations(text)))
     names = [name for name, *_ in found]
     known = [*_GIVEN, *definition.get("parameters", {}), *names]
-    if twice := [name for name in names if known.count(name) > 1]:
+    if twice := [name for name in names if known.count(name) > 1 or name in _TAKEN]:
         raise CircuitError(f"{twice[0]} is defined twice; a variable for each location needs {{k}}")
     states = {name: unit for name, derivative, _, unit in found if derivative}
     equations = (
@@ -124,7 +128,8 @@ def _cell(definition: Mapping[str, Any], inputs: range) -> _Cell:
     return _Cell(
         " + ".join(
             f"({expressions.expression(text, known)})"
-            for text in _each(definition["current"], inputs)
+            for term in expressions.terms(definition["current"])
+            for text in _each(term, inputs)
         ),
         "\n".join(equations),
         "\n".join(expressions.statement(s, states, known) for s in statements),

@@ -17,23 +17,7 @@ _MOST_MEASUREMENTS = 10
 
 def answer(found: Findings) -> Answer:
     """The headline, and a paragraph for each part of the bench."""
-    table = found.by_fit
-    best = table.index[0]
-    others = [name for name in found.equals if name != best]
-    few = f"Too few repeats to be sure ({found.repeats}). So far " * (
-        found.repeats < FEWEST_REPEATS
-    )
-    headline = (
-        f"{few}{best} fits the 2010 data best, meeting {table['goals_met'].iloc[0]:.1f} of "
-        f"{len(GOALS)} goals"
-        + (
-            f", and {_listed(others)} about as well."
-            if others
-            else "; no other comes within two."
-            if len(table) > 1
-            else "."
-        )
-    )
+    table = found.comparison.set_index("circuit")
     kinds = "; ".join(
         f"{kind}, {_listed(rows.index)}" for kind, rows in table.groupby("arithmetic", sort=False)
     )
@@ -50,21 +34,52 @@ def answer(found: Findings) -> Answer:
         _separation(found),
         f"Intervals are 95% t intervals over seeds {_listed(map(str, found.seeds))}.",
     ]
-    return Answer(headline, paragraphs)
+    return Answer(_headline(found), paragraphs)
+
+
+def _headline(found: Findings) -> str:
+    if found.by_fit.empty:
+        return "No circuit could be scored: each was silent, ran away or did not respond."
+    best, *others = found.equals
+    met = _interval(
+        found.by_fit[["goals_met", "goals_met_low", "goals_met_high"]]
+        .to_numpy()[0]
+        .clip(0, len(GOALS)),
+        ".1f",
+    )
+    few = f"Too few repeats to be sure ({found.repeats}). So far " * (
+        found.repeats < FEWEST_REPEATS
+    )
+    alone = "; no other comes within two" * (len(found.circuits) > 1)
+    rest = f", and {_listed(others)} about as well" if others else alone
+    return f"{few}{best} fits the 2010 data best, meeting {met} of {len(GOALS)} goals{rest}."
 
 
 def _recovery(found: Findings) -> list[str]:
     outside = found.verdicts(recovery.SANAYEI, "unnormalized")
     accepted = found.verdicts(recovery.LEE, recovery.ACCEPTED)
     paragraphs, wrong = [], []
-    for shares, through, claim in (
-        (outside, True, "The V1 paper's analysis puts attention outside normalization"),
-        (accepted, False, "The MT papers' equation explains at least 90% of the variance"),
+    circuits = found.raw["recovery"].groupby("analysis")["circuit"].first()
+    for shares, through, analysis, claim in (
+        (
+            outside,
+            True,
+            recovery.SANAYEI,
+            "the V1 paper's analysis puts attention outside normalization",
+        ),
+        (
+            accepted,
+            False,
+            recovery.LEE,
+            "the MT papers' equation explains at least 90% of the variance",
+        ),
     ):
         if shares.empty:
             continue
         listed = "; ".join(f"{site}, {_percent(*row)}" for site, row in shares.iterrows())
-        paragraphs.append(f"{claim} in these shares of units, by true site: {listed}.")
+        paragraphs.append(
+            f"On {circuits[analysis]}, {claim} in these shares of units, by true site: {listed}."
+        )
         wrong.append(
             [
                 str(site)
@@ -83,6 +98,11 @@ def _recovery(found: Findings) -> list[str]:
         conclusion = (
             f"So the papers' disagreement could come from their methods: with attention at one and "
             f"the same site ({_listed(both)}), each reaches its published conclusion in most units."
+        )
+    elif min(outside["low"].count(), accepted["low"].count()) < len(recovery.THROUGH_POOLS):
+        conclusion = (
+            "Some sites were measured on too few seeds to say whether the methods explain the "
+            "papers' disagreement."
         )
     else:
         conclusion = (
@@ -103,12 +123,13 @@ def _separation(found: Findings) -> str:
         return (
             "No measurement is ranked: that needs two circuits that can be lesioned, and two seeds."
         )
-    lesion, measure, distance, _ = found.separation.iloc[0]
+    lesion, measure, distance, _, among = found.separation.iloc[0]
+    measured = str(among).split(", ")
     who = "" if len(found.equals) > 1 else ", the best and the runner-up,"
     return (
-        f"The measurement that best tells {_listed(found.rivals)}{who} apart is "
+        f"The measurement that best tells {_listed(measured)}{who} apart is "
         f"\u201c{measure}\u201d ({lesion}), with d' = {distance:.1f}"
-        + " between the closest two" * (len(found.rivals) > 2)
+        + " between the closest two" * (len(measured) > 2)
         + "."
     )
 
@@ -169,9 +190,12 @@ def _measurements(found: Findings) -> Exhibit:
             f"{measure} ({lesions.MEASURES[measure]})",
             lesion,
             f"{distance:.1f}",
-            *(_interval(changes[lesion, measure, name]) for name in found.rivals),
+            *(
+                _interval(changes.get((lesion, measure, name), [np.nan] * 3))
+                for name in found.rivals
+            ),
         ]
-        for lesion, measure, distance, _ in found.separation.head(_MOST_MEASUREMENTS).to_numpy()
+        for lesion, measure, distance, *_ in found.separation.head(_MOST_MEASUREMENTS).to_numpy()
     ]
     caption = (
         "All are predicted. After a lesion the value is the change from the intact circuit. d' is "

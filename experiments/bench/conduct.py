@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
+from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
 
 from circuit.drive import Drive
@@ -26,12 +28,21 @@ _COLUMNS = {
 }
 
 
+class Kept(Protocol):
+    """Holds the jobs that an earlier attempt finished."""
+
+    def get(self, key: object) -> Any: ...
+
+    def add(self, key: object, result: object) -> None: ...
+
+
 def conduct(
     circuits: Mapping[str, Circuit],
     repeats: int,
     seeds: Sequence[int],
     workers: int | None,
     show: Progress,
+    kept: Kept,
 ) -> dict[str, pd.DataFrame]:
     """The bench's raw tables, each with a row for every circuit and seed."""
     for done, (name, circuit) in enumerate(circuits.items()):  # Mistakes show before the long part.
@@ -42,8 +53,18 @@ def conduct(
             raise CircuitError(f"{name}: {error}") from None
     jobs = [job for seed in seeds for job in _jobs(circuits, repeats, seed)]
     rows: dict[str, Rows] = defaultdict(list, {name: [] for name in _COLUMNS})
-    with closing(in_order(lambda job: job[2](), jobs, workers)) as results:
+
+    def run(number: int) -> Mapping[str, Rows]:
+        if (found := kept.get(number)) is None:
+            found = {
+                name: [{k: _plain(v) for k, v in row.items()} for row in own]
+                for name, own in jobs[number][2]().items()
+            }
+        return dict(found)
+
+    with closing(in_order(run, range(len(jobs)), workers)) as results:
         for done, ((name, seed, _), found) in enumerate(zip(jobs, results, strict=True), start=1):
+            kept.add(done - 1, found)
             for table, own in found.items():
                 rows[table] += [{"circuit": name, "seed": seed, **row} for row in own]
             show("Comparing", done, len(jobs))
@@ -54,6 +75,10 @@ def conduct(
         for name, own in rows.items()
     }
     return tables | {"lesions": lesions.with_changes(tables["lesions"])}
+
+
+def _plain(value: object) -> object:
+    return value.item() if isinstance(value, np.generic) else None if value is pd.NA else value
 
 
 def _jobs(circuits: Mapping[str, Circuit], repeats: int, seed: int) -> Iterator[Job]:

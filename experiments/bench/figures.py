@@ -98,8 +98,8 @@ def recovery_matrices(found: Findings) -> Figure:
     figure, axes = style.grid(
         len(analyses),
         len(levels),
-        (10, 0.33 * sum(heights) + 1.3 * len(analyses)),
-        height_ratios=heights,
+        (10, 0.33 * sum(heights) + 1.6 * len(analyses)),
+        height_ratios=np.add(heights, 0.5),
     )
     for row, analysis in zip(axes, analyses, strict=True):
         own = raw[raw["analysis"] == analysis]

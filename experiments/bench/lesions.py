@@ -105,14 +105,16 @@ def with_changes(table: pd.DataFrame) -> pd.DataFrame:
 def separation(table: pd.DataFrame, rivals: Sequence[str]) -> pd.DataFrame:
     """Rank each lesion and measurement by how far apart it puts the two closest rivals.
 
-    The distance is d': the difference of their means over the SD between seeds.
+    The distance is d': the difference of their means over the SD between seeds. A rival that has
+    no such value, for want of pools or because it ran away, is left out of that row.
     """
     rows = []
     for (lesion, measure), own in table[table["circuit"].isin(rivals)].groupby(
         ["lesion", "measure"], sort=False
     ):
         found = own.groupby("circuit")["change"].agg(["mean", "var", "count"]).reindex(list(rivals))
-        if len(rivals) < 2 or not (found["count"] >= 2).all():
+        measured = list(found.index[found["count"] >= 2])
+        if len(measured) < 2:
             continue
         distances = {
             f"{a} and {b}": float(
@@ -120,10 +122,12 @@ def separation(table: pd.DataFrame, rivals: Sequence[str]) -> pd.DataFrame:
                     abs(found["mean"][a] - found["mean"][b]), np.sqrt(found["var"][[a, b]].mean())
                 )
             )
-            for a, b in combinations(rivals, 2)
+            for a, b in combinations(measured, 2)
         }
         if np.isfinite(list(distances.values())).all():
             closest = min(distances, key=distances.__getitem__)
-            rows.append((lesion, measure, distances[closest], closest))
-    ranked = pd.DataFrame(rows, columns=["lesion", "measure", "d_prime", "closest_pair"])
+            rows.append((lesion, measure, distances[closest], closest, ", ".join(measured)))
+    ranked = pd.DataFrame(
+        rows, columns=["lesion", "measure", "d_prime", "closest_pair", "circuits"]
+    )
     return ranked.sort_values("d_prime", ascending=False, ignore_index=True)

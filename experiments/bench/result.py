@@ -59,8 +59,9 @@ class Findings:
 
     @cached_property
     def by_fit(self) -> pd.DataFrame:
-        """The comparison, indexed by circuit, with the best fit to the 2010 data first."""
+        """The comparison by circuit, with the best fit first and without any that never fired."""
         table = self.comparison.set_index("circuit")
+        table = table[table["state"].str.contains("ok")]
         return table.sort_values(["goals_met", "loss"], ascending=[False, True])
 
     @cached_property

@@ -44,7 +44,7 @@ class Axis:
             )
         if name in _SHARES:
             step: float | None = 0.7
-        elif name.endswith(".bias") or parameter.unit == "mV":
+        elif (name.endswith(".bias") and parameter.unit == "pA") or parameter.unit == "mV":
             step = _LINEAR_STEPS[parameter.unit]
         elif start > 0:
             step = None

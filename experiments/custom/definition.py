@@ -9,7 +9,7 @@ import pandas as pd
 
 from analysis.dataset import LONGEST_RESPONSE
 from analysis.errors import DataError
-from analysis.table import Table, attended, label
+from analysis.table import ATTEND_IN, Table, attended, label
 
 SURROUND = "surround"
 NAMED_DIRECTIONS = ("preferred", "intermediate", "null")
@@ -84,9 +84,11 @@ def checked(table: Table, locations: int) -> pd.DataFrame:
         table.refuse(
             "attend", ~attend.isin(["away", *places]), f"away or one of {', '.join(places)}"
         )
+        vague = table.text("attend", label).isin(list(ATTEND_IN)) & (locations > 1)
+        table.refuse("attend", vague, "away, or the number of the attended location")
         frame["attend"] = list(attend)
     _check_times(frame.set_axis(table.frame.index), table.source)
-    return frame.sort_values("onset", kind="stable", ignore_index=True)
+    return frame.set_axis(table.frame.index).sort_values("onset", kind="stable")
 
 
 def _check_times(frame: pd.DataFrame, source: str) -> None:

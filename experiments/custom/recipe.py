@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from analysis.errors import DataError
 from analysis.fit.fitting import fit
 from analysis.models.base import RateModel
+from analysis.models.registry import MODELS
 from analysis.plots import style
 from analysis.psth import psth
 from analysis.responses import response_table, window_rates
@@ -129,7 +131,7 @@ def experiment(definition: Definition, models: Sequence[RateModel]) -> Experimen
     """Make the experiment. A model that its conditions cannot support is refused here."""
     shown = pd.DataFrame([row["columns"] for row in schedule.presentations(definition)])
     for model in models:
-        _try(model, shown)
+        _try(model, shown, schedule.contents(definition))
     recipe = Recipe(definition, models, list(shown["condition"].unique()))
     caption = f"The mean of all units, in up to {_MOST_PSTHS} conditions. The stimulus is shaded."
     study = Study(
@@ -160,8 +162,22 @@ def experiment(definition: Definition, models: Sequence[RateModel]) -> Experimen
     )
 
 
-def _try(model: RateModel, shown: pd.DataFrame) -> None:
+def rebuilt(definition: Mapping[str, Any]) -> Experiment[Result]:
+    """The experiment of a definition that has been checked already."""
+    return experiment(Definition(**definition), [MODELS[name] for name in definition["models"]])
+
+
+def _try(model: RateModel, shown: pd.DataFrame, contents: Sequence[str]) -> None:
     if model.design.axis == "time":
         raise DataError(f"{model.name} fits PSTHs; give the finished run to 'normcircuit fit'")
     conditions = model.design.conditions(Table.of(shown, f"for {model.name}, the schedule"))
+    for _, same in conditions.assign(shown=contents).groupby(
+        list(conditions), dropna=False, observed=True
+    ):
+        if len(differing := same["shown"].unique()) > 1:
+            raise DataError(
+                f"{model.name} would take \u201c{differing[0]}\u201d and "
+                f"\u201c{differing[1]}\u201d for one condition. Leave the model out, and fit the "
+                "run with --where or --by."
+            )
     fit(model, trials_of(conditions, np.linspace(1, 2, len(shown))[None]).summary)

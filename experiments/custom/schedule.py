@@ -29,6 +29,7 @@ def presentations(definition: Definition) -> list[dict[str, Any]]:
     lone = (
         len(stimuli.drop_duplicates("onset")) == len(stimuli) and stimuli["location"].nunique() == 1
     )
+    timed = (stimuli["offset"] - stimuli["onset"]).round(3).nunique() > 1
     found = []
     for _, together in stimuli.groupby("onset"):
         rows = together.to_dict("records")
@@ -41,8 +42,11 @@ def presentations(definition: Definition) -> list[dict[str, Any]]:
         if lone:  # The columns that the tuning and contrast models read.
             angle = rows[0]["direction"] if rows[0]["contrast"] else "blank"
             columns |= {"direction": angle, "orientation": angle, "contrast": rows[0]["contrast"]}
-        columns["condition"] = rows[0]["condition"] or _describe(rows)
-        found.append({"stimuli": rows, "columns": columns})
+        content = _describe(rows)
+        if timed:
+            content += f"; {1000 * (rows[0]['offset'] - rows[0]['onset']):.0f} ms"
+        columns["condition"] = rows[0]["condition"] or content
+        found.append({"stimuli": rows, "columns": columns, "content": content})
     return found
 
 
@@ -55,6 +59,11 @@ def _describe(rows: list[dict[Any, Any]]) -> str:
         if row["contrast"]
     ]
     return f"{', '.join(shown) or 'blank'}; attend {rows[0]['attend']}"
+
+
+def contents(definition: Definition) -> list[str]:
+    """All that each presentation shows, in words."""
+    return [presentation["content"] for presentation in presentations(definition)]
 
 
 def columns(definition: Definition) -> list[str]:

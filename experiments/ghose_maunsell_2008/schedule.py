@@ -47,6 +47,7 @@ def task(changes: Mapping[str, object]) -> Settings:
 
 def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
     """Record a whole session."""
+    rig.expect_one_column()
     return rig.record(schedule(task, repeats, rig.seed, rig.period))
 
 

@@ -54,12 +54,14 @@ def answer(result: SheetResult) -> Answer:
 def _observer(value: pd.Series) -> str:
     if np.isnan(value["cueing_gain"]):
         return (
-            "An observer of the sheet has no threshold under some cue: its staircases ran into "
-            "full contrast, so the units carry too little signal at this pedestal."
+            "An observer of the sheet has no threshold under some cue: there were too few trials, "
+            "or the units carry too little signal at this pedestal."
         )
     listed = ", ".join(f"{value[f'threshold_{cues}']:.1%}" for cues in schedule.CUES)
     return (
         f"An observer that reads the cued quadrants' spikes has contrast thresholds of {listed} "
         f"with 1, 2 and 4 cues. Cueing so lowers them {value['cueing_gain']:.1f}-fold (people: "
-        "2.7-fold)."
+        "2.7-fold). "
+        "That gain comes from heeding fewer places, not from attention's effect on the units, "
+        "which is the same for any number of cues."
     )

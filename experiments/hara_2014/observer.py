@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.stats import binomtest
 
 from analysis.inference import mean_interval
 from analysis.recording import Recording
@@ -55,7 +56,7 @@ def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
     rig.show(schedule.to_drive(shown[0]))
     trials = None
     if task["task.observer"] and not rig.runaway:
-        readouts = _practise(rig, timeline, task, 12 * repeats, rng, shown)
+        readouts = _practise(rig, timeline.another(), task, max(12 * repeats, 48), rng)
         if readouts:
             trials = _staircases(rig, timeline, task, readouts, SETTLING + 2 * repeats, rng, shown)
     behaviour = {} if trials is None else {"staircases": trials}
@@ -79,7 +80,6 @@ def _practise(
     task: Settings,
     count: int,
     rng: np.random.Generator,
-    shown: list[pd.DataFrame],
 ) -> dict[int, Readout]:
     """All four gratings are cued and raised together, so that each trial teaches every quadrant."""
     pedestal, raised = task["task.pedestal"], rng.permutation(np.arange(count) % 2 + 1)
@@ -92,13 +92,12 @@ def _practise(
         schedule.add_trial(
             timeline, PRACTICE, RATIO, QUADRANTS, [pedestal] * len(QUADRANTS), change
         )
-    shown.append(timeline.table().assign(excluded=PRACTICE))
-    recording = rig.show(schedule.to_drive(shown[-1]), "Practising")
-    if rig.runaway:
+    shown = timeline.table()
+    if not (recording := rig.practise(schedule.to_drive(shown))):
         return {}
     # Swapping the intervals swaps the answer, so each trial teaches both ways round.
     second = np.r_[raised == 2, raised == 1]
-    differences = _differences(recording, shown[-1]["onset"])
+    differences = _differences(recording, shown["onset"])
     return {k: readout.trained(rig.readout, np.r_[x, -x], second) for k, x in differences.items()}
 
 
@@ -163,14 +162,18 @@ def choose(
 def thresholds(trials: pd.DataFrame) -> pd.DataFrame:
     """For each number of cues, the geometric mean increment once settled, and its 95% interval.
 
-    Where the staircases spent a quarter of that time at the greatest increment, there is none.
+    Where the staircases spent a quarter of that time at the greatest increment, or the
+    answers were no better than guesses, there is none.
     """
     rows = []
     for cues, own in trials[trials["step"] > SETTLING].groupby("cues"):
         logs = np.log(own["increment"].to_numpy())
         means = pd.Series(logs).groupby(own["staircase"].to_numpy()).mean()
         stuck = np.mean(own["increment"] + own["pedestal"] > 0.999) > 0.25
-        found = np.full(3, np.nan) if stuck else np.exp(mean_interval(means))
+        guessing = (
+            binomtest(int(own["correct"].sum()), len(own), alternative="greater").pvalue > 0.01
+        )
+        found = np.full(3, np.nan) if stuck or guessing else np.exp(mean_interval(means))
         rows.append((cues, *found, own["correct"].mean(), len(own)))
     columns = ["cues", "threshold", "threshold_low", "threshold_high", "share_correct", "trials"]
     return pd.DataFrame(rows, columns=columns)

@@ -22,13 +22,7 @@ OBSERVER_TARGETS = (
         Target(f"threshold_{cues}", f"Contrast threshold with {cues} of 4 cued")
         for cues in (1, 2, 4)
     ),
-    Target(
-        "cueing_gain",
-        "Threshold with 4 cued over that with 1 or 2",
-        2.7,
-        low=1,
-        basis="its direction",
-    ),
+    Target("cueing_gain", "Threshold with 4 cued over that with 1 or 2", 2.7),
 )
 
 TARGETS = (

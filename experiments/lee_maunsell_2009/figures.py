@@ -152,7 +152,7 @@ PLOTS = (
     Plot(
         "indices",
         "Attention against stimulus interaction (figure 6)",
-        "A point for each unit, with 95% intervals from 1,000 resamples. The regression is "
+        "A point for each unit, with 95% intervals from a bootstrap. The regression is "
         "weighted by both intervals.",
         indices,
     ),

@@ -19,7 +19,7 @@ from experiments import fits
 from experiments.base import Result
 from experiments.lee_maunsell_2009 import mapping
 from experiments.lee_maunsell_2009.indices import PARTS, Curves, relation
-from experiments.lee_maunsell_2009.published import RESAMPLES, TARGETS, WINDOW
+from experiments.lee_maunsell_2009.published import FEWEST_REPEATS, RESAMPLES, TARGETS, WINDOW
 from experiments.lee_maunsell_2009.schedule import CONTRASTS
 from experiments.rig import Session
 from experiments.scorecard import scorecard
@@ -63,7 +63,9 @@ def analyse(session: Session) -> ContrastResult:
     fitted = fit(MODELS["lee-maunsell-2009"], summary)
     condition = summary.find(designs.STIMULI.conditions(Table.of(session.usable)))
     modelled = _curves(session, fits.with_inputs(fitted)[:, condition])
-    intervals = {part: curves[part].interval(RESAMPLES) for part in PARTS}
+    # With few repeats the refits converge slowly, and the intervals mean little.
+    resamples = RESAMPLES if summary.repeats.min() >= FEWEST_REPEATS else _FEW_RESAMPLES
+    intervals = {part: curves[part].interval(resamples) for part in PARTS}
     maps = mapping.of_circuit(session)
 
     values = {

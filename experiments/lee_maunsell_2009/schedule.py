@@ -11,7 +11,13 @@ from experiments import timeline
 from experiments.rig import Rig, Schedule, Session
 from experiments.speed_change import task as t
 from experiments.speed_change.play import play
-from experiments.speed_change.session import Design, Shown, add_trials, to_drive
+from experiments.speed_change.session import (
+    LEAST_CHANGE_CONTRAST,
+    Design,
+    Shown,
+    add_trials,
+    to_drive,
+)
 from experiments.speed_change.trials import Slot, Trial
 
 CONTRASTS = (0.0, *(2.0**-k for k in range(6, -1, -1)))
@@ -22,7 +28,6 @@ COLUMNS = (
     *("stim_away", "contrast_away", "target", "distractor", *timeline.LAST),
 )
 
-_LEAST_CHANGE_CONTRAST = 0.25  # Nobody could see a change of speed in a Gabor too faint to see.
 _MAPPING_SERIES = 12
 
 
@@ -53,7 +58,7 @@ CONDITIONS = 2 * len(_EQUAL) + len(_UNEQUAL) + len(_ALONE)
 
 def _complete(trial: Trial, slot: Slot, condition: Shown | None, rng: np.random.Generator) -> Shown:
     if condition is None:
-        least = _LEAST_CHANGE_CONTRAST if slot.target or slot.distractors else 0
+        least = LEAST_CHANGE_CONTRAST if slot.target or slot.distractors else 0
         options = _UNEQUAL if trial.cue == "away" else _EQUAL
         options = [shown for shown in options if min(_contrasts(shown)) >= least]
         condition = options[rng.integers(len(options))]
@@ -114,6 +119,7 @@ def schedule(task: Settings, repeats: int, seed: int, period: float = 360.0) -> 
 
 def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
     """Record a whole session, which the monkey answers unless the task is only replayed."""
+    rig.expect_one_column()
     if t.has_monkey(task):
         trials = timeline.Timeline((*COLUMNS, "speed_change"))
         return play(

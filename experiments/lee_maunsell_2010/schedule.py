@@ -44,6 +44,7 @@ def schedule(task: Settings, repeats: int, seed: int, period: float = 360.0) -> 
 
 def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
     """Record a whole session, which the monkey answers unless the task is only replayed."""
+    rig.expect_one_column()
     if has_monkey(task):
         return play(rig, DESIGN, timeline.Timeline((*COLUMNS, "speed_change")), task, repeats)
     return rig.record(schedule(task, repeats, rig.seed, rig.period))

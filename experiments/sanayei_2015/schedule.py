@@ -38,11 +38,16 @@ def task(changes: Mapping[str, object]) -> Settings:
 def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
     """Record a session with the circuit's own attention, then one for each other site."""
     others = [site for site in _COMPARED if site != rig.circuit.site and task["task.other_sites"]]
-    return rig.record(schedule(task, repeats, rig.seed, [rig.circuit.site, *others]))
+    return rig.record(schedule(task, repeats, rig.seed, [rig.circuit.site, *others], rig.period))
 
 
-def schedule(task: Settings, repeats: int, seed: int, sites: Sequence[str]) -> Schedule:
-    """All conditions are interleaved. The first of the `sites` stands for the circuit's own."""
+def schedule(
+    task: Settings, repeats: int, seed: int, sites: Sequence[str], period: float = 180.0
+) -> Schedule:
+    """All conditions are interleaved. The first of the `sites` stands for the circuit's own.
+
+    The orientations go once round the circuit's `period`.
+    """
     trials, rng = timeline.Timeline(COLUMNS), stream(seed, "schedule")
     onset, contrast = task.count("task.delay"), task["task.contrast"]
     for site in sites:
@@ -56,7 +61,13 @@ def schedule(task: Settings, repeats: int, seed: int, sites: Sequence[str]) -> S
     for row in table.to_dict("records"):
         if row["orientation"] != "blank":
             stimuli.append(
-                Stimulus(row["onset"], row["offset"], 1, float(row["orientation"]), contrast)
+                Stimulus(
+                    row["onset"],
+                    row["offset"],
+                    1,
+                    float(row["orientation"]) * period / 180,
+                    contrast,
+                )
             )
         if row["surround"]:
             stimuli.append(Stimulus(row["onset"], row["offset"], 2, None, contrast))

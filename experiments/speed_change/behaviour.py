@@ -13,7 +13,7 @@ from analysis.statistics import Floats, ratio
 from experiments.rig import Session
 from experiments.scorecard import OURS, Target
 from experiments.speed_change import monkey
-from experiments.speed_change.session import IN_FIELD, PRACTICE, STIMULUS_AT
+from experiments.speed_change.session import IN_FIELD, could_change
 
 OUTCOMES = ("hit", "miss", "false_alarm", "distractor", "correct_rejection")
 #: Seconds after a target's onset over which spikes are set against the answer.
@@ -61,8 +61,7 @@ class Behaviour:
     @cached_property
     def usual(self) -> float:
         """The size of change that the monkey practised on."""
-        shown = self.session.presentations
-        return float(shown.loc[shown["excluded"] == PRACTICE, "speed_change"].iloc[0])
+        return float(self.session.behaviour["practice"]["speed_change"].iloc[0])
 
     @property
     def deaf(self) -> list[str]:
@@ -88,13 +87,10 @@ class Behaviour:
         inside = shown["attend"].isin(IN_FIELD) & lures.map(
             lambda at: bool(set(at) & set(IN_FIELD))
         )
-        visible = np.any(
-            [(shown["attend"] == p) & (shown[c] != "blank") for p, c in STIMULUS_AT.items()], axis=0
-        )
         kind = np.select(
-            [shown["target"], inside, shown["distractor"] != "", visible],
+            [shown["target"], inside, shown["distractor"] != "", could_change(shown)],
             ["target", "near", "far", "none"],
-            "blank",
+            "other",
         )
         peak = monkey.peaks(times, seen["evidence"].to_numpy(), onsets)
         return shown.assign(kind=kind, peak=peak)[waiting]

@@ -28,7 +28,7 @@ def trial(behaviour: Behaviour, number: int | None = None) -> Figure:
     if number is None:
         passed = behaviour.slots.query("kind == 'near'")["trial"]
         merit = (trials["outcome"] == "hit").astype(int) + trials.index.isin(passed)
-        number = int((merit + (trials["speed_change"] == behaviour.usual)).idxmax())
+        number = int(str((merit + (trials["speed_change"] == behaviour.usual)).idxmax()))
     elif number not in trials.index:
         raise DataError(
             f"trial {number!r} was not scored; see the column trial of the table of trials"

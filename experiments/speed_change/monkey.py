@@ -13,6 +13,7 @@ from analysis.statistics import Floats
 from circuit.parameters import Settings
 from experiments import readout
 from experiments.readout import Counts, Maker, Readout
+from experiments.speed_change.session import could_change
 
 #: Milliseconds between the moments at which it weighs the evidence.
 STEP = 20
@@ -126,7 +127,8 @@ def _learn(make: Maker, recording: Recording, shown: pd.DataFrame, memory: int) 
     found = peaks(times, readout.held_out(make, counts, changed, taught, trial), onsets)
     alone = ~target & ~np.r_[False, target[:-1]]  # A change's evidence lasts into the next slot.
     others = {"distractors": found[alone & distractor], "others": found[alone & ~distractor]}
-    area, zero = roc_area(found[target], others["others"]), float(np.nanmedian(others["others"]))
+    area = roc_area(found[target], found[alone & ~distractor & could_change(shown)])
+    zero = float(np.nanmedian(others["others"]))
     criterion = _criterion(found[target], others) if area >= _LEAST_SIGNAL else np.inf
     final = readout.trained(make, counts[taught], changed[taught])
     return Skill(final, zero, criterion if criterion > zero else np.inf, area)

@@ -4,6 +4,7 @@ A trial is simulated to its scheduled end, and then cut at the saccade. That is 
 there, because neither the circuit nor the monkey looks ahead.
 """
 
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -34,20 +35,20 @@ def play(
 ) -> Session:
     """`finish` adds to the timeline any last trials, in which the monkey only fixates."""
     rng = stream(rig.seed, "schedule")
-    add_practice(timeline, design, task, rng)
-    shown = [timeline.table()]
-    recording = rig.show(to_drive(shown[0], rig.period, far=True), "Practising")
-    if rig.runaway:
-        return rig.session(shown[0])
-    monkey = Monkey.train(rig.readout, task, recording, shown[0])
+    apart = timeline.another()
+    add_practice(apart, design, task, stream(rig.seed, "practice"))
+    practice = apart.table()
+    recording = rig.practise(to_drive(practice, rig.period, far=True))
+    monkey = recording and Monkey.train(rig.readout, task, recording, practice)
 
+    shown: list[pd.DataFrame] = []
     wanted, trials, evidence = design.each(repeats), [], []
     for round_ in range(_MOST_ROUNDS):
         add_trials(timeline, design, task, wanted, rng)
         planned = timeline.table()
         stage = "Making up for saccades" if round_ else "Simulating"
         recording = rig.show(to_drive(planned, rig.period, far=True), stage)
-        if rig.runaway:
+        if rig.runaway or not monkey:
             return rig.session(pd.concat([*shown, planned], ignore_index=True))
         scored = planned[planned["excluded"] != "instruction"]
         watched = monkey.watch(recording, scored[CUE].drop_duplicates())
@@ -61,6 +62,12 @@ def play(
         wanted = _still_wanted(design, wanted, shown[-1])
         if not any(map(any, wanted.values())):
             break
+    else:
+        missing = sum(map(sum, wanted.values()))
+        warnings.warn(
+            f"the monkey answered so early that {missing} presentations are lacking", stacklevel=2
+        )
+    assert monkey
     if finish:
         finish(rng)
         shown.append(timeline.table())
@@ -71,7 +78,7 @@ def play(
         presentations,
         trials=pd.concat(trials, ignore_index=True),
         evidence=pd.concat(evidence, ignore_index=True),
-        practice=monkey.table(),
+        practice=monkey.table().assign(speed_change=practice["speed_change"].iloc[0]),
     )
 
 
@@ -81,13 +88,14 @@ def outcomes(planned: pd.DataFrame, evidence: pd.DataFrame, motor_delay: float) 
     trials = planned.drop_duplicates("trial").set_index("trial")
     target = planned[planned["target"]].set_index("trial")["onset"].reindex(trials.index)
     decided = evidence[evidence["evidence"] >= 1].groupby("trial")["time"].min()
-    saccade = (decided + motor_delay).round(3).reindex(trials.index)
+    decided = decided.reindex(trials.index)
+    saccade = (decided + motor_delay).round(3)
     saccade = saccade.where(saccade <= (target + window).round(3).fillna(trials["trial_end"]))
 
     lures = planned[planned["distractor"] != ""]
-    lures = lures[lures["onset"] < lures["trial"].map(saccade)]
+    lures = lures[lures["onset"] < lures["trial"].map(decided.where(saccade.notna()))]
     lure = lures.groupby("trial")["onset"].max().reindex(trials.index)
-    hit, lured = saccade > target, (saccade - lure).round(3) <= window
+    hit, lured = decided.where(saccade.notna()) > target, (saccade - lure).round(3) <= window
     outcome = np.select(
         [hit, lured, saccade.notna(), target.notna()],
         ["hit", "distractor", "false_alarm", "miss"],
@@ -102,6 +110,7 @@ def outcomes(planned: pd.DataFrame, evidence: pd.DataFrame, motor_delay: float) 
         "stop": saccade.fillna(trials["trial_end"]),
         "target_time": target.where(~(saccade <= target)),
         "saccade": saccade,
+        "resumed": trials["trial_end"],
     }
     return pd.DataFrame(table).reset_index()
 

@@ -6,6 +6,7 @@ from itertools import accumulate, cycle
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.layout import Layout, Place
@@ -20,7 +21,8 @@ Shown = Mapping[str, object]
 STIMULUS_AT = {"1": "stim1", "2": "stim2", "away": "stim_away"}
 IN_FIELD = ("1", "2")
 WITH_FAR = Layout((Place(), Place(), Place(field=2, region=2, recorded=False)))
-PRACTICE = "practice"
+#: Nobody could see a change of speed in a Gabor too faint to see.
+LEAST_CHANGE_CONTRAST = 0.25
 
 _PRACTICE_CHANGES = 0.3
 
@@ -68,7 +70,7 @@ def add_practice(
                 place for place in design.places[trial.cue] if rng.random() < _PRACTICE_CHANGES
             ]
             others = tuple(place for place in changed if place != trial.cue)
-            slots.append(Slot(slot.onset, trial.cue in changed, others, PRACTICE))
+            slots.append(Slot(slot.onset, trial.cue in changed, others, "practice"))
         size = round(task["task.speed_change"], 3)
         _add(timeline, design, task, replace(trial, slots=tuple(slots)), iter(()), size, rng)
 
@@ -116,7 +118,7 @@ def to_drive(presentations: pd.DataFrame, period: float = 360.0, far: bool = Fal
             if (name := row[STIMULUS_AT[place]]) != "blank":
                 contrast = row.get(STIMULUS_AT[place].replace("stim", "contrast"), 1.0)
                 speed = 1 + row["speed_change"] * (place in changed)
-                angle = direction(name, period)
+                angle = direction(name, period, turn=360)
                 stimuli.append(
                     Stimulus(row["onset"], row["offset"], location, angle, contrast, speed=speed)
                 )
@@ -132,6 +134,13 @@ def to_drive(presentations: pd.DataFrame, period: float = 360.0, far: bool = Fal
         breaks=list(trials["trial_start"]),
         start=float(trials["trial_start"].min()),
     )
+
+
+def could_change(shown: pd.DataFrame) -> NDArray[np.bool_]:
+    """The presentations whose stimuli a target could have: the fair comparison for a target."""
+    visible = [(shown["attend"] == p) & (shown[c] != "blank") for p, c in STIMULUS_AT.items()]
+    contrast = shown.reindex(columns=["contrast1", "contrast2"], fill_value=1).min(axis="columns")
+    return np.asarray(np.any(visible, axis=0) & (contrast >= LEAST_CHANGE_CONTRAST))
 
 
 def _compact_trials(

@@ -26,7 +26,7 @@ _DEFAULTS = {
     Parameter("task.trials_per_cue", "", 1, 1000, "Trials before the cue moves", True): 40,
     Parameter("task.compact", "", 0, 1, "1 shows only usable presentations, to save time", True): 0,
     Parameter("task.monkey", "", 0, 1, "1 has a read-out answer, unless compact", True, 0): 1,
-    Parameter("task.speed_change", "", 0, 7, "Usual rise in speed; 1 doubles it"): 1,
+    Parameter("task.speed_change", "", 0, 7, "Usual rise in speed; 1 doubles it"): 0.8,
     Parameter("task.other_changes", "", 0, 1, "Share of trials with another size of change"): 0.4,
     Parameter("task.practice", "", 8, 1000, "Practice trials for each cue", True): 32,
     Parameter("task.readout_window", "ms", 20, 300, "The read-out's memory", True): 140,

@@ -47,7 +47,8 @@ def plain_errors() -> Iterator[None]:
         _fail(error, 1)
     except KeyboardInterrupt:
         print(
-            "\nStopped. The same command resumes a run, a sweep or a calibration.", file=sys.stderr
+            "\nStopped. The same command resumes a run, sweep, comparison or calibration.",
+            file=sys.stderr,
         )
         raise typer.Exit(130) from None
 

@@ -9,7 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from circuit.errors import unknown_name
+from circuit.drive import Drive
+from circuit.errors import SimulationError, unknown_name
+from circuit.simulation import simulate
 from experiments.base import Experiment
 from experiments.scorecard import Target
 from normcircuit import limits, storage
@@ -29,7 +31,7 @@ from normcircuit.running import (
 )
 from normcircuit.sweeping import executors, points
 from normcircuit.sweeping.result import Sweep
-from normcircuit.sweeping.worker import FAILED
+from normcircuit.sweeping.worker import CRASH, DISK
 from normcircuit.version import __version__
 
 MANIFEST = "sweep.json"
@@ -98,11 +100,11 @@ def sweep(
         "points": chosen,
         "seed": first,
         "seeds": seeds,
-        "versions": library_versions(),
     }
     folder = None if out is None else Path(out)
     with journal(folder, MANIFEST, plan, overwrite) as kept:
-        # A failure is not kept, so that a resumed sweep tries it again: the cause may have passed.
+        if base.definition and not scheduler:  # Wrong units would fail every point alike.
+            simulate(base, Drive(0.001, study.layout), first)
         rows = {k: kept.get(k) for k in range(len(runs))}
         jobs = [
             (k, point, number) for k, ((_, point), number) in enumerate(runs) if rows[k] is None
@@ -112,13 +114,25 @@ def sweep(
             if scheduler
             else executors.locally(shared, jobs, workers)
         )
+        unsettled: list[str] = []
         with progress_bar(progress) as show, closing(results):
             show("Sweeping", len(runs) - len(jobs), len(runs))
             for done, (k, row) in enumerate(results, start=len(runs) - len(jobs) + 1):
                 rows[k] = row
-                if row["status"] != FAILED:
+                cause = row.pop("cause", None)
+                # A crash may be the machine's doing, so it counts only when it happens again.
+                if cause == DISK or (cause == CRASH and not kept.get(f"crashed {k}")):
+                    kept.add(f"crashed {k}", True)
+                    unsettled.append(row["detail"])
+                else:
                     kept.add(k, row)
                 show("Sweeping", done, len(runs))
+        if unsettled and folder:
+            raise SimulationError(
+                f"{len(unsettled)} of {len(runs)} runs were cut short, and the rest are kept. The "
+                "same command tries those again, and records any that crash twice as failed. The "
+                f"first reason: {unsettled[0]}"
+            )
         table = pd.DataFrame(
             {"point": label, **point, "seed": number, **rows[k]}
             for k, ((label, point), number) in enumerate(runs)
@@ -140,7 +154,7 @@ def _shown(study: Experiment[Any], measures: Sequence[str]) -> list[Target]:
 
 
 def _save(result: Sweep, plan: Mapping[str, object], folder: Path, overwrite: bool) -> None:
-    record = {"format_version": storage.FORMAT_VERSION, **plan}
+    record = {"format_version": storage.FORMAT_VERSION, **plan, "versions": library_versions()}
     with new_result(folder, MANIFEST, record, overwrite, resuming=True) as staging:
         write_table(result.table, staging / "sweep.csv")
         subject = f"A sweep of {result.experiment} on {result.circuit}"

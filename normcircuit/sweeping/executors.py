@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 from circuit.engine.processes import available_cores
 from circuit.errors import SimulationError
 from normcircuit.errors import UsageError
-from normcircuit.sweeping.worker import failure, run_point
+from normcircuit.sweeping.worker import CRASH, failure, run_point
 
 #: A run's number, point and seed.
 Job = tuple[int, Mapping[str, object], int]
@@ -50,6 +50,6 @@ def on_cluster(shared: Mapping[str, Any], jobs: Sequence[Job], address: str) -> 
             if future.cancelled() or future.status == "lost":
                 raise SimulationError(f"The Dask scheduler was lost. {_RESUME}")
             if problem := future.exception():
-                yield futures[future], failure(f"on the cluster: {problem}")
+                yield futures[future], failure(f"on the cluster: {problem}", CRASH)
             else:
                 yield future.result()

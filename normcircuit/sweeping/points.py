@@ -40,7 +40,9 @@ class Varied:
             log = rest[-1:] == ["log"]
             count = rest[: len(rest) - log]
             ends = (parameter.parse(low), parameter.parse(high))
-            if len(count) > 1 or (count and not (count[0].isdecimal() and int(count[0]) > 1)):
+            if len(count) > 1 or (
+                count and not (count[0].isdecimal() and 1 < int(count[0]) < 10**12)
+            ):
                 raise UsageError(f"{name} needs {_FORMS}, with a count of 2 or more; got {given!r}")
             if ends[0] >= ends[1] or (log and ends[0] <= 0):
                 raise UsageError(f"{name} needs LOW below HIGH, and above 0 for log; got {given!r}")

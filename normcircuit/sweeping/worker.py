@@ -18,6 +18,8 @@ from normcircuit.runs import Run
 from normcircuit.version import __version__
 
 FAILED = "failed"
+#: The causes of a failure that may not be the point's own.
+CRASH, DISK = "crash", "disk"
 _NOT_PARAMETERS = ("aic", "bic", "chi2", "n_points", "n_parameters", "aic_weight", "bic_weight")
 
 
@@ -33,15 +35,18 @@ def run_point(shared: Mapping[str, Any], point: Mapping[str, object], seed: int)
         return summarise(
             run(study, circuit, seed=seed, repeats=shared["repeats"], workers=1, task=task)
         )
-    except (CircuitError, DataError, SimulationError, UsageError) as error:
+    except (CircuitError, DataError, UsageError) as error:
         return failure(str(error))
+    except (SimulationError, OSError, MemoryError) as error:
+        disk = isinstance(error, OSError) or isinstance(error.__context__, OSError)
+        return failure(str(error) or "out of memory", DISK if disk else CRASH)
     except Exception as error:  # One point's surprise must not cost the other thousand.
         return failure(f"{type(error).__name__}: {error}")
 
 
-def failure(reason: str) -> dict[str, Any]:
+def failure(reason: str, cause: str | None = None) -> dict[str, Any]:
     """The row of a point that gave no result."""
-    return {"status": FAILED, "detail": " ".join(reason.split())}
+    return {"status": FAILED, "detail": " ".join(reason.split()), "cause": cause}
 
 
 def summarise(done: Run) -> dict[str, Any]:

@@ -58,8 +58,10 @@ def test_inhibition_scale_multiplies_every_pool_to_unit_weight_and_no_other(mt):
 
 
 def test_every_parameter_reaches_the_network_and_only_counts_change_its_structure(mt):
-    layout = Layout((Place(), Place(position=5)))
-    drive = Drive(1, layout, [Stimulus(0.1, 0.3, 1, 0, contrast=0.2)], [Attention(0, 1, 1)])
+    layout = Layout((Place(), Place(position=5), Place(field=2, region=2, recorded=False)))
+    drive = Drive(
+        1, layout, [Stimulus(0.1, 0.3, 1, 0, contrast=0.2, speed=2)], [Attention(0, 1, 1)]
+    )
     base = mt.replace({f"attention.{site}": 0.5 for site in SITES})
     before, inputs = base.blueprint(layout, 1), tables(base, drive)
     for name, parameter in base.parameters.items():

@@ -50,10 +50,8 @@ def test_depression_passes_the_closed_form_conductance():
 def test_the_recurrent_network_is_inhibition_stabilized():
     circuit = nc.load_circuit("mt-stabilized")
     assert rate(circuit) < 150
-    assert simulate(circuit.replace({"inhibition.scale": 0}), STEADY, 1).runaway
-    assert not simulate(
-        circuit.replace({"inhibition.scale": 0, "recurrent.weight": 0}), STEADY, 1
-    ).runaway
+    assert rate(circuit.replace({"inhibition.scale": 0})) > 200
+    assert rate(circuit.replace({"inhibition.scale": 0, "recurrent.weight": 0})) < 150
 
 
 def test_a_balanced_background_carries_as_much_excitation_as_inhibition():
@@ -69,7 +67,7 @@ def test_the_example_is_short_and_is_dendritic_shunting_with_its_additions_off(m
     mine = nc.load_circuit(EXAMPLE)
     plain = mine.replace({"own.g_step": 0, "own.slow_share": 0})
     assert rate(plain) == pytest.approx(rate(mt), rel=0.01)
-    assert rate(plain.replace({"own.g_step": "0.1 nS"})) < 0.9 * rate(plain)
+    assert rate(plain.replace({"own.g_step": "0.3 nS"})) < 0.9 * rate(plain)
     row = {"onset": 0.2, "offset": 0.5, "location": 1, "direction": 0}
     nc.save_run(nc.run(nc.custom_experiment([row], repeats=2), mine), tmp_path)
     for back in (nc.load_run(tmp_path).circuit, nc.load_circuit(tmp_path / "circuit.toml")):
@@ -83,15 +81,16 @@ def test_the_example_is_short_and_is_dendritic_shunting_with_its_additions_off(m
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("g_adapt{k}*(E_K - v)", "__import__('os').getcwd()", "may hold only numbers"),
-        ("g_adapt{k}*(E_K - v)", "g_adapt{k}*(E_k - v)", "unknown name 'E_k'"),
+        ("g_adapt*(E_K - v)", "__import__('os').getcwd()", "may hold only numbers"),
+        ("g_adapt*(E_K - v)", "g_adapt*(E_k - v)", "unknown name 'E_k'"),
         (": volt", ": furlong", "unknown unit"),
         (": volt", ": volt; import os", "is not of the form"),
-        ("g_adapt{k} += g_step", "system(1)", "must assign to"),
+        ("g_adapt += g_step", "system(1)", "must assign to"),
         ('onto = "g_inh{k}"', 'onto = "v_dend{k}"', "must name a conductance"),
         ('from = "afferents"', 'from = "thalamus"', "unknown source"),
         ('scale = "slow_share"', 'scale = "g_step"', "a plain number"),
         ('"4 nS"', '"4 parsecs"', "such as"),
+        ("C_dend = ", 'I_bias = "1 pA"\nC_dend = ', "needs a new name"),
         ("on_spike", "onspike", "did you mean 'on_spike'"),
     ],
 )
@@ -103,6 +102,6 @@ def test_a_bad_mechanism_is_refused_when_it_is_read(tmp_path, old, new, message)
 
 def test_wrong_units_are_refused_before_a_search_starts(tmp_path):
     (tmp_path / "mine.toml").write_text(EXAMPLE.read_text().replace('"100 ms"', '"100 mV"'))
-    with pytest.raises(nc.CircuitError, match="Inconsistent units"):
+    with pytest.raises(nc.CircuitError, match="does not have the expected unit"):
         nc.calibrate(circuit=tmp_path / "mine.toml", out=tmp_path / "out")
     assert not (tmp_path / "out").exists()

@@ -82,7 +82,7 @@ def test_the_ranking_prefers_a_measurement_that_parts_every_pair():
         for noise in (-1, 0, 1)
     ]
     table = pd.DataFrame(rows, columns=["lesion", "measure", "circuit", "change"])
-    assert list(lesions.separation(table, "abc").iloc[0][["measure", "d_prime"]]) == [
+    assert list(lesions.separation(table, list("abc")).iloc[0][["measure", "d_prime"]]) == [
         "parts all",
         3,
     ]

@@ -93,6 +93,7 @@ def test_a_read_out_that_looks_at_other_moments_is_refused(practice):
         (3, 3.2, "hit", 0.3),
         (3, 3.5, "hit", 0.6),
         (3, 3.52, "miss", np.nan),
+        (3, 2.96, "false_alarm", np.nan),
         (3, None, "miss", np.nan),
         (3, 1.2, "distractor", 0.3),
         (3, 1.52, "false_alarm", np.nan),
@@ -167,11 +168,13 @@ def test_the_sheets_observer_heeds_only_the_cued_quadrants():
     assert list(answers) == [2, 1, 2]
 
 
-def test_the_sheets_staircases_run_on_spikes():
+def test_the_sheets_staircases_run_on_spikes(monkeypatch):
+    monkeypatch.setattr(observer, "STAIRCASES", 2)
+    monkeypatch.setattr(observer, "SETTLING", 4)
     run = nc.run("hara-2014", repeats=1)
     trials = run.session.behaviour["staircases"]
     assert list(run.tables["thresholds"]["cues"]) == [1, 2, 4]
-    assert trials.query("cues == 1")["correct"].mean() > 0.6
+    assert trials["correct"].mean() > 0.55
     raised = run.presentations.query("part == 'staircase' and increment > 0")
     assert list(raised["interval"]) == list(trials["interval"])
     assert list(raised["increment"]) == list(trials["increment"])

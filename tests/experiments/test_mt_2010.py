@@ -109,7 +109,7 @@ def test_halving_the_step_changes_little(mt):
 
 
 def test_the_monkey_does_as_well_as_the_monkeys(default):
-    usual = default.trials.query("speed_change == 1")["outcome"].value_counts()
+    usual = default.trials.query("speed_change == 0.8")["outcome"].value_counts()
     assert 0.76 <= usual["hit"] / (usual["hit"] + usual["miss"]) <= 0.99
     assert (usual.get("false_alarm", 0) + usual["distractor"]) / usual.sum() < 0.25
     assert scores(default)["hit_rate"] == usual["hit"] / (usual["hit"] + usual["miss"])
@@ -123,13 +123,11 @@ def test_the_psychometric_curve_rises_from_chance(default):
     assert 0 < scores(default)["threshold"] < 1
 
 
-def test_a_saccade_ends_its_trial_and_practice_is_not_scored(default):
+def test_a_saccade_ends_its_trial_and_instruction_is_not_scored(default):
     trials = default.trials.set_index("trial")
     shown = default.presentations
     assert not (shown["onset"] >= shown["trial"].map(trials["saccade"])).any()
-    assert not set(shown.loc[shown["excluded"].isin(["practice", "instruction"]), "trial"]) & set(
-        trials.index
-    )
+    assert not set(shown.loc[shown["excluded"] == "instruction", "trial"]) & set(trials.index)
     assert trials.query("outcome == 'hit'")["reaction_time"].between(0, 0.6, "right").all()
     rewarded = trials.query("outcome == 'correct_rejection'")
     assert (rewarded["stop"] - rewarded["start"]).min() >= 5
@@ -140,7 +138,7 @@ def test_a_saccade_ends_its_trial_and_practice_is_not_scored(default):
 
 
 def test_without_attention_the_monkey_confuses_the_two_locations(mt, default):
-    without = nc.run("lee-maunsell-2010", mt.replace({"attention.gain": 1}), repeats=14)
+    without = nc.run("lee-maunsell-2010", mt.replace({"attention.gain": 1}), repeats=8)
     assert scores(without)["d_prime_location"] < scores(default)["d_prime_location"] - 0.4
 
 

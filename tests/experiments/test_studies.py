@@ -15,7 +15,7 @@ from experiments.lee_maunsell_2009 import mapping
 from experiments.rig import Rig, Schedule
 
 REPEATS = {
-    "lee-maunsell-2009": 16,
+    "lee-maunsell-2009": 11,
     "ghose-maunsell-2008": 8,
     "sanayei-2015": 10,
     "hara-2014": 4,

@@ -1,6 +1,8 @@
+import copy
 import subprocess
 import sys
 import textwrap
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -27,6 +29,12 @@ def test_fit_on_the_responses_repeats_the_runs_own_fits(short_run):
         assert not np.allclose(late["chi2"], found["chi2"])
     with pytest.raises(nc.UsageError, match="did you mean 'lee-maunsell'"):
         nc.fit(short_run.responses, "lee-maunsel")
+
+
+def test_a_run_can_be_handed_to_another_process(short_run):
+    back = copy.deepcopy(replace(short_run))  # By the same protocol as multiprocessing's.
+    assert back.experiment is short_run.experiment
+    assert back.scorecard.equals(short_run.scorecard)
 
 
 def test_the_psth_grid_draws_the_rates_that_were_measured(short_run):

@@ -69,6 +69,7 @@ def test_a_stimulus_longer_than_a_block_is_shown_throughout():
         ("1,1.2,7,0,1,away", "row 3: location must be one of 1, 2, surround"),
         ("1,1.2,1,0,50,away", "row 3: contrast must be from 0 to 1"),
         ("1,1.2,1,0,1,3", "row 3: attend must be"),
+        ("1,1.2,2,0,1,yes", "row 3: attend must be away, or the number"),
         ("1,1.2,1,up,1,away", "row 3: direction must be"),
         ("1,0.9,1,0,1,away", "row 3: offset must be"),
         ("1000,1200,1,0,1,away", "row 3: offset must be in seconds"),
@@ -107,3 +108,16 @@ def test_a_bad_definition_is_refused(tmp_path, text, message):
     done = command("run", tmp_path / "mine.toml", "--out", tmp_path / "run")
     assert done.exit_code == 2
     assert message in done.output
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "message"),
+    [
+        ({}, {"window": (0.05, 1)}, "row 2: its response would fall in the window"),
+        ({"flicker": 8}, {"models": "von-mises"}, "for one condition"),
+    ],
+)
+def test_what_would_mix_two_stimuli_is_refused(change, options, message):
+    first = {"onset": 0, "offset": 0.2, "location": 1, "direction": 0}
+    with pytest.raises(ValueError, match=message):
+        nc.custom_experiment([first, first | {"onset": 0.3, "offset": 0.5} | change], **options)

@@ -138,6 +138,24 @@ def test_a_sweep_has_a_row_for_each_run_and_a_failing_point_stops_nothing(local,
     assert {p.stem for p in local[1].glob("figures/*")} == {"curves_1", "curves_2", "map_1"}
 
 
+def test_a_sweep_that_a_full_disk_cut_short_is_not_finished(local, schedule, tmp_path, monkeypatch):
+    run, calls = backends.Standalone.run, []
+
+    def full(self, *arguments):
+        if len(calls) > 3:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        calls.append(1)
+        return run(self, *arguments)
+
+    options = {"seeds": 3, "repeats": 12, "workers": 1, "out": tmp_path}
+    with monkeypatch.context() as patch:
+        patch.setattr(backends.Standalone, "run", full)
+        with pytest.raises(nc.SimulationError, match="4 of 12 runs were cut short"):
+            nc.sweep(schedule, VARY, **options)
+    assert not (tmp_path / "sweep.json").exists()
+    pd.testing.assert_frame_equal(nc.sweep(schedule, VARY, **options).table, local[0].table)
+
+
 def test_a_random_sweep_covers_its_ranges_and_compiles_nothing(local, schedule):
     vary = {"pools.delay": "1ms:100ms:log", "attention.site": "pools,output"}
     with pytest.MonkeyPatch.context() as patch:
@@ -239,7 +257,6 @@ def test_the_cache_is_shared_mended_bounded_listed_and_cleared(mt, tmp_path, mon
     assert "70 units" in invoke("cache").output
 
     older = shutil.copytree(entry.folder, tmp_path / ("0" * 24))
-    older.with_suffix(".lock").touch()
     os.utime(older, (0, 0))
     monkeypatch.setenv("NORMCIRCUIT_CACHE_MB", str(1.5 * entry.size / 1e6))
     os.truncate(entry.folder / "main", 1000)

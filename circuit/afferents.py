@@ -1,13 +1,13 @@
 """Tuned Poisson afferents, each driven by the stimuli at its own location alone."""
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from circuit import attention
 from circuit.blueprint import Population, Table
-from circuit.drive import TICK, Drive, Stimulus, ticks
+from circuit.drive import TICK, Drive, ticks
 from circuit.errors import CircuitError
 from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
@@ -151,6 +151,14 @@ def _rates(
     latency = settings.si("afferents.latency")
     tail = _TAIL * settings.si("afferents.rise")
     begin, end = start * TICK - latency - tail, stop * TICK - latency
+    # A session shows a few stimuli many times.
+    peaks, speeds = (cache(partial(tuning, settings)) for tuning in (_peaks, _speed_tuning))
+
+    @cache
+    def steady(location: int, width: float, contrast: float) -> list[NDArray[np.float64]]:
+        overlap = layout.around(location, width)[1]
+        return [_contrast_response(settings, curve, contrast * overlap) for curve in curves]
+
     for stimulus in drive.stimuli:
         if stimulus.offset < begin or stimulus.onset > end:
             continue
@@ -160,24 +168,27 @@ def _rates(
             continue
         t = np.maximum((np.arange(first, last)[:, None] + 0.5) * TICK - onset, 0)
         reached, overlap = layout.around(stimulus.location, stimulus.width)
-        contrast = stimulus.contrast * overlap
         if stimulus.flicker:
-            contrast = contrast * np.abs(np.sin(2 * np.pi * stimulus.flicker * t))
-        course, peaks = _time_course(settings, t, length), _peaks(settings, stimulus)
-        speeds = [*_speed_tuning(settings, stimulus.speed), 1.0]
-        for k, curve in enumerate(curves):
-            response = speeds[k] * course * _contrast_response(settings, curve, contrast)
-            rates[first - start : last - start, k, reached] += response[..., None] * peaks
+            now = stimulus.contrast * overlap * np.abs(np.sin(2 * np.pi * stimulus.flicker * t))
+            levels = [_contrast_response(settings, curve, now) for curve in curves]
+        else:
+            levels = steady(stimulus.location, stimulus.width, stimulus.contrast)
+        course, peak = _time_course(settings, t, length), peaks(stimulus.direction)
+        for k, (speed, level) in enumerate(
+            zip([*speeds(stimulus.speed), 1.0], levels, strict=False)
+        ):
+            response = speed * course * level
+            rates[first - start : last - start, k, reached] += response[..., None] * peak
     if (boost := attention.boost(settings, layout, "afferents", drive, start, stop)).any():
         rates *= 1 + boost[:, None, :, None]
     return rates.reshape(stop - start, -1)
 
 
-def _peaks(settings: Settings, stimulus: Stimulus) -> NDArray[np.float64]:
+def _peaks(settings: Settings, direction: float | None) -> NDArray[np.float64]:
     """The sustained rate that a stimulus of full contrast adds to each direction's afferents."""
-    apart = _preferred_directions(settings) - (stimulus.direction or 0)
+    apart = _preferred_directions(settings) - (direction or 0)
     tuning = von_mises(settings, apart, settings["afferents.concentration"])
-    if stimulus.direction is None:
+    if direction is None:
         tuning[:] = tuning.mean()
     return settings.si("afferents.driven") * tuning
 

@@ -133,6 +133,9 @@ def _still_wanted(
     left = {}
     for cue, conditions in design.conditions.items():
         usable = shown[(shown["excluded"] == "") & (shown["attend"] == cue)]
-        got = [(usable[list(c)] == list(c.values())).all(axis="columns").sum() for c in conditions]
+        got = [
+            np.all([usable[name].to_numpy() == value for name, value in c.items()], axis=0).sum()
+            for c in conditions
+        ]
         left[cue] = [int(n - k) for n, k in zip(wanted[cue], got, strict=True)]
     return left

@@ -38,7 +38,7 @@ def command(*arguments: object) -> tuple[float, float]:
             peak = max(peak, sum(member.memory_info().rss for member in family))
         except psutil.NoSuchProcess:
             continue
-        time.sleep(0.1)
+        time.sleep(0.25)
     if process.returncode:
         sys.exit(f"{' '.join(line)} failed with status {process.returncode}")
     return time.perf_counter() - start, peak / 1e6

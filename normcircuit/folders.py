@@ -1,6 +1,7 @@
 """Saves runs and fits as folders, and opens runs again."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 
@@ -28,10 +29,13 @@ def save_run(run: Run, folder: str | os.PathLike[str], *, overwrite: bool = Fals
 def write_run(run: Run, folder: Path, overwrite: bool, resuming: bool = False) -> Path:
     """`save_run`, into a folder that may hold the run's own unfinished files."""
     with new_result(folder, storage.MANIFEST, storage.record(run), overwrite, resuming) as staging:
-        storage.write_session(run, staging)
-        for name, table in run.tables.items():
+        with ThreadPoolExecutor(1) as beside:  # Compression leaves the interpreter free.
+            spikes = beside.submit(storage.write_session, run, staging)
+            tables = run.tables
+            write_report(run, staging)
+            spikes.result()
+        for name, table in tables.items():
             write_table(table, staging / f"{name}.csv")
-        write_report(run, staging)
     return folder / PAGE
 
 

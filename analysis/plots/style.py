@@ -45,10 +45,12 @@ def legend(ax: Axes, **options: Any) -> None:
     ax.legend(**{"frameon": False, "fontsize": 8, **options})
 
 
-def attention_legend(figure: Figure, heading: str | None = None) -> None:
+def attention_legend(
+    figure: Figure, heading: str | None = None, where: Any = "outside upper center"
+) -> None:
     """Name the three attention colours above a figure."""
     handles = [Line2D([], [], color=colour, linewidth=2) for colour in ATTENTION_COLOURS]
     legend = figure.legend(
-        handles, ATTENTION_LABELS, loc="outside upper center", ncols=3, frameon=False, title=heading
+        handles, ATTENTION_LABELS, loc=where, ncols=3, frameon=False, title=heading
     )
     legend.get_title().set(parse_math=False, fontweight="bold")

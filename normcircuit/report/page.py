@@ -6,6 +6,7 @@ from pathlib import Path
 
 import jinja2
 import matplotlib.style
+from matplotlib.figure import Figure
 
 from experiments.base import Answer, Exhibit, Panel
 
@@ -27,7 +28,7 @@ def write_page(template: str, folder: Path, panels: Iterator[Panel], **content: 
     with matplotlib.style.context("default"):  # The page looks the same under any matplotlibrc.
         for panel in panels:
             path = folder / "figures" / f"{panel.name}.png"
-            panel.figure.savefig(path, dpi=_DPI, pil_kwargs={"compress_level": 3})
+            _save(panel.figure, path)
             images.append((panel, base64.b64encode(path.read_bytes()).decode()))
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("normcircuit.report", "."),
@@ -36,3 +37,12 @@ def write_page(template: str, folder: Path, panels: Iterator[Panel], **content: 
     )
     page = environment.get_template(template).render(panels=images, **content)
     (folder / PAGE).write_text(page, encoding="utf-8")
+
+
+def _save(figure: Figure, path: Path) -> None:
+    # Left to lay a figure out, savefig draws it twice.
+    figure.set_dpi(_DPI)
+    if layout := figure.get_layout_engine():
+        layout.execute(figure)
+        figure.set_layout_engine(None)
+    figure.savefig(path, dpi=_DPI, pil_kwargs={"compress_level": 3})

@@ -7,7 +7,7 @@ from experiments.study import Study
 EXPERIMENT: Experiment[recipe.SurroundResult] = Experiment(
     name="sanayei-2015",
     title="Attention and surround suppression in V1",
-    citation="Sanayei, Herrero, Distler & Thiele 2015, Eur J Neurosci 41:949",
+    citation="Sanayei, Herrero, Distler & Thiele 2015, Eur J Neurosci",
     preset="v1",
     repeats=20,
     seconds=195,

@@ -112,14 +112,15 @@ class Behaviour:
             peaks = {
                 kind: self.peaks(kind, float(str(change))) for kind in ("target", "near", "far")
             }
-            # Half an answer each way keeps a rate of 0 or 1 finite.
-            z = [ndtri((np.sum(x >= 1) + 0.5) / (len(x) + 1)) for x in (peaks["target"], none)]
+            # A rate of 0 or 1 gives no d'. The usual half answer would invent one, since
+            # targets are far rarer than other presentations.
+            z = ndtri([ratio(np.sum(x >= 1), len(x)) for x in (peaks["target"], none)])
             rows.append(
                 {
                     **{"speed_change": change, "hits": hits, "misses": misses},
                     "hit_rate": float(ratio(hits, hits + misses)),
                     "d_prime": d_prime(peaks["target"], none),
-                    "d_prime_of_answers": z[0] - z[1] if hits + misses else np.nan,
+                    "d_prime_of_answers": z[0] - z[1] if np.isfinite(z).all() else np.nan,
                     "reaction_time": own.loc[own["outcome"] == "hit", "reaction_time"].median(),
                     **{f"{k}_distractors": len(peaks[k]) for k in ("near", "far")},
                     **{

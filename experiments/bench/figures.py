@@ -152,6 +152,7 @@ def lesion_effects(found: Findings) -> Figure:
                 "x",
                 transform=ax.get_yaxis_transform(),
                 clip_on=False,
+                in_layout=False,  # An empty, unclipped line would claim the whole figure.
                 **look,
             )
         for line in range(1, len(names)):

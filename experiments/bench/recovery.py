@@ -23,7 +23,7 @@ from experiments.sanayei_2015.tuning import Tuning
 
 #: Whether attention at each site passes through the normalization pools.
 THROUGH_POOLS = {"pools": True, "afferents": True, "output": False, "additive": False}
-#: Gains under which each site changes the response to a lone stimulus by some 10%.
+#: Gains under which each site but the pools raises the response to a lone stimulus by some 10%.
 _GAINS = {
     "pairs": {"pools": 2.2, "afferents": 1.3, "output": 1.12, "additive": 2},
     "surround": {"pools": 1.6, "afferents": 1.3, "output": 1.12, "additive": 1.6},

@@ -20,7 +20,7 @@ def main(mode: str, seconds: float) -> None:
     structure, values = workload.inputs(workload.blueprint(), seconds)
     assembly = Assembly(structure, values)
     for key, variable in assembly.inputs.items():
-        variable.owner.state(variable.name, use_units=False)[:] = values[key]
+        variable.set_value(values[key])
     assembly.run(seconds)
     print(b2.get_device()._last_run_time)
 

@@ -27,6 +27,7 @@ _SYNAPSES = (
 _RANGES = (
     r"{ for (const auto& _due : \1.due()) for (int _idx=_due.first; _idx<_due.second; _idx++) {"
 )
+_QUEUES = "// Write spike queue states"
 _USING = "using namespace brian;"
 # Marking every cell first, and then visiting the few that fired, lets the test vectorise.
 _CELLS = r"for\(size_t _idx=0; _idx<N; _idx\+\+\)(.*?)if\(_cond\) \{(.*?)\}"
@@ -55,6 +56,8 @@ def tune(project: Path, steps_per_tick: int) -> None:
     """Edit a generated project, and gather its sources into the two that are compiled."""
     edit(project / "objects.h", r"class RandomGenerator \{.*?\n\};", _shipped("random.h"))
     (project / "synapses_classes.h").write_text(_shipped("pathway.h"))
+    if _QUEUES in (project / "objects.cpp").read_text():  # Brian2 2.10 saves them; nothing reads.
+        edit(project / "objects.cpp", f"{_QUEUES}.*?(?=// Write random generator)", "")
     for path in project.glob("code_objects/*_pre_codeobject.cpp"):
         edit(path, _SYNAPSES, _RANGES)
     # Cells update independently, but GCC cannot prove it, and without the hint will not vectorise.

@@ -62,7 +62,7 @@ def test_every_parameter_reaches_the_network_and_only_counts_change_its_structur
     drive = Drive(
         1, layout, [Stimulus(0.1, 0.3, 1, 0, contrast=0.2, speed=2)], [Attention(0, 1, 1)]
     )
-    base = mt.replace({f"attention.{site}": 0.5 for site in SITES})
+    base = mt.replace({f"attention.{site}": 0.5 for site in SITES} | {"light.current": 10})
     before, inputs = base.blueprint(layout, 1), tables(base, drive)
     for name, parameter in base.parameters.items():
         if name.startswith("simulation."):

@@ -39,10 +39,15 @@ def wait_for(condition, seconds=120):
         time.sleep(0.01)
 
 
+def heed_ctrl_c():
+    """A shell's background jobs ignore it, and so would their children."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def start(*arguments, **options):
     command = [sys.executable, "-m", *map(str, arguments)]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    return psutil.Popen(command, start_new_session=True, **quiet | options)
+    return psutil.Popen(command, start_new_session=True, preexec_fn=heed_ctrl_c, **quiet | options)
 
 
 def left_in_group(leader):

@@ -46,11 +46,13 @@ def curves(table: pd.DataFrame, x: Axis, measures: Sequence[Measure]) -> Figure:
             means = values.groupby(table[x.name], sort=table[x.name].dtype.kind != "O").mean()
             ax.plot(means.index, means, color="black", linewidth=1.2)
         if not np.isnan([measure.low, measure.high]).all():
-            bottom, top = ax.get_ylim()
+            # An open range runs to the frame, on its own side even if every run falls short.
+            ends = np.array([*ax.get_ylim(), measure.low, measure.high])
+            margin = 0.1 * (np.nanmax(ends) - np.nanmin(ends))
+            bottom, top = np.nanmin(ends) - margin, np.nanmax(ends) + margin
+            ax.set_ylim(bottom, top)
             low, high = np.nan_to_num(measure.low, nan=bottom), np.nan_to_num(measure.high, nan=top)
-            ax.axhspan(
-                min(low, high), max(low, high), color=style.PUBLISHED, alpha=0.15, linewidth=0
-            )
+            ax.axhspan(low, high, color=style.PUBLISHED, alpha=0.15, linewidth=0)
         ax.set_xlabel(x.label, fontsize=9)
         if x.log:
             ax.set_xscale("log")

@@ -73,7 +73,8 @@ class Sweep:
         table = self.table.reindex(
             columns=[*self.table.columns, *{t.measure for t in self.shown} - set(self.table)]
         )
-        measures = [sweeps.Measure(t.measure, t.label, t.low, t.high) for t in self.shown]
+        found = [t for t in self.shown if table[t.measure].notna().any()] or self.shown
+        measures = [sweeps.Measure(t.measure, t.label, t.low, t.high) for t in found]
         axes = [sweeps.Axis(v.name, v.label, v.log, not len(v)) for v in self.varied] or [
             sweeps.Axis("seed", "Seed")
         ]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from analysis.fit import identifiability
 from analysis.fit.least_squares import jacobian, minimise
 from analysis.models.base import Problem
 from analysis.statistics import Floats, mean_of_known
@@ -87,7 +88,10 @@ class Solver:
                 self._low,
                 self._high,
             )
-        best = np.arange(units) * each + cost.reshape(units, each).argmin(axis=1)
+        # Of starts that fit equally well the first wins, and not the one that rounding favours.
+        costs, exact = cost.reshape(units, each), np.sum((self._observed * self._root) ** 2, axis=1)
+        least = np.min(costs, axis=1, initial=np.inf) * (1 + 1e-10) + 1e-24 * exact
+        best = np.arange(units) * each + (costs <= least[:, None]).argmax(axis=1)
         parameters = self._natural(x[best]) * self._scale
         return Solution(parameters, self.predict(parameters), cost[best])
 
@@ -99,9 +103,7 @@ class Solver:
     ) -> tuple[NDArray[np.bool_], NDArray[np.bool_], pd.DataFrame]:
         """Which parameters are at a bound, which are loose, and which reported values redundant.
 
-        A parameter is loose if its 95% interval, from the curvature and the variance `noise`, is
-        wider than its whole range. A value is redundant if some change of the parameters moves it
-        and leaves every prediction as it was.
+        `identifiability` defines the last two. `noise` is the variance of a residual.
         """
         x = self._searched(solution.parameters / self._scale)
         span = self._high - self._low
@@ -115,23 +117,27 @@ class Solver:
             found = report(self._natural(at) * self._scale[unit], self.context[unit])
             return np.column_stack(list(found.values()))
 
-        loose, redundant = np.zeros(x.shape, dtype=bool), np.zeros((len(x), len(names)), dtype=bool)
-        for batch in self._batches(len(x) if x.shape[1] else 0):
-            unit, here = np.arange(len(x))[batch], x[batch]
-            slopes, effects = (
-                jacobian(f, here, unit, f(here, unit), self._high) * span[:, None]
+        def slopes(at: Floats, unit: NDArray[np.int_]) -> identifiability.Slopes:
+            residual, value = (
+                jacobian(f, at[unit], unit, f(at[unit], unit), self._high) * span[:, None]
                 for f in (self._residuals, values)
             )
-            sizes, directions = _curvature(slopes * ~at_bound[batch][..., None])
-            variance = np.sum(directions**2 / np.maximum(sizes, 1e-12)[:, None], axis=2)
-            loose[batch] = ((2 * 1.96) ** 2 * variance * noise[batch, None] > 1) & ~at_bound[batch]
+            return residual, value
 
-            # Scaled so, every parameter has the same effect, and a flat direction stands out.
-            length = np.maximum(np.linalg.norm(slopes, axis=2, keepdims=True), 1e-100)
-            sizes, directions = _curvature(slopes / length)
-            along = (directions.transpose(0, 2, 1) @ np.nan_to_num(effects / length)) ** 2
-            redundant[batch] = np.sum(along * (sizes < 1e-9)[..., None], 1) > 1e-3 * along.sum(1)
+        loose, redundant = np.zeros(x.shape, dtype=bool), np.zeros((len(x), len(names)), dtype=bool)
+        fixed = self._ordinary_points()
+        for batch in self._batches(len(x) if x.shape[1] else 0):
+            here, *elsewhere = (slopes(at, np.arange(len(x))[batch]) for at in (x, *fixed))
+            inside = ~at_bound[batch]
+            loose[batch] = identifiability.loose(here[0] * inside[..., None], noise[batch]) & inside
+            redundant[batch] = identifiability.redundant(here, elsewhere)
         return at_bound, loose, pd.DataFrame(redundant, columns=names)
+
+    def _ordinary_points(self) -> Floats:
+        """The first few starts, by unit, moved a little so that no value is special, such as 0."""
+        x = self._searched(self.starts()[:, :3] / self._scale[:, None, :]).transpose(1, 0, 2)
+        goal = self._low + (self._high - self._low) * np.linspace(0.37, 0.61, x.shape[-1])
+        return np.asarray(np.clip(0.97 * x + 0.03 * goal, self._low, self._high))
 
     def _batches(self, problems: int) -> list[slice]:
         size = max(_BATCH // len(self._problem.points), 16)
@@ -151,9 +157,3 @@ class Solver:
 
     def _natural(self, x: Floats) -> Floats:
         return np.where(self._log, np.exp(np.where(self._log, x, 0)), x)
-
-
-def _curvature(slopes: Floats) -> tuple[Floats, Floats]:
-    """The curvature of the cost along each principal direction, and those directions."""
-    sizes, directions = np.linalg.eigh(slopes @ slopes.transpose(0, 2, 1))
-    return np.asarray(sizes, dtype=float), np.asarray(directions, dtype=float)

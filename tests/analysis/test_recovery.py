@@ -405,6 +405,19 @@ def test_a_units_weights_do_not_depend_on_the_contrasts_that_others_saw():
     assert "alpha" in together["not_identified"][0].split()
 
 
+@pytest.mark.parametrize("beta", [1.01, 3, 20, 60, 99])
+def test_what_is_identified_does_not_depend_on_where_the_solver_stopped(beta, monkeypatch):
+    tables = [lee_maunsell(exponential, levels=(0, c), **SLOPED) for c in (0.5, 1)]
+    table = pd.concat(t.assign(unit=k) for k, t in enumerate(tables))
+    solve = Solver.solve
+    # From each of these starts the solver ends at another point of one valley of exact fits.
+    start = np.tile([1.5, 1.78, beta, 0.165], (2, 1, 1))
+    monkeypatch.setattr(Solver, "solve", lambda self, starts=None: solve(self, start))
+    row = nc.fit(table).iloc[0]
+    assert row["chi2"] < 1e-3
+    assert row["not_identified"] == "alpha beta s"
+
+
 def test_a_stray_row_stops_only_its_own_unit():
     table = poisson(ghose(**POWER), 3, 4)
     table.loc[table.index[-1], "stim1"] = "prefered"

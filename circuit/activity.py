@@ -71,7 +71,7 @@ class Recorder:
 
     def finish(self, backend: str) -> Activity:
         """Join the blocks."""
-        cells = pd.concat(self._cells.values(), ignore_index=True)
+        cells = pd.concat(self._cells.values(), ignore_index=True).fillna({"pool": ""})
         spikes = {cell: np.concatenate(self._spikes.pop(cell)) for cell in cells["unit"]}
         traces = {
             cell: pd.concat(parts, ignore_index=True)

@@ -103,6 +103,16 @@ def connect(
     return pre, slot // len(directions), directions[slot % len(directions)]
 
 
+def for_interneurons(settings: Settings) -> int:
+    """How many afferents of each direction and location the interneurons can choose from."""
+    return _sizes(settings)[-1]
+
+
+def spread_over(settings: Settings, size: str) -> NDArray[np.float64]:
+    """The preferred directions, dealt out in turn to as many cells as the parameter `size`."""
+    return np.resize(_preferred_directions(settings), settings.count(size))
+
+
 def preferred_speeds(settings: Settings) -> NDArray[np.float64]:
     """Each band's, in octaves from the speed that the recorded units prefer."""
     bands = settings.count("afferents.speed_bands")
@@ -157,7 +167,7 @@ def _rates(
     @cache
     def steady(location: int, width: float, contrast: float) -> list[NDArray[np.float64]]:
         overlap = layout.around(location, width)[1]
-        return [_contrast_response(settings, curve, contrast * overlap) for curve in curves]
+        return [contrast_response(settings, curve, contrast * overlap) for curve in curves]
 
     for stimulus in drive.stimuli:
         if stimulus.offset < begin or stimulus.onset > end:
@@ -170,7 +180,7 @@ def _rates(
         reached, overlap = layout.around(stimulus.location, stimulus.width)
         if stimulus.flicker:
             now = stimulus.contrast * overlap * np.abs(np.sin(2 * np.pi * stimulus.flicker * t))
-            levels = [_contrast_response(settings, curve, now) for curve in curves]
+            levels = [contrast_response(settings, curve, now) for curve in curves]
         else:
             levels = steady(stimulus.location, stimulus.width, stimulus.contrast)
         course, peak = _time_course(settings, t, length), peaks(stimulus.direction)
@@ -211,8 +221,9 @@ def _time_course(settings: Settings, t: NDArray[np.float64], length: float) -> N
     return np.asarray(envelope * (1 + settings["afferents.transient"] * transient))
 
 
-def _contrast_response(
+def contrast_response(
     settings: Settings, curve: str, contrast: NDArray[np.float64]
 ) -> NDArray[np.float64]:
+    """The afferents' response, from 0 to 1. `curve` is ``contrast``, or ``pool`` for the pools'."""
     scale, shape = settings[f"afferents.{curve}_scale"], settings[f"afferents.{curve}_shape"]
     return np.asarray(np.expm1(-((contrast / scale) ** shape)) / np.expm1(-((1 / scale) ** shape)))

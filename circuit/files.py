@@ -3,39 +3,62 @@
 import codecs
 import os
 import tomllib
+import warnings
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from circuit.errors import CircuitError, unknown_name
+from circuit.mechanisms import own
 from circuit.model import FORMAT_VERSION, Circuit
 
 _PRESETS = files("circuit") / "presets"
 _LARGEST_FILE = 1_000_000
 
+#: The presets that version 0.2 changed. Each is also NAME-0.2, and was what is now NAME-0.1.
+_CHANGED = ("mt", "v4", "v1")
+_ALIASES = {f"{name}-0.2": name for name in _CHANGED}
+#: The starts of the names of the parameters that version 0.2 added.
+_ADDED = (
+    *("local.", "shared_noise.", "inhibition.local_", "pools.concentration"),
+    *("inhibition.null_weight", "diversity.null_weight"),
+)
+
+
+class BasePresetWarning(UserWarning):
+    """A file starts from a preset that has changed, and does not say from which version of it."""
+
 
 def preset_names() -> list[str]:
     """The presets that ship with the package."""
     names = (entry.name for entry in _PRESETS.iterdir())
-    return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
+    shipped = [name.removesuffix(".toml") for name in names if name.endswith(".toml")]
+    return sorted([*shipped, *_ALIASES])
 
 
 def preset_summary(name: str) -> str:
     """The comment with which a preset opens."""
-    return (_PRESETS / f"{name}.toml").read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+    if name in _ALIASES:
+        return f"The same as {_ALIASES[name]}, by a name that later versions will not change."
+    return _preset_text(name).partition("\n")[0].lstrip("# ")
+
+
+def _preset_text(name: str) -> str:
+    return (_PRESETS / f"{_ALIASES.get(name, name)}.toml").read_text(encoding="utf-8")
 
 
 def load_circuit(source: str | os.PathLike[str] = "mt") -> Circuit:
     """Load a preset by name, or a TOML file by path.
 
     A file gives every parameter of its ``mechanism``, or only those that differ from the preset
-    named by ``base``. With neither key it starts from ``mt``.
+    named by ``base``. With neither key it starts from ``mt``. A note says which version of ``mt``,
+    ``v4`` or ``v1`` a file took, unless it names one, as in ``mt-0.1``.
     """
     if isinstance(source, str) and source in preset_names():
-        return _from_toml(source, (_PRESETS / f"{source}.toml").read_text(encoding="utf-8"))
+        return _from_toml(source, _preset_text(source))
     path = Path(source)
-    if not path.is_file() and not path.suffix and len(path.parts) <= 1:
+    if not path.is_file() and not path.suffix.strip(".0123456789") and len(path.parts) <= 1:
         raise CircuitError(unknown_name("circuit preset", str(source), preset_names()))
     try:
         return _from_toml(path.stem, read_text(path))
@@ -84,8 +107,39 @@ def _from_toml(name: str, text: str) -> Circuit:
     base_name = str(values.pop("base", "mt"))
     if base_name not in preset_names():
         raise CircuitError(unknown_name("base preset", base_name, preset_names()))
-    base = load_circuit(base_name)
-    return Circuit(name, base.mechanism, base).with_mechanism(mechanism or base.mechanism, values)
+    taken, note = base_name, ""
+    if base_name in _CHANGED:
+        taken, note = _version_of(base_name, mechanism, values)
+    base = load_circuit(taken)
+    circuit = Circuit(name, base.mechanism, base).with_mechanism(
+        mechanism or base.mechanism, values
+    )
+    if note:
+        warnings.warn(f"{name} took the base {taken}: {note}", BasePresetWarning, stacklevel=3)
+    return circuit
+
+
+def _version_of(base: str, mechanism: Any, values: Mapping[str, Any]) -> tuple[str, str]:
+    """The version of a preset that a file means, and what to tell its author.
+
+    Today's weights suit only a circuit with local pools, which no mechanism of version 0.1 has.
+    """
+    old, new = f"{base}-0.1", f"{base}-0.2"
+    added = any(key.startswith(_ADDED) for key in values)
+    if isinstance(mechanism, Mapping):
+        own.define(mechanism)  # Refuses one that is malformed.
+        added |= own.uses_local(mechanism)
+    if added:
+        return new, f'it uses what only that version has. Write base = "{new}" to say so.'
+    if mechanism:
+        return old, (
+            f"it names a mechanism in the style of version 0.1, so it gives the circuit that it "
+            f'gave there. Write base = "{old}" to say so, or "{new}" for today\'s {base}.'
+        )
+    return new, (
+        f'that is today\'s {base}. Write base = "{new}" to say so, or "{old}" if the file was '
+        "written for version 0.1."
+    )
 
 
 def _flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

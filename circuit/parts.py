@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from circuit import afferents, attention, pools, synapses, units
+from circuit import afferents, attention, local_pools, pools, shared_noise, synapses, units
 from circuit.blueprint import Blueprint, Population, Projection
 from circuit.layout import Layout
 from circuit.parameters import Settings
@@ -17,6 +17,7 @@ WITHOUT_POOLS = (
     *afferents.PARAMETERS,
     *units.PARAMETERS,
     *synapses.EXCITATION,
+    *shared_noise.PARAMETERS,
 )
 PARAMETERS = (*WITHOUT_POOLS, *synapses.INHIBITION, *afferents.FOR_POOLS, *pools.PARAMETERS)
 
@@ -37,6 +38,8 @@ def check(settings: Settings) -> None:
         pools.check(settings)
         for kind in ("cross", "own"):
             settings.require_below(f"inhibition.{kind}_inputs", "pools.size", or_equal=True)
+    if local_pools.present(settings):
+        local_pools.check(settings)
 
 
 @dataclass(frozen=True)
@@ -78,11 +81,15 @@ class Parts:
         return synapses.excitation(self.settings, self.layout, self.seed, self.cells, k, variable)
 
     def inhibition(self, k: int, variable: str) -> Projection:
-        """The pools' synapses onto the input from location `k`, likewise."""
+        """The lateral pools' synapses onto the input from location `k`, likewise."""
         return synapses.inhibition(self.settings, self.layout, self.seed, self.cells, k, variable)
 
+    def local_inhibition(self, k: int, variable: str) -> Projection:
+        """The synapses of location `k`'s local pool, likewise. With no such pool there are none."""
+        return local_pools.shunt(self.settings, self.layout, self.seed, self.cells, k, variable)
+
     def feedback(self, target: str, variable: str, inputs: int, weight: Quantity) -> Projection:
-        """Synapses from the units, onto ``units`` or ``pools``, whose weights sum to `weight`."""
+        """Synapses from the units, onto ``units``, ``pools`` or ``local``, summing to `weight`."""
         return synapses.feedback(
             self.settings, self.layout, self.seed, self.cells, target, variable, inputs, weight
         )
@@ -91,9 +98,14 @@ class Parts:
         """Add the afferents, any pools and attention to the units and their synapses."""
         settings, layout = self.settings, self.layout
         populations = [afferents.population(settings, layout), units]
-        tables = [afferents.rate_table(settings, layout), *attention.unit_tables(settings, layout)]
-        if has_pools(settings):
-            populations.append(pools.population(settings, layout, self.seed))
-            projections = [*pools.projections(settings, layout, self.seed), *projections]
-            tables.append(attention.pool_table(settings, layout))
+        gain, current = attention.unit_tables(settings, layout)
+        current = shared_noise.in_current(current, settings, self.seed)
+        tables = [afferents.rate_table(settings, layout), gain, current]
+        classes = {pools.network: has_pools, local_pools.network: local_pools.present}
+        for added in (
+            build(settings, layout, self.seed) for build, has in classes.items() if has(settings)
+        ):
+            populations += added.populations
+            projections = [*added.projections, *projections]
+            tables += added.tables
         return Blueprint(populations, projections, tables)

@@ -112,6 +112,9 @@ def _traits(
         "region": [place.region for place in first],
         "position": [place.position for place in first],
     }
+    if settings.get("pools.concentration"):
+        null = settings["inhibition.null_weight"] + spread("null_weight")
+        units["null_weight"] = np.maximum(null, 0)
     return pd.DataFrame(units)
 
 

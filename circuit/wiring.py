@@ -12,12 +12,12 @@ def sample_inputs(
     group: NDArray[np.int_],
     group_size: int,
     inputs: int,
-    barred: NDArray[np.bool_] | bool = False,
+    barred: NDArray[np.bool_] | NDArray[np.int_] | bool = False,
 ) -> tuple[NDArray[np.int_], NDArray[np.int_]]:
     """Give target ``k`` a fixed number of distinct inputs from source group ``group[k]``.
 
     Sources are numbered group after group. `barred` marks, by target and member of its group, those
-    not to choose. Returns the source and target of each synapse.
+    to choose last; whole numbers give an order. Returns the source and target of each synapse.
     """
     chosen = (rng.random((len(group), group_size)) + barred).argsort(axis=1)[:, :inputs]
     return (group[:, None] * group_size + chosen).ravel(), np.repeat(np.arange(len(group)), inputs)

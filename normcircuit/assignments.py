@@ -15,7 +15,7 @@ from normcircuit.errors import UsageError
 from normcircuit.limits import Cost
 from normcircuit.running import ExperimentSource, find_circuit, find_experiment
 
-_COUNTS = {"units.count", "pools.size", "neighbours.count", "afferents.per_direction"}
+_COUNTS = {"units.count", "pools.size", "local.size", "neighbours.count", "afferents.per_direction"}
 
 
 def split(assignments: Sequence[str], option: str = "--set") -> dict[str, str]:

@@ -30,6 +30,7 @@ _MEANINGS = {
     "usable_until": "When a change spoilt the presentation; the response window ends here.",
     "unit_name": "Name of the simulated cell.",
     "kind": "Recorded excitatory unit, its neighbour, or interneuron.",
+    "pool": "An interneuron's class, lateral or local; 'none' for other cells.",
     "speed_change": "The rise in speed of this trial's changes; 1 doubles it.",
     "outcome": "The trial's outcome: hit, miss, false_alarm, distractor or correct_rejection.",
     "reaction_time": "Seconds from the target or distractor to the saccade.",
@@ -151,10 +152,11 @@ def _units(pynwb: Any, run: Run) -> Any:
     )
     ends = np.cumsum([len(train) for train in trains], dtype=np.uint64)
     index = pynwb.core.VectorIndex(name="spike_times_index", data=ends, target=times)
+    cells = run.units.rename(columns={"unit": "unit_name"}).replace({"pool": {"": "none"}})
     return pynwb.misc.Units(
         name="units",
         description="Simulated cells, with the properties that were drawn for each.",
-        columns=[times, index, *_columns(pynwb, run.units.rename(columns={"unit": "unit_name"}))],
+        columns=[times, index, *_columns(pynwb, cells)],
         resolution=run.session.recording.resolution,
     )
 

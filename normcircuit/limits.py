@@ -33,7 +33,7 @@ class Cost:
         locations, fields = len(study.layout), len(study.layout.fields)
         afferents = values["afferents.per_direction"] + values.get("afferents.for_pools", 0)
         recorded = fields * values["units.count"] + locations * (
-            values.get("pools.size", 0) + values["neighbours.count"]
+            values.get("pools.size", 0) + values.get("local.size", 0) + values["neighbours.count"]
         )
         cells = recorded + locations * values["afferents.directions"] * afferents
         return cls(

@@ -22,7 +22,7 @@ MANIFEST = "run.json"
 # Only an empty cell is missing: "null" is a stimulus. These columns hold text even when empty.
 _TEXT = (
     *("unit", "attend", "distractor", "excluded", "cued", "condition", "direction", "orientation"),
-    *("stim_surround", *(f"stim{k}" for k in range(1, 10))),
+    *("pool", "stim_surround", *(f"stim{k}" for k in range(1, 10))),
 )
 #: What an observer did cannot be redone from the spikes without its read-out, so it is stored.
 _BEHAVIOUR = {

@@ -14,6 +14,7 @@ from circuit.model import Circuit
 
 _PLACES = {"afferents": (-6.0, 3.0), "units": (0.0, 8.0), "pools": (6.0, 3.0)}
 _OTHERS = ((-7.5, 8.0), (7.5, 8.0))
+_INHIBITORY = {"pools": "lateral pools", "local": "local pools"}
 _TARGET_OF = {"pools": "pools", "afferents": "afferents", "output": "units", "additive": "units"}
 
 
@@ -22,26 +23,31 @@ def draw(ax: Axes, circuit: Circuit, layout: Layout) -> None:
     blueprint = circuit.blueprint(layout, seed=1)
     others = [p.name for p in blueprint.populations if p.name not in _PLACES]
     places = _PLACES | dict(zip(others, _OTHERS, strict=False))
+    if "local" in others:  # Here no link crosses a box, and attention's boxes have room.
+        places |= {"local": (6.0, 8.0), "units": (-6.0, 8.0)}
     for population in blueprint.populations:
         if (name := population.name) in places:
-            colour = {"units": "#333", "pools": INHIBITS}.get(name, EXCITES)
+            colour = INHIBITS if name in _INHIBITORY else "#333" if name == "units" else EXCITES
             sites = [
                 what
                 for site, what in SITES.items()
                 if _TARGET_OF[site] == name and circuit[f"attention.{site}"]
             ]
-            box(ax, places[name], f"{population.size} cells:\n{name}", colour)
+            box(
+                ax, places[name], f"{population.size} cells:\n{_INHIBITORY.get(name, name)}", colour
+            )
             if sites:
                 x, y = places[name]
                 text = f"Attention \u00d7 {circuit['attention.gain']:g}, on\n" + textwrap.fill(
                     " and ".join(sites), 22
                 )
-                box(ax, (x, y - 2.1 if y < 5 else y - 2.9), text, ATTENDED[1])
-                start, end = (y - 1.5, y - 0.65) if y < 5 else (y - 2.3, y - 0.65)
-                link(ax, (x, start), (x, end), ATTENDED[1], circuit["attention.gain"] - 1)
+                aside, below = (0, 2.1) if y < 5 else (-2.2, 1.9) if x else (0, 2.9)
+                box(ax, (x + aside, y - below), text, ATTENDED[1])
+                start, end = (x + aside, y - below + 0.6), (x + aside / 3, y - 0.65)
+                link(ax, start, end, ATTENDED[1], circuit["attention.gain"] - 1)
     for (source, target), (weight, text) in _connections(blueprint).items():
         if source in places and target in places:
-            colour = INHIBITS if source == "pools" else EXCITES
+            colour = INHIBITS if source in _INHIBITORY else EXCITES
             _connect(ax, places[source], places[target], colour, weight, text)
     regions, fields = len({place.region for place in layout.places}), len(layout.fields)
     surround = layout.places[-1].field is None
@@ -90,4 +96,5 @@ def _connect(ax: Axes, start: Point, end: Point, colour: str, weight: float, tex
     aside = np.array([-along[1], along[0]])  # Keeps the two directions between a pair apart.
     first, last = start + 1.25 * along + 0.2 * aside, end - 1.25 * along + 0.2 * aside
     link(ax, tuple(first), tuple(last), colour, weight)
-    note(ax, tuple((first + last) / 2 + (0.5 + 0.4 * abs(along[1])) * aside), text)
+    # Short of the middle, where two links may cross.
+    note(ax, tuple(0.78 * first + 0.22 * last + (0.35 + 0.4 * abs(along[1])) * aside), text)

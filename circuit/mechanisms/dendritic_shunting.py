@@ -1,16 +1,17 @@
-"""Units with one dendrite for each location, shunted by the interneuron pools.
+"""Units with one dendrite for each location, shunted by two classes of interneuron.
 
 Shunting at the soma mostly subtracts from the firing rate (Holt & Koch 1997). On a dendrite it
 divides the current that the dendrite passes on.
 """
 
-from circuit import parts
+from circuit import local_pools, parts
 from circuit.blueprint import Blueprint
 from circuit.mechanisms.base import Mechanism
 from circuit.parameters import Parameter
 
 PARAMETERS = (
     *parts.PARAMETERS,
+    *local_pools.PARAMETERS,
     Parameter("dendrites.capacitance", "pF", 10, 2000, "Capacitance of one dendrite", default=160),
     Parameter("dendrites.leak", "nS", 1, 200, "Leak conductance of one dendrite", default=16),
     Parameter("dendrites.coupling", "nS", 0, 20, "Its conductance to the soma", default=4),
@@ -38,7 +39,14 @@ def build(kit: parts.Parts) -> Blueprint:
         traceable=[f"{x}{k}" for k in kit.inputs for x in ("v_dend", "g_exc", "g_inh")],
     )
     excitation = [kit.excitation(k, f"g_exc{k}") for k in kit.inputs]
-    return kit.network(units, [*excitation, *(kit.inhibition(k, f"g_inh{k}") for k in kit.inputs)])
+    shunts = [
+        connect(k, f"g_inh{k}")
+        for connect in (kit.inhibition, kit.local_inhibition)
+        for k in kit.inputs
+    ]
+    return kit.network(units, [*excitation, *shunts])
 
 
-MECHANISM = Mechanism("Each pool shunts the other locations' dendrites", PARAMETERS, build)
+MECHANISM = Mechanism(
+    "A local pool shunts its location's dendrite, and a lateral pool the others", PARAMETERS, build
+)

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from circuit import parts
+from circuit import local_pools, parts
 from circuit.blueprint import Blueprint, Projection
 from circuit.errors import CircuitError, unknown_name
 from circuit.mechanisms import expressions
 from circuit.mechanisms.base import TUNED, Mechanism
-from circuit.parameters import Parameter
+from circuit.parameters import Parameter, Settings
 from circuit.quantities import UNITS, split_quantity
 
 SECTION = "own"
@@ -24,6 +24,11 @@ _KEYS = {
     "synapses": list,
 }
 _SYNAPSE_KEYS = {"from": str, "onto": str, "scale": str, "to": str, "weight": str, "inputs": int}
+_SOURCES = {
+    "afferents": parts.Parts.excitation,
+    "pools": parts.Parts.inhibition,
+    "local": parts.Parts.local_inhibition,
+}
 _GIVEN = (
     "v",
     "v_threshold",
@@ -70,9 +75,23 @@ def define(definition: Mapping[str, Any]) -> Mechanism:
         projections = [p for n, s in enumerate(definition["synapses"]) for p in _wire(kit, s, n)]
         return kit.network(replace(units, reset=f"{units.reset}\n{cell.on_spike}"), projections)
 
-    return Mechanism(
-        "Your own", (*parts.PARAMETERS, *own), build, (*TUNED, *(p.name for p in own if p.default))
-    )
+    local = local_pools.PARAMETERS if uses_local(definition) else ()
+
+    def check(settings: Settings) -> None:
+        if local and not local_pools.present(settings):
+            raise CircuitError(
+                "the mechanism has synapses from or to the local pool, but local.size is 0; "
+                'raise it, or start from base = "mt-0.2"'
+            )
+        parts.check(settings)
+
+    tuned = (*TUNED, *(p.name for p in own if p.default))
+    return Mechanism("Your own", (*parts.PARAMETERS, *local, *own), build, tuned, check)
+
+
+def uses_local(definition: Mapping[str, Any]) -> bool:
+    """Whether a checked definition has synapses from or to the local pools."""
+    return any("local" in (s["from"], s.get("to")) for s in definition["synapses"])
 
 
 def _require(table: object, kinds: Mapping[str, type], needed: Sequence[str], where: str) -> None:
@@ -141,12 +160,13 @@ def _cell(definition: Mapping[str, Any], inputs: range) -> _Cell:
 def _check_synapse(synapse: Any, states: Mapping[str, str], parameters: Mapping[str, Any]) -> None:
     where = "mechanism.synapses"
     _require(synapse, _SYNAPSE_KEYS, ("from", "onto"), where)
-    keys = {"afferents": ("scale",), "pools": ("scale",), "units": ("to", "weight", "inputs")}
+    keys = {**dict.fromkeys(_SOURCES, ("scale",)), "units": ("to", "weight", "inputs")}
     if synapse["from"] not in keys:
         raise CircuitError(f"{where}: {unknown_name('source', synapse['from'], keys)}")
     allowed = {key: _SYNAPSE_KEYS[key] for key in ("from", "onto", *keys[synapse["from"]])}
     _require(synapse, allowed, ("weight", "inputs") if synapse["from"] == "units" else (), where)
-    targets = {"units": states, "pools": dict.fromkeys(("g_exc", "g_inh"), "siemens")}
+    interneuron = dict.fromkeys(("g_exc", "g_inh"), "siemens")
+    targets = {"units": states, "pools": interneuron, "local": interneuron}
     if (to := synapse.get("to", "units")) not in targets:
         raise CircuitError(f"{where}: {unknown_name('target', to, targets)}")
     for variable in _each(synapse["onto"], range(1, 3)):
@@ -174,8 +194,8 @@ def _wire(kit: parts.Parts, synapse: Mapping[str, Any], number: int) -> list[Pro
             kit.feedback(to, onto, inputs, weight) for onto in _each(synapse["onto"], kit.inputs)
         ]
     else:
-        connect = kit.excitation if synapse["from"] == "afferents" else kit.inhibition
+        connect = _SOURCES[synapse["from"]]
         scale = kit.settings[f"{SECTION}.{synapse['scale']}"] if "scale" in synapse else 1
-        found = [connect(k, synapse["onto"].replace("{k}", str(k))) for k in kit.inputs]
+        found = [connect(kit, k, synapse["onto"].replace("{k}", str(k))) for k in kit.inputs]
         found = [replace(p, weights=p.weights * scale) for p in found]
     return [replace(p, name=f"own{number}_{k}") for k, p in enumerate(found)]

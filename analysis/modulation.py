@@ -54,6 +54,14 @@ def summation(mean: Floats) -> dict[str, Floats]:
     }
 
 
+def plain_average(mean: Floats) -> Floats:
+    """What averaging the stimuli shown would give: no attention, and nothing fitted."""
+    away = mean[..., None, AWAY, :, :]
+    averaged = away.copy()
+    averaged[..., 1:, 1:] = (away[..., 1:, :1] + away[..., :1, 1:]) / 2
+    return np.broadcast_to(averaged, mean.shape)
+
+
 def plain_sum(mean: Floats) -> Floats:
     """What adding would give in every condition: no normalization, no attention, nothing fitted."""
     away = mean[..., None, AWAY, :, :]

@@ -1,4 +1,4 @@
-"""The papers' statistics, for use on the tables of fits and responses."""
+"""The papers' statistics and the signs of normalization, for use on your own numbers."""
 
 from analysis.fit.comparison import information_weights, nested_f_test
 from analysis.inference import (
@@ -11,18 +11,36 @@ from analysis.inference import (
     suppression_index,
     weighted_regression,
 )
+from analysis.signatures import (
+    component_weights,
+    half_width,
+    high_contrast_ratio,
+    saturation_index,
+    suppression_ratio,
+    transient_ratio,
+)
 from analysis.statistics import modulation_index
+from analysis.variability import fano_factor, isi_cv, noise_correlation
 
 __all__ = [
     "anova",
     "bootstrap_interval",
+    "component_weights",
+    "fano_factor",
+    "half_width",
+    "high_contrast_ratio",
     "information_weights",
+    "isi_cv",
     "mean_interval",
     "modulation_index",
     "nested_f_test",
+    "noise_correlation",
     "partial_correlation",
     "repeated_measures_anova",
+    "saturation_index",
     "spearman",
     "suppression_index",
+    "suppression_ratio",
+    "transient_ratio",
     "weighted_regression",
 ]

@@ -3,16 +3,19 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from circuit.errors import unknown_name
 from circuit.simulation import Progress
+from experiments import EXPERIMENTS
 from experiments.base import Experiment
 from experiments.calibration import goals
 from experiments.calibration.result import Calibration
 from experiments.calibration.search import Probe, Search
 from experiments.calibration.space import Axis
+from experiments.calibration.strategies import METHODS
 from normcircuit import storage
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.journal import Journal, journal
@@ -48,6 +51,8 @@ def calibrate(
     targets: Targets = (),
     budget: int = 360,
     repeats: int = 6,
+    method: str = "cma",
+    step: float | None = None,
     seed: int = 1,
     workers: int | None = None,
     task: Mapping[str, object] | None = None,
@@ -55,7 +60,7 @@ def calibrate(
     overwrite: bool = False,
     progress: bool = False,
 ) -> Calibration:
-    """Tune a circuit with CMA-ES, and check the result on fresh seeds.
+    """Tune a circuit, and check the result on fresh seeds.
 
     Parameters
     ----------
@@ -65,7 +70,11 @@ def calibrate(
         Names to tune, or a mapping of each to its (low, high). By default, `Circuit.tuned`.
     targets
         Measures of the scorecard, to aim at their published values; or a mapping of each to a
-        value, or to (value, tolerance). By default, every ``calibrated`` measure.
+        value, or to (value, tolerance). ``"canonical:within_location"`` names another experiment's
+        measure, which is then run too. By default, the experiment's own goals.
+    method, step
+        ``cma`` explores widely, and ``regression`` polishes a circuit that is nearly right. They
+        first change each value by about the share `step`: by default 0.35 and 0.08.
     budget, repeats
         How many circuits to try, and the repeats of each condition for each one.
     seed
@@ -76,7 +85,15 @@ def calibrate(
     study = find_experiment(experiment)
     start = find_circuit(circuit, study)
     repeat_count(study, start, repeats)
-    probe = Probe(study, study.task({**study.quick, **(task or {})}), _goals(study, targets))
+    aims = _goals(study, targets)
+    others = [
+        e for name, e in EXPERIMENTS.items() if any(g.measure.startswith(f"{name}:") for g in aims)
+    ]
+    probe = Probe(study, study.task({**study.quick, **(task or {})}), aims, others)
+    if method not in METHODS:
+        raise UsageError(unknown_name("method", str(method), METHODS))
+    if step is not None and not (isinstance(step, int | float) and 0.001 <= step <= 2):
+        raise UsageError(f"step must be from 0.001 to 2; got {step!r}")
     ranges = _as_mapping(parameters) or dict.fromkeys(start.tuned)
     search = Search(
         probe,
@@ -85,6 +102,8 @@ def calibrate(
         repeats=whole_number("repeats", repeats, 2, MOST_REPEATS),
         budget=whole_number("budget", budget, 8, MOST_EVALUATIONS),
         first_seed=_SEEDS * whole_number("seed", seed, 1, 2**40),
+        method=method,
+        step=step,
     )
     plan = {
         "experiment": study.definition or study.name,
@@ -95,6 +114,7 @@ def calibrate(
             goal.measure: f"{goal.value:g} ({goal.low:g} to {goal.high:g})" for goal in probe.goals
         },
         **{"budget": search.budget, "repeats": search.repeats, "seed": int(seed)},
+        **{"method": method, "step": step},
     }
     folder, workers = None if out is None else Path(out), worker_count(workers)
     with journal(folder, MANIFEST, plan, overwrite) as kept:
@@ -153,15 +173,16 @@ def _as_mapping(given: Sequence[str] | Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def _goals(study: Experiment[Any], targets: Targets) -> list[goals.Goal]:
-    known, found = {target.measure: target for target in study.targets}, []
+    known = {f"{e.name}:{t.measure}": t for e in EXPERIMENTS.values() for t in e.targets}
+    known, found = known | {target.measure: target for target in study.targets}, []
     for name, aim in _as_mapping(targets).items():
         if name not in known:
             raise UsageError(
                 f"{unknown_name('target', name, known)}\nThe targets are the measures of "
-                f"{study.name}'s scorecard."
+                f"{study.name}'s scorecard, or those of another experiment as EXPERIMENT:MEASURE."
             )
         if aim is None:
-            found.append(goals.Goal.of(known[name]))
+            found.append(replace(goals.Goal.of(known[name]), measure=name))
         else:
             value, tolerance = aim if isinstance(aim, tuple | list) else (aim, None)
             if tolerance is not None and not 0 < tolerance < math.inf:
@@ -169,7 +190,7 @@ def _goals(study: Experiment[Any], targets: Targets) -> list[goals.Goal]:
             found.append(goals.Goal.near(name, float(value), tolerance))
         if not math.isfinite(found[-1].value):
             raise UsageError(f"the target {name} has no published value; give one, as in {name}=1")
-    found = found or goals.published(study.targets)
+    found = found or goals.published(study.goals or study.targets)
     if not found:
         raise UsageError(f"{study.name} has no published values; name a target, and give its value")
     return found

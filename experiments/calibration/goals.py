@@ -26,7 +26,7 @@ class Goal:
     def of(cls, target: Target) -> "Goal":
         """From a scorecard's row. With no published value it aims well inside the range."""
         low, high, value = target.low, target.high, target.published
-        if isnan(low) and isnan(high):
+        if isnan(low) and isnan(high):  # Nor has it a published value, so the user must give one.
             return cls.near(target.measure, value)
         low, high = -inf if isnan(low) else low, inf if isnan(high) else high
         if not low < value < high:
@@ -44,15 +44,19 @@ class Goal:
     def met(self, found: float) -> bool:
         return self.low <= found <= self.high
 
+    def miss(self, found: float) -> float:
+        """The distance from `value`, scaled to be 2 at the edge of the range."""
+        edge = self.high if found > self.value else self.low
+        return 2 * (found - self.value) / (edge - self.value)
+
     def cost(self, found: float) -> float:
-        """log(1 + z^2), where z is 2 at the edge of the range.
+        """log(1 + miss^2).
 
         It grows slowly, so that one hopeless measure does not take the others with it.
         """
         if not abs(found) < inf:
             return NO_VALUE
-        edge = self.high if found > self.value else self.low
-        return min(log1p((2 * (found - self.value) / (edge - self.value)) ** 2), NO_VALUE)
+        return min(log1p(self.miss(found) ** 2), NO_VALUE)
 
 
 def published(targets: Sequence[Target]) -> list[Goal]:

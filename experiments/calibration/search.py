@@ -1,6 +1,5 @@
-"""CMA-ES over a circuit's parameters (Hansen 2016), on one compiled binary."""
+"""A search over a circuit's parameters, on one compiled binary."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.statistics import quartiles
+from analysis.statistics import Floats
 from circuit.engine.processes import in_order
 from circuit.errors import CircuitError
 from circuit.model import Circuit
@@ -17,9 +16,8 @@ from circuit.simulation import Options
 from experiments.base import Experiment
 from experiments.calibration.goals import Goal, loss
 from experiments.calibration.space import Axis, values_at
+from experiments.calibration.strategies import METHODS
 from experiments.rig import Rig
-
-_FIRST_STEP = 0.35
 
 #: Gives the stored measures of an evaluation, by its number, or None.
 Recall = Callable[[int], Mapping[str, float] | None]
@@ -38,29 +36,40 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class Probe:
-    """Runs an experiment on any circuit, and gives the goals' measures: medians over units."""
+    """Runs an experiment on any circuit, and gives the goals' measures, as its scorecard would.
+
+    A goal named ``EXPERIMENT:MEASURE`` is measured on that one of the `others`.
+    """
 
     experiment: Experiment[Any]
     task: Settings
     goals: Sequence[Goal]
+    others: Sequence[Experiment[Any]] = ()
 
     def __call__(
         self, circuit: Circuit, repeats: int, seed: int, workers: int | None = 1
     ) -> dict[str, float]:
-        session = self.experiment.conduct(Rig(circuit, seed, Options(workers)), self.task, repeats)
-        found = self.experiment.measure(session)
-        if found and any(goal.measure not in found for goal in self.goals):  # It needs the fits.
-            card = self.experiment.analyse(session).card
-            found = card["simulated"].to_dict()
-        return {goal.measure: quartiles(found[goal.measure])[1] for goal in self.goals if found}
+        studies = {"": (self.experiment, self.task)}
+        studies |= {f"{other.name}:": (other, other.task(other.quick)) for other in self.others}
+        values, aimed = {}, {goal.measure for goal in self.goals}
+        for prefix, (study, task) in studies.items():
+            if not (targets := [t for t in study.targets if prefix + t.measure in aimed]):
+                continue
+            session = study.conduct(Rig(circuit, seed, Options(workers)), task, repeats)
+            if not (found := study.measure(session)):
+                return {}
+            if any(target.measure not in found for target in targets):  # It needs the fits.
+                found = study.analyse(session).card["simulated"].to_dict()
+            values |= {prefix + t.measure: t.summary(found[t.measure]) for t in targets}
+        return {goal.measure: values[goal.measure] for goal in self.goals}
 
 
 @dataclass
 class Search:
-    """Generation ``g`` simulates all its circuits with seed ``first_seed + g``.
+    """Tries circuits a generation at a time, with seeds from `first_seed` up.
 
-    They then differ by their parameters alone, and no seed is fitted. The search is a function of
-    the measures that it is told, so replaying stored ones resumes it exactly.
+    Circuits that are compared share a seed, so that they differ by their parameters alone. No seed
+    serves in two generations, so none is fitted.
     """
 
     probe: Probe
@@ -69,28 +78,20 @@ class Search:
     repeats: int
     budget: int
     first_seed: int
+    method: str = "cma"
+    step: float | None = None
 
     def __post_init__(self) -> None:
-        with warnings.catch_warnings(action="ignore"):
-            import cma
-
-        # The library needs two dimensions, so a lone parameter gets an idle partner.
-        bounds = [axis.bounds for axis in self.axes] + [(-1.0, 1.0)] * (len(self.axes) == 1)
-        rng = np.random.default_rng(self.first_seed)
-        options = {
-            "bounds": np.transpose(bounds).tolist(),
-            "CMA_stds": [min(1, (high - low) / (3 * _FIRST_STEP)) for low, high in bounds],
-            "popsize": self.population,
-            "randn": lambda *shape: rng.standard_normal(shape),
-            "seed": np.nan,  # Leaves NumPy's global generator alone.
-            "CMA_mirrors": 0,
-            "verbose": -9,
-        }
-        self._strategy = cma.CMAEvolutionStrategy([0.0] * len(bounds), _FIRST_STEP, options)
+        make, usual = METHODS[self.method]
+        bounds, rng = (
+            np.array([a.bounds for a in self.axes]),
+            np.random.default_rng(self.first_seed),
+        )
+        self._strategy = make(self.probe.goals, bounds, self.step or usual, rng)
 
     @property
     def population(self) -> int:
-        return 12 if len(self.axes) > 4 else 8
+        return len(self._strategy.seeds)
 
     @property
     def generations(self) -> int:
@@ -98,34 +99,31 @@ class Search:
 
     @property
     def best(self) -> dict[str, float]:
-        """The centre of the search. The best single evaluation would owe too much to luck."""
-        return values_at(self.axes, self._strategy.result.xfavorite)
+        """The values at the centre of the search."""
+        return values_at(self.axes, self._strategy.best)
 
     def run(self, recall: Recall, workers: int | None) -> Iterator[Evaluation]:
         """Yield every evaluation in order, simulating those that `recall` does not know."""
+        seeds = self._strategy.seeds
+
+        def evaluate(job: tuple[int, Floats]) -> Evaluation:
+            number, values = job[0], values_at(self.axes, job[1])
+            generation, place = divmod(number, len(seeds))
+            if (measures := recall(number)) is None:
+                seed = self.first_seed + generation * (max(seeds) + 1) + seeds[place]
+                measures = self._measure(values, int(seed))
+            return Evaluation(
+                number, generation, values, measures, loss(self.probe.goals, measures)
+            )
+
         for generation in range(self.generations):
-            points = self._strategy.ask()
-            first = generation * self.population
-
-            def evaluate(
-                job: tuple[int, Sequence[float]], generation: int = generation
-            ) -> Evaluation:
-                number, values = job[0], values_at(self.axes, job[1])
-                if (measures := recall(number)) is None:
-                    measures = self._measure(values, self.first_seed + generation)
-                return Evaluation(
-                    number, generation, values, measures, loss(self.probe.goals, measures)
-                )
-
-            costs = []
-            with closing(in_order(evaluate, enumerate(points, first), workers)) as evaluations:
-                for evaluation, point in zip(evaluations, points, strict=True):
-                    # Among circuits that all fail, the nearest to the firing start ranks first.
-                    costs.append(
-                        evaluation.loss + (not evaluation.measures) * np.linalg.norm(point)
-                    )
+            points, found = self._strategy.ask(), []
+            jobs = enumerate(points, generation * self.population)
+            with closing(in_order(evaluate, jobs, workers)) as evaluations:
+                for evaluation in evaluations:
+                    found.append(evaluation.measures)
                     yield evaluation
-            self._strategy.tell(points, costs)
+            self._strategy.tell(points, found)
 
     def _measure(self, values: Mapping[str, float], seed: int) -> Mapping[str, float]:
         try:

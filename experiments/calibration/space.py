@@ -1,6 +1,6 @@
 """The parameters that a search may move, each on a scale where a step of 1 is large."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import exp, log
 
@@ -68,6 +68,6 @@ class Axis:
         return min(max(float(f"{value:.4g}"), self.low), self.high)
 
 
-def values_at(axes: Sequence[Axis], point: Sequence[float]) -> dict[str, float]:
+def values_at(axes: Sequence[Axis], point: Iterable[float]) -> dict[str, float]:
     """The parameters' values at a point of the search."""
     return {axis.name: axis.at(x) for axis, x in zip(axes, point, strict=False)}

@@ -32,11 +32,17 @@ def calibrate(
         list[str] | None,
         typer.Option(
             metavar="MEASURE[=VALUE[:TOLERANCE]]",
-            help="A row of the scorecard to aim at; by default every calibrated one.",
+            help="A row of the scorecard, or EXPERIMENT:MEASURE; by default the study's goals.",
         ),
     ] = None,
     budget: Annotated[int, typer.Option(help="Circuits to try.")] = 360,
     repeats: Annotated[int, typer.Option(help="Presentations per condition for each.")] = 6,
+    method: Annotated[
+        str, typer.Option(help="cma explores; regression polishes a circuit that is nearly right.")
+    ] = "cma",
+    step: Annotated[
+        float | None, typer.Option(help="The share by which values are first changed.")
+    ] = None,
     seed: Annotated[int, typer.Option(help="Decides the whole search.")] = 1,
     workers: WorkersOption = None,
     overwrite: OverwriteOption = False,
@@ -54,6 +60,8 @@ def calibrate(
             parameters=assignments.ranges(parameter or []),
             targets=assignments.aims(target or []),
             budget=budget,
+            method=method,
+            step=step,
             repeats=repeats,
             seed=seed,
             workers=workers,

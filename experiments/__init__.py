@@ -3,6 +3,7 @@
 from typing import Any
 
 from experiments import (
+    canonical,
     ghose_maunsell_2008,
     hara_2014,
     lee_maunsell_2009,
@@ -19,6 +20,7 @@ _STUDIES = (
     sanayei_2015,
     hara_2014,
     plaids,
+    canonical,
 )
 
 EXPERIMENTS: dict[str, Experiment[Any]] = {s.EXPERIMENT.name: s.EXPERIMENT for s in _STUDIES}

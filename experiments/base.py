@@ -92,10 +92,14 @@ class Experiment(Generic[R]):
     plots: Mapping[str, Callable[..., Figure]]
     #: The measures that a sweep draws, unless it is told others.
     highlights: Sequence[str] = ()
+    #: What a calibration aims at unless it is told otherwise; by default the calibrated rows.
+    goals: Sequence[Target] = ()
     #: The scorecard's further rows when an observer answers.
     behaviour_targets: Sequence[Target] = ()
     exhibits: Callable[[R], Sequence[Exhibit]] = lambda _: ()
     layout: Layout = field(default_factory=lambda: Layout.of(2))
+    #: The layout when an observer answers, if that adds to it.
+    observed_layout: Layout | None = None
     #: Whether a presentation is a different condition for different units, as on a sheet.
     conditions_by_unit: bool = False
     #: Changes to the task that shorten a session and leave what `measure` gives the same.

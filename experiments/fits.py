@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.designs import Design
+from analysis.dataset import from_table
+from analysis.designs import STIMULI, Design
 from analysis.fit.fitting import Fit
 from analysis.responses import window_rates
-from analysis.samples import Trials, trials_of
+from analysis.samples import Trials, group, trials_of
 from analysis.statistics import Floats
+from analysis.summary import Summary
 from analysis.table import Table
 from experiments.rig import Session
 
@@ -25,6 +27,12 @@ def grouped(
     shown = session.usable if shown is None else shown
     rates = window_rates(session.recording, session.units, shown, window)
     return trials_of(design.conditions(Table.of(shown, "the presentations")), rates)
+
+
+def summary_of(responses: pd.DataFrame) -> Summary:
+    """Each unit's means, from a table in which a presentation's condition depends on the unit."""
+    data = from_table(Table.of(responses), [], None, [], "rate")
+    return group(data, STIMULI)[1].summary
 
 
 def fit_table(units: Sequence[str], fits: Iterable[Fit]) -> pd.DataFrame:

@@ -11,8 +11,8 @@ RECORDED = {"MT": (1.35, 1.15, 1.64), "V4": (1.62, 1.30, 1.88), "V1": (1.44, 1.3
 TITLE = "Normalization index"
 CAPTION = (
     "(R1 + R2) / R12 for a preferred and a null stimulus, unattended: 1 is adding and 2 is "
-    "averaging. The recordings (Song, Ruff, Cohen & Huang) used other stimuli, so they are context "
-    "and not a target."
+    "averaging. The recordings (Song, Ruff, Cohen & Huang) used other stimuli, so no preset was "
+    "tuned to them."
 )
 
 
@@ -22,9 +22,9 @@ def index(first: Floats, second: Floats, both: Floats) -> Floats:
 
 
 def target(area: str) -> Target:
-    """A scorecard row with no range."""
-    basis = f"{area}, other stimuli"
-    return Target("normalization_index", "Normalization index", RECORDED[area][0], basis=basis)
+    """A scorecard row, held to the recorded quartiles."""
+    basis = f"{area}'s IQR, other stimuli"
+    return Target("normalization_index", TITLE, *RECORDED[area], "informed", basis)
 
 
 def figure(values: Floats) -> Figure:

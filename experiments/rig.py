@@ -45,6 +45,16 @@ class Session:
         """The recorded excitatory units."""
         return self.recording.names("excitatory")
 
+    def interneurons(self, pool: str) -> dict[int, list[str]]:
+        """The cells of the ``lateral`` or the ``local`` pool at each location."""
+        cells = self.recording.units
+        cells = cells[cells["kind"] == "interneuron"]
+        # Runs of version 0.1 have no such column, and lateral pools alone.
+        cells = cells[cells.reindex(columns=["pool"], fill_value="lateral")["pool"] == pool]
+        return {
+            int(k): list(cells["unit"][cells["location"] == k]) for k in cells["location"].unique()
+        }
+
 
 class Rig:
     """Shows drives to a circuit, one after another. `readout` makes an observer's classifiers."""

@@ -1,11 +1,14 @@
 """Tells a circuit that can be analysed from one that cannot, and says why not."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from analysis.screening import SILENT_RATE, screen
 from analysis.summary import Summary
 from experiments.base import Answer, Result
+from experiments.scorecard import ROLES, ranged
 
 _FAILURES = {
     "runaway": (
@@ -50,12 +53,27 @@ def failure(result: Result) -> Answer:
     return Answer(headline, [advice.format(runaway=result.session.runaway)])
 
 
-def verdict(card: pd.DataFrame, measures: list[str], repeats: float, fewest: int) -> str:
-    """The word that opens a headline, from whether a scorecard's key `measures` are in range."""
+def headline(
+    card: pd.DataFrame, key: Sequence[str] | bool, repeats: float, fewest: int, finding: str
+) -> str:
+    """A verdict, the `finding`, and a count of the rows in range for each role.
+
+    It is yes only if every row that has a range is in it. It is no if none of the `key` measures
+    is, or if `key` is False.
+    """
+    rows = ranged(card)
+    within = rows["within"].fillna(False)
+    partly = key if isinstance(key, bool) else within[list(key)].any()
+    verdict = "No:" if not partly else "Yes:" if within.all() else "Partly:"
     if repeats < fewest:
-        return f"Too few repeats to tell ({repeats:g}, where {fewest} are needed). So far"
-    within = card.loc[measures, "within"].fillna(False)
-    return "Yes:" if within.all() else "Partly:" if within.any() else "No:"
+        verdict = f"Too few repeats to tell ({repeats:g}, where {fewest} are needed). So far"
+    counts = [
+        f"{own.sum()} of {len(own)} {role.replace('_', ' ')}"
+        for role in ROLES
+        if len(own := within[rows["role"] == role])
+    ]
+    empty = f" ({n} without data)" if (n := rows["within"].isna().sum()) else ""
+    return f"{verdict} {finding} Rows in range: {', '.join(counts)}{empty}."
 
 
 def misses(card: pd.DataFrame) -> list[str]:

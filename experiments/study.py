@@ -120,12 +120,14 @@ def session_raster(result: Result, start: float | None = None) -> Figure:
 
 def cell_groups(session: Session) -> dict[str, list[str]]:
     """The recorded units, and the interneurons: by pool, if there are few pools."""
-    cells = session.recording.units
-    pools = cells[cells["kind"] == "interneuron"]
-    groups = {f"Pool {k:g}": list(names) for k, names in pools.groupby("location")["unit"]}
-    if len(groups) > _MOST_POOLS:
-        groups = {"Interneurons": list(pools["unit"])}
-    return {"Units": session.units} | groups
+    groups = {"Units": session.units}
+    for pool, word in (("lateral", "Pool"), ("local", "Local")):
+        pools = session.interneurons(pool)
+        if len(pools) > _MOST_POOLS:
+            groups[f"{pool.capitalize()} pools"] = [c for cells in pools.values() for c in cells]
+        else:
+            groups |= {f"{word} {k}": cells for k, cells in pools.items()}
+    return groups
 
 
 def _if_analysed(plot: Plot, result: Result, *options: Any) -> Figure:

@@ -54,7 +54,7 @@ def raster(run: Run, unit: str | None = None) -> Figure:
 
 
 def psth_grid(run: Run, unit: str | None = None) -> Figure:
-    """The 4 x 4 PSTHs of a cell, of a pool (``"pool1"``), or by default of the population."""
+    """The 4 x 4 PSTHs of a cell, a pool (``"pool1"``, ``"local1"``), or by default all units."""
     return figure(run, "psth_grid", unit)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from circuit.layout import Layout
 from circuit.model import Circuit
 from circuit.parameters import Settings
 from experiments.base import Answer, Experiment, Result
@@ -42,6 +43,12 @@ class Run:
         """The experiment's analysis, done when first needed."""
         result: Result = self.experiment.analyse(self.session)
         return result
+
+    @property
+    def layout(self) -> Layout:
+        """The locations that were simulated."""
+        observed = self.experiment.observed_layout if self.session.behaviour else None
+        return observed or self.experiment.layout
 
     @property
     def state(self) -> str:

@@ -11,34 +11,52 @@ from circuit.mechanisms import MECHANISMS
 from circuit.parameters import Settings
 from experiments import EXPERIMENTS
 from experiments.base import Answer, Exhibit
+from experiments.scorecard import ROLES
 from normcircuit.model_names import FAMILIES
 from normcircuit.report import fit_summary, scorecard
 from normcircuit.runs import Run
 
-_WIDTH = 100
+_WIDTH, _NARROW = 100, 80
+_MOST_ROWS = 24
 
 
 def summary(run: Run) -> str:
-    """A run's answer and scorecard."""
+    """A run's headline, and the main rows of its scorecard with every miss, in 80 columns."""
     answer = run.answer
-    rows = [
-        (row.label, row.simulated, row.published, row.range, row.role, row.verdict, row.basis)
-        for row in scorecard.rows(run.scorecard)
-    ]
-    header = (
-        "Measure (median over units)",
-        "circuit",
-        "published",
-        "range",
-        "role",
-        "within",
-        "basis",
-    )
     if run.state != "ok":
-        return "\n".join(textwrap.fill(t, _WIDTH) for t in (answer.headline, *answer.paragraphs))
-    return (
-        f"{_columns([header, *rows], right=(1, 2, 3))}\n\n{textwrap.fill(answer.headline, _WIDTH)}"
+        return "\n".join(textwrap.fill(t, _NARROW) for t in (answer.headline, *answer.paragraphs))
+    every, main = scorecard.rows(run.scorecard), run.experiment.highlights
+    main = main or [row.measure for row in every[:_MOST_ROWS]]
+    shown = [row for row in every if row.measure in main or row.verdict == "NO"]
+    notes = [f"These are {len(shown)} of the {len(every)} rows; the report has them all."] * (
+        len(shown) < len(every)
     )
+    if not run.experiment.definition and not scorecard.on_preset(run):
+        notes.append(f"The roles are those of the preset {run.experiment.preset}.")
+    parts = (
+        textwrap.fill(answer.headline, _NARROW),
+        _card(shown),
+        textwrap.fill(" ".join(notes), _NARROW),
+    )
+    return "\n\n".join(filter(None, parts))
+
+
+def _card(rows: Sequence[scorecard.Row]) -> str:
+    """Rows under their roles. A long label wraps, so that no number has to be cut."""
+    header = ("circuit", "paper", "range", "within")
+    numbers = {row: (row.simulated, row.published, row.range, row.verdict) for row in rows}
+    taken = sum(max(map(len, column)) + 2 for column in zip(header, *numbers.values(), strict=True))
+    blank, lines = ("",) * len(header), [("", *header)]
+    for role in ROLES:
+        if own := [row for row in rows if row.role == role]:
+            lines.append((f"{role}:", *blank))
+        for row in own:
+            width = max(_NARROW - taken, 20)
+            *first, last = textwrap.wrap(
+                row.label, width, initial_indent="  ", subsequent_indent="    "
+            )
+            lines += [*((line, *blank) for line in first), (last, *numbers[row])]
+    return _columns(lines, right=(1, 2, 3))
 
 
 def comparison(result: Comparison) -> str:

@@ -169,9 +169,9 @@ def _scorecards(found: Findings) -> Exhibit:
     for target in TARGETS:
         cells = [means[target.measure, name] for name in found.circuits]
         marked = [_interval(cell) + " NO" * (target.within(cell[0]) is False) for cell in cells]
-        rows.append(
-            [target.label, target.role, f"{target.published:g}".replace("nan", ""), *marked]
-        )
+        tuned = any(goal.measure == target.measure for goal in GOALS)
+        role = "calibrated" if tuned else "informed"
+        rows.append([target.label, role, f"{target.published:g}".replace("nan", ""), *marked])
     caption = (
         "NO marks a mean out of range. The role is that of the shipped presets, each of which had "
         "the same calibration budget; for a circuit of your own, it is whatever you tuned."

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.statistics import Floats, ratio
+from circuit import local_pools
 from circuit.attention import SITES
 from circuit.drive import Drive, Stimulus
 from circuit.model import Circuit
@@ -81,6 +82,9 @@ def held(circuit: Circuit, noise: bool) -> Circuit:
     }
     if has_pools(circuit):
         changes |= {"pools.weight": 0, "mutual.weight": 0, "pools.bias": _POOL_CURRENT}
+    if local_pools.present(circuit):
+        changes |= {"local.weight": 0, "local.lateral_weight": 0, "local.bias": _POOL_CURRENT}
+    changes |= {"shared_noise.units": 0}  # It would not average out over the units.
     return circuit.replace(changes | ({} if noise else {"units.noise": 0}))
 
 

@@ -62,7 +62,7 @@ def run(circuit: Circuit, lesion: str, repeats: int, seed: int) -> dict[str, Row
 
 
 def _measure(session: Session) -> dict[str, Floats]:
-    cells, shown = session.recording.units, session.usable
+    shown = session.usable
 
     def mean(names: Sequence[str], suffix: str = "") -> Floats:
         rates = session.recording.rates(names, shown["onset"], *WINDOWS[suffix]).mean(axis=0)
@@ -79,8 +79,8 @@ def _measure(session: Session) -> dict[str, Floats]:
         **{f"{name} modulation": modulations(units)[name] for name in ("single", "switch")},
         "early switch modulation": modulations(mean(session.units, "_early"))["switch"],
     }
-    if (cells["kind"] == "interneuron").any():
-        first, second = (mean(list(cells.loc[cells["location"] == k, "unit"])) for k in (1, 2))
+    if pools := session.interneurons("lateral"):
+        first, second = mean(pools[1]), mean(pools[2])
         found |= {
             "pool 1 at rest": first[AWAY, BLANK, BLANK],
             "pool 1, preferred over null": ratio(*first[AWAY, [PREFERRED, NULL], BLANK]),

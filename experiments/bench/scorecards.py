@@ -5,7 +5,7 @@ from experiments.bench.protocol import Rows, pairs_session
 from experiments.calibration import goals
 from experiments.lee_maunsell_2010 import EXPERIMENT, recipe
 
-GOALS = goals.published(EXPERIMENT.targets)
+GOALS = goals.published(EXPERIMENT.goals)
 
 
 def run(circuit: Circuit, repeats: int, seed: int) -> dict[str, Rows]:

@@ -15,12 +15,13 @@ def answer(result: SummationResult) -> Answer:
     card = result.card
     value = card["simulated"]
     repeats = result.fits["averaging"].data.repeats.min()
-    headline = (
-        f"{states.verdict(card, published.KEY, repeats, published.FEWEST_REPEATS)} attention "
+    finding = (
+        "attention "
         f"scales the response to one stimulus by {value['single_slope']:.2f} (monkeys: 1.13), and "
         f"moving it within a pair scales it by {value['preferred_over_null_attended']:.2f} "
         "(monkeys: 1.55)."
     )
+    headline = states.headline(card, published.KEY, repeats, published.FEWEST_REPEATS, finding)
     fitted = f"{result.reliable.sum()} of {len(result.reliable)} units"
     if result.reliable.any():
         ranking = (
@@ -34,8 +35,8 @@ def answer(result: SummationResult) -> Answer:
         ranking = "No unit reaches a signal-to-noise ratio of 2, so the models are not ranked."
     gains = (
         f"In the average cell, attention scales its own input by {value['attended_gain']:.2f} and "
-        f"the other by {value['unattended_gain']:.2f} (monkeys: 1.425 and 0.901). None of the "
-        "fitted values was tuned for."
+        f"the other by {value['unattended_gain']:.2f} (monkeys: 1.425 and 0.901). Input gain "
+        "contains the other three models, so its first place is no finding."
     )
     return Answer(headline, [ranking, gains, *states.misses(card)])
 

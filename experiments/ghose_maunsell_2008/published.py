@@ -1,7 +1,7 @@
 """The numbers of Ghose & Maunsell (2008), and the range that each measure is held to."""
 
 from experiments import normalization
-from experiments.scorecard import OURS, Target
+from experiments.scorecard import OURS, Role, Target
 
 WINDOW = (0.5, 2.5)
 BEFORE = (-0.5, 0.0)
@@ -41,7 +41,12 @@ ANOVA = {
 }
 CELLS = 159
 
-KEY = ["null_over_preferred", "single_slope", "preferred_over_null_attended"]
+KEY = ["null_over_preferred", "single_slope", "pair_slope", "preferred_over_null_attended"]
+
+
+def _ranking(measure: str, label: str, role: Role) -> Target:
+    return Target(measure, label, low=1, role=role, basis="ranking")
+
 
 TARGETS = (
     Target("null_over_preferred", "Null over preferred", 0.5, 0.4, 0.6, "calibrated", OURS),
@@ -61,7 +66,7 @@ TARGETS = (
         role="calibrated",
         basis=OURS,
     ),
-    Target("weaker_position", "Weaker position over the stronger", 0.7, role="calibrated"),
+    Target.about("weaker_position", "Weaker position over the stronger", 0.7, "calibrated", 1),
     Target(
         "preferred_rate",
         "Preferred rate (spikes/s)",
@@ -78,22 +83,22 @@ TARGETS = (
         role="calibrated",
         basis=OURS,
     ),
-    Target("single_intercept", "Attended on unattended, single: intercept", 2.02),
-    Target("pair_slope", "Attended on unattended, pair: slope", 1.14),
-    Target("pair_intercept", "Attended on unattended, pair: intercept", 2.0),
-    Target("alpha", "Scaled power model: alpha", 0.578),
-    Target("n", "Scaled power model: n", 2.07),
-    Target("attended_gain", "Average cell: gain of the attended input", 1.425),
-    Target("unattended_gain", "Average cell: gain of the other input", 0.901),
     Target(
-        "input_gain_margin",
-        "Error of the next best model over input gain's",
-        low=1,
-        basis="ranking",
+        "pair_slope", "Attended on unattended, pair: slope", 1.14, 1.05, 1.25, "calibrated", OURS
     ),
-    Target("filter_over_spotlight", "Error of filter over spotlight", low=1, basis="ranking"),
-    Target(
-        "output_gain_margin", "Error of output gain over the next worst", low=1, basis="ranking"
+    Target.about("single_intercept", "Attended on unattended, single: intercept", 2.02, "informed"),
+    Target.about("pair_intercept", "Attended on unattended, pair: intercept", 2.0, "informed"),
+    # Plain adding has an alpha and an n of 1. The paper calls its values typical; they are
+    # taken as medians.
+    Target.about("alpha", "Scaled power model: alpha", 0.578, "informed", no_effect=1),
+    Target.about("n", "Scaled power model: n", 2.07, "informed", no_effect=1),
+    Target.about("attended_gain", "Average cell: gain of the attended input", 1.425, "informed", 1),
+    Target.about("unattended_gain", "Average cell: gain of the other input", 0.901, "informed", 1),
+    # The other three models are special cases of input gain, so it cannot fit worse.
+    _ranking(
+        "input_gain_margin", "Error of the next best model over input gain's", "by_construction"
     ),
+    _ranking("filter_over_spotlight", "Error of filter over spotlight", "informed"),
+    _ranking("output_gain_margin", "Error of output gain over the next worst", "predicted"),
     normalization.target("V4"),
 )

@@ -22,10 +22,13 @@ _NOT_BOLD = (
 def answer(result: SheetResult) -> Answer:
     """The headline and the evidence for it."""
     card, best = result.card, result.curves["best"].shares
-    headline = (
-        f"{states.verdict(card, published.KEY, result.repeats, published.FEWEST_REPEATS)} the "
-        f"sheet's best-tuned units show {name_of(best[0])} under the narrowest attention field, "
-        f"and {name_of(best[-1])} under the widest (published: response gain, then contrast gain)."
+    finding = (
+        f"the sheet's best-tuned units show {name_of(best[0])} under the narrowest attention "
+        f"field, and {name_of(best[-1])} under the widest (published: response gain, then contrast "
+        "gain)."
+    )
+    headline = states.headline(
+        card, published.KEY, result.repeats, published.FEWEST_REPEATS, finding
     )
     at, maps = schedule.RATIOS.index(published.RATIO), rate_model.maps()
     pattern = "; ".join(

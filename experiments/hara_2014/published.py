@@ -22,7 +22,7 @@ OBSERVER_TARGETS = (
         Target(f"threshold_{cues}", f"Contrast threshold with {cues} of 4 cued")
         for cues in (1, 2, 4)
     ),
-    Target("cueing_gain", "Threshold with 4 cued over that with 1 or 2", 2.7),
+    Target.about("cueing_gain", "Threshold with 4 cued over that with 1 or 2", 2.7, "predicted", 1),
 )
 
 TARGETS = (
@@ -53,13 +53,15 @@ TARGETS = (
             f"{cell}_lead",
             f"{CELLS[cell]}, ratio 1.4: lead of {effect.replace('-', ' ')}",
             low=0,
+            role="informed",
             basis="figure 4",
         )
         for cell, effect in PATTERN.items()
     ),
-    Target(
-        "drive_width", "Width of contrast sensitivity (deg)", DRIVE_WIDTH, basis="set in the input"
+    # Both widths are put into the sheet's input. The first comes back; the second need not.
+    Target.about(
+        "drive_width", "Width of contrast sensitivity (deg)", DRIVE_WIDTH, "by_construction"
     ),
-    Target("field_width", "Width of cue sensitivity (deg)", FIELD_WIDTH, basis="4.82 in the input"),
-    Target("width_ratio", "Their ratio", RATIO, low=1, basis="figure 3"),
+    Target.about("field_width", "Width of cue sensitivity (deg)", FIELD_WIDTH, "informed"),
+    Target("width_ratio", "Their ratio", RATIO, low=1, role="informed", basis="figure 3"),
 )

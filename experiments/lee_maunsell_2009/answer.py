@@ -10,14 +10,14 @@ def answer(result: ContrastResult) -> Answer:
     """The headline and the evidence for it."""
     card = result.card
     value, published = card["simulated"], card["published"]
-    verdict = states.verdict(card, KEY, result.fit.data.repeats.min(), FEWEST_REPEATS)
-    headline = (
-        f"{verdict} across units, attention's effect correlates with the strength of stimulus "
+    finding = (
+        "across units, attention's effect correlates with the strength of stimulus "
         f"interaction at r = {value['index_correlation']:z.2f} (monkey: "
         f"{published['index_correlation']:.2f}), and one equation explains "
         f"{value['variance_explained']:.0%} of both (monkey: "
         f"{published['variance_explained']:.0%})."
     )
+    headline = states.headline(card, KEY, result.fit.data.repeats.min(), FEWEST_REPEATS, finding)
     paragraphs = [
         f"The regression of one index on the other has an intercept of {value['intercept']:z.3f}. "
         "Near zero, it says that a unit whose stimuli do not interact is not moved by attention "

@@ -14,7 +14,8 @@ from analysis.fit.resampling import intervals
 from analysis.inference import partial_correlation, weighted_regression, york_regression
 from analysis.models.registry import MODELS
 from analysis.samples import Trials, trials_of
-from analysis.statistics import Floats, correlation
+from analysis.signatures import high_contrast_ratio
+from analysis.statistics import Floats, correlation, mean_of_known
 from experiments.fits import column
 
 PARTS = ("attention", "interaction")
@@ -44,6 +45,13 @@ class Curves:
     def index(self) -> Floats:
         """Equation 9, for each unit."""
         return column(self.fit, "modulation_index")
+
+    @property
+    def high_contrast_ratios(self) -> list[Floats]:
+        """For each curve, the mean unit's rate at the highest contrast over its best before."""
+        data = self.fit.data
+        table = data.conditions.assign(rate=mean_of_known(data.mean.T)).sort_values("contrast")
+        return [high_contrast_ratio(rates) for _, rates in table.groupby("curve")["rate"]]
 
     def interval(self, resamples: int) -> Floats:
         """Each unit's 95% bootstrap interval of the index, as two rows."""

@@ -110,5 +110,6 @@ def _of_curves(
         "sigmoid_fit": fits.column(attention.fit, "variance_explained"),
         "exponent": fits.column(attention.fit, "n"),
         "c50": fits.column(attention.fit, "c50_1"),
+        "high_contrast_ratio": np.min([curves[part].high_contrast_ratios for part in PARTS]),
         "response_gain": np.mean(effects == "response-gain"),
     }

@@ -15,10 +15,12 @@ _REPLAYED = Experiment(
     columns=schedule.COLUMNS,
     windows=recipe.RATES,
     targets=published.TARGETS,
+    goals=published.GOALS,
     highlights=(
         *(f"{name}_modulation" for name in published.MODULATIONS),
         "two_preferred_over_one",
         "variance_explained",
+        "u",
         "hit_rate",
     ),
     task=task.task,

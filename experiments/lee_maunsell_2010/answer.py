@@ -49,39 +49,41 @@ def _headline(card: pd.DataFrame, repeats: int) -> str:
         fit = "fits less well than for the monkeys"
     elif value["baseline_weight"] > _NO_NORMALIZATION:
         fit = "fits only by turning its normalization off"
+    elif not within["chi2_per_dof"]:
+        fit = "follows the rates, but misses them by more than their noise"
     else:
         fit = "fits"
-    claims = (averages, matched == len(_NINE))
-    verdict = "Yes:" if all(claims) and fit == "fits" else "Partly:" if any(claims) else "No:"
-    if repeats < published.FEWEST_REPEATS:
-        verdict = (
-            f"Too few repeats to tell ({repeats}, where the paper asks for "
-            f"{published.FEWEST_REPEATS}). So far"
-        )
-    return (
-        f"{verdict} this circuit {'averages' if averages else 'fails to average'} two stimuli "
-        f"as MT cells do, attention's effect is in the monkeys' range on {matched} of "
-        f"{len(_NINE)} measures, and the normalization equation {fit}."
+    finding = (
+        f"this circuit {'averages' if averages else 'fails to average'} two stimuli as MT cells "
+        f"do, attention's effect is in the monkeys' range on {matched} of {len(_NINE)} measures, "
+        f"and the normalization equation {fit}."
     )
+    partly = averages or matched == len(_NINE)
+    return states.headline(card, partly, repeats, published.FEWEST_REPEATS, finding)
 
 
 def _fit_paragraph(fits: pd.DataFrame, measures: pd.DataFrame, card: pd.DataFrame) -> str:
     left_out = fits["status"][fits["status"] != "ok"].value_counts()
     reasons = ", ".join(f"{count} {str(why).replace('_', ' ')}" for why, count in left_out.items())
-    explained, by_sum = card["simulated"][["variance_explained", "variance_explained_by_sum"]]
+    value = card["simulated"]
+    explained = value["variance_explained"]
     if np.isnan(explained):
         return f"No unit could be fitted: {reasons}."
     sentences = [
         f"The equation explains {explained:.1%} of the variance of the median unit's responses "
-        f"(monkeys: {published.VARIANCE_EXPLAINED[0]:.1%}); plain adding, with no attention and "
-        f"nothing fitted, explains {by_sum:.1%}."
+        f"(monkeys: {published.VARIANCE_EXPLAINED[0]:.1%}). That alone says little: with no "
+        "attention and nothing fitted, plain averaging explains "
+        f"{value['variance_explained_by_average']:.1%} and plain adding "
+        f"{value['variance_explained_by_sum']:.1%}."
     ]
+    if not np.isnan(value["chi2_per_dof"]):
+        sentences.append(f"Its chi-squared is {value['chi2_per_dof']:.2f} per degree of freedom.")
     if bound := int((fits["at_bound"] != "").sum()):
         sentences.append(f"In {bound} of the {len(fits)} units a fitted parameter is at a bound.")
     if below := int((measures["two_preferred_over_one"] < 1).sum()):
         sentences.append(
-            f"In {below} units two preferred stimuli give less than one does. The equation cannot "
-            "produce that, and answers by lowering u and the weight of an empty location."
+            f"In {below} of the {len(fits)} two preferred stimuli give less than one does, "
+            "which the equation cannot produce."
         )
     if reasons:
         sentences.append(f"Units that could not be fitted: {reasons}.")

@@ -37,7 +37,7 @@ def raster(result: PairResult, unit: str | None = None) -> Figure:
 
 
 def psth_grid(result: PairResult, unit: str | None = None) -> Figure:
-    """The 4 x 4 grid of a cell, of a pool (``pool1``), or by default of all excitatory units."""
+    """The 4 x 4 grid of a cell, a pool (``pool1``, ``local1``), or by default of all units."""
     _require_whole(result)
     cells = list(result.psth.units)
     groups = {
@@ -165,7 +165,16 @@ def panels(result: PairResult) -> list[Panel]:
         ),
         Panel("psth_unit", "PSTHs of that unit", grid, psth_grid(result, unit)),
         population,
-        Panel("psth_pool", "PSTHs of location 1's interneurons", grid, psth_grid(result, "pool1")),
+        *(
+            Panel(
+                f"psth_{word}",
+                f"PSTHs of location 1's {pool} pool",
+                grid,
+                psth_grid(result, f"{word}1"),
+            )
+            for pool, word in (("lateral", "pool"), ("local", "local"))
+            if result.session.interneurons(pool)
+        ),
         Panel(
             "fit",
             "Measured against fitted rates",

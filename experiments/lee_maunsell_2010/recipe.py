@@ -10,16 +10,24 @@ from numpy.typing import ArrayLike
 
 from analysis.fit.fitting import Fit, fit
 from analysis.models.lee_maunsell import MODEL
-from analysis.modulation import attention_slope, mirrored, modulations, plain_sum, summation
+from analysis.modulation import (
+    attention_slope,
+    mirrored,
+    modulations,
+    plain_average,
+    plain_sum,
+    summation,
+)
 from analysis.pairs import AWAY, BLANK, NULL, PREFERRED, PairResponses, condition_of
 from analysis.psth import Psth, psth
 from analysis.responses import response_table
 from analysis.sliding import SlidingFit, sliding_fit
-from analysis.statistics import quartiles, ratio, squared_correlation
+from analysis.statistics import Floats, modulation_index, quartiles, ratio, squared_correlation
 from experiments import normalization, states
 from experiments.base import Result
-from experiments.fits import fit_table, with_inputs
-from experiments.lee_maunsell_2010.published import SMOOTHING, TARGETS, WINDOWS
+from experiments.fits import by_unit, column, fit_table, with_inputs
+from experiments.lee_maunsell_2010 import cortex
+from experiments.lee_maunsell_2010.published import AVERAGING, SMOOTHING, TARGETS, WINDOWS
 from experiments.rig import Session
 from experiments.scorecard import scorecard
 
@@ -65,19 +73,17 @@ def analyse(session: Session, over_time: bool = True) -> PairResult:
     pairs = _pairs(session)
     state = _state(session, pairs)
     fitted = fit(MODEL, pairs[""].summary, status=np.full(len(units), state))
-    measures = pd.DataFrame(
-        {"unit": units, **_plain_measures(pairs), **_fitted_measures(pairs[""], fitted)}
-    )
-    if state != "ok":
-        measures.loc[:, ~measures.columns.isin(["unit", *_PLAIN_RATES])] = np.nan
+    values = _plain_measures(pairs) | _fitted_measures(pairs[""], fitted)
+    if state == "ok":
+        values |= cortex.measures(session)
+    else:
+        values = {k: v if k in _PLAIN_RATES else np.multiply(v, np.nan) for k, v in values.items()}
 
     tables = {
         "responses": responses,
         "fits": fit_table(units, [fitted]),
-        "measures": measures,
-        "scorecard": scorecard(
-            TARGETS, _with_spread({name: measures[name] for name in measures.columns})
-        ),
+        "measures": by_unit(units, values),
+        "scorecard": scorecard(TARGETS, values),
     }
     sliding = None
     if state == "ok" and over_time:
@@ -87,9 +93,12 @@ def analyse(session: Session, over_time: bool = True) -> PairResult:
 
 
 def measure(session: Session) -> Mapping[str, ArrayLike]:
-    """The measures that need no fit."""
+    """The whole scorecard's measures, without the tables or the fits over time."""
     pairs = _pairs(session)
-    return _with_spread(_plain_measures(pairs)) if _state(session, pairs) == "ok" else {}
+    if _state(session, pairs) != "ok":
+        return {}
+    fitted = _fitted_measures(pairs[""], fit(MODEL, pairs[""].summary))
+    return _plain_measures(pairs) | fitted | cortex.measures(session)
 
 
 def _plain_measures(pairs: Mapping[str, PairResponses]) -> dict[str, ArrayLike]:
@@ -101,7 +110,7 @@ def _plain_measures(pairs: Mapping[str, PairResponses]) -> dict[str, ArrayLike]:
         mirrored(whole.mean, AWAY, k, BLANK) for k in (BLANK, NULL, PREFERRED)
     )
     both = mirrored(whole.mean, AWAY, PREFERRED, NULL)
-    return {
+    found = {
         **{
             f"{name}_modulation{suffix}": values
             for suffix in WINDOWS
@@ -112,27 +121,38 @@ def _plain_measures(pairs: Mapping[str, PairResponses]) -> dict[str, ArrayLike]:
         **dict(zip(_PLAIN_RATES, (blank, null, preferred), strict=True)),
         "fano_factor": mirrored(fano, AWAY, PREFERRED, BLANK),
         "normalization_index": normalization.index(preferred, null, both),
+        "direction_selectivity": modulation_index(preferred, null),
     }
+    low, _, high = quartiles(found["switch_modulation"])
+    two = found["two_preferred_over_one"]
+    averages = (two >= AVERAGING[0]) & (two <= AVERAGING[1])
+    return {**found, "switch_modulation_iqr": high - low, "averaging_share": averages.mean()}
 
 
 def _fitted_measures(whole: PairResponses, fitted: Fit) -> dict[str, ArrayLike]:
     predicted = with_inputs(fitted).reshape(whole.mean.shape)
     parameters = ("variance_explained", "u", "attended_weight", "baseline_weight")
+    freedom = column(fitted, "n_points") - column(fitted, "n_parameters")
+    bound = fitted.table["at_bound"][fitted.table["status"] == "ok"] != ""
+
+    def at_points(rates: Floats) -> Floats:
+        return rates.reshape(len(rates), -1)[:, fitted.problem.points]
+
     return {
         **{name: fitted.table[name] for name in parameters},
-        "variance_explained_by_sum": squared_correlation(
-            *(
-                rates.reshape(len(rates), -1)[:, fitted.problem.points]
-                for rates in (plain_sum(whole.mean), whole.mean)
+        **{
+            f"variance_explained_by_{name}": squared_correlation(
+                at_points(rule(whole.mean)), at_points(whole.mean)
             )
+            for name, rule in (("sum", plain_sum), ("average", plain_average))
+        },
+        # With single presentations there is no measured variance to scale it by.
+        "chi2_per_dof": np.where(
+            fitted.table["weighting"] == "variance", ratio(column(fitted, "chi2"), freedom), np.nan
         ),
+        "at_bound_share": ratio(bound.sum(), len(bound)),
         **{f"fitted_{k}_modulation": v for k, v in modulations(predicted).items()},
     }
-
-
-def _with_spread(measures: Mapping[str, ArrayLike]) -> dict[str, ArrayLike]:
-    low, _, high = quartiles(measures["switch_modulation"])
-    return {**measures, "switch_modulation_iqr": high - low}
 
 
 def _pairs(session: Session) -> dict[str, PairResponses]:

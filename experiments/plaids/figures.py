@@ -19,11 +19,11 @@ def answer(result: PlaidResult) -> Answer:
     """The headline and the evidence for it."""
     card = result.card
     value, repeats = card["simulated"], np.nanmin(result.fit.data.repeats)
-    headline = (
-        f"{states.verdict(card, ['mask_suppression'], repeats, _FEWEST_REPEATS)} an orthogonal "
-        "mask changes the median unit's response to its test grating by "
+    finding = (
+        "an orthogonal mask changes the median unit's response to its test grating by "
         f"{value['mask_suppression'] - 1:+z.0%}."
     )
+    headline = states.headline(card, ["mask_suppression"], repeats, _FEWEST_REPEATS, finding)
     evidence = (
         f"Both gratings are then at 50% contrast; a test of 12.5% changes by "
         f"{value['weak_test_suppression'] - 1:+z.0%}. The afferents add the two, so any "

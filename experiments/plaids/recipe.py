@@ -7,15 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis import designs
-from analysis.dataset import from_table
 from analysis.fit.fitting import Fit, fit
 from analysis.models.registry import MODELS
 from analysis.responses import response_table
-from analysis.samples import group
 from analysis.statistics import Floats, ratio, wrap
 from analysis.summary import Summary
-from analysis.table import Table
 from experiments import fits, normalization
 from experiments.base import Result
 from experiments.plaids.schedule import CONTRASTS
@@ -30,12 +26,18 @@ TARGETS = (
         "mask_suppression",
         "Test and mask over the test alone, at 50%",
         high=1,
-        role="calibrated",
+        role="informed",
         basis=OURS,
     ),
-    Target("weak_test_suppression", "The same for a test of 12.5%", high=1, basis=OURS),
     Target(
-        "two_over_sum", "Driven response to both over the sum of each alone", high=1, basis=OURS
+        "weak_test_suppression", "The same for a test of 12.5%", high=1, role="informed", basis=OURS
+    ),
+    Target(
+        "two_over_sum",
+        "Driven response to both over the sum of each alone",
+        high=1,
+        role="by_construction",
+        basis=OURS,
     ),
     normalization.target("V1"),
     Target("variance_explained", "Variance explained by tuned normalization"),
@@ -83,8 +85,7 @@ def _own_plaids(session: Session) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def summarise(session: Session) -> Summary:
     """Each unit's mean for each pair of test and mask contrasts."""
-    data = from_table(Table.of(responses(session)), [], None, [], "rate")
-    return group(data, designs.STIMULI)[1].summary
+    return fits.summary_of(responses(session))
 
 
 def measure(session: Session) -> Mapping[str, ArrayLike]:

@@ -14,6 +14,7 @@ EXPERIMENT: Experiment[recipe.SurroundResult] = Experiment(
     columns=schedule.COLUMNS,
     windows={"rate": published.WINDOW},
     highlights=(
+        *published.KEY,
         "amplitude_away",
         "baseline_away",
         "baseline_attended",

@@ -21,13 +21,21 @@ def answer(result: SurroundResult) -> Answer:
     """The headline, and what the paper's analysis concludes for each attention site."""
     card = result.card
     repeats = result.modelled.fits["away"].data.repeats.min()
-    headline = (
-        f"{states.verdict(card, published.KEY, repeats, published.FEWEST_REPEATS)} "
-        f"{card.loc[published.KEY, 'within'].sum()} of table 1's {len(published.KEY)} medians are "
-        f"inside the monkeys' quartiles, and {card['simulated']['unnormalized_share']:.0%} of "
-        "units are best fitted with attention outside normalization (monkeys: 66%)."
-    )
-    paragraphs = []
+    value, levels = card["simulated"], card.loc[published.LEVELS, "within"]
+    finding = "no unit passes the tuning criteria, so table 1 has no values."
+    if value["tuned_share"]:
+        finding = (
+            f"attention changes the tuning's amplitude by {value['attention_on_amplitude']:+z.0f}% "
+            f"(monkeys: +26%), the surround its baseline by {value['surround_on_baseline']:+z.0f}% "
+            f"(monkeys: -31%), and {levels.sum()} of table 1's {len(levels)} medians are inside "
+            "the monkeys' quartiles."
+        )
+    headline = states.headline(card, published.KEY, repeats, published.FEWEST_REPEATS, finding)
+    paragraphs = [
+        f"{value['unnormalized_share']:.0%} of units are best fitted with attention outside "
+        "normalization (monkeys: 66%). This analysis favours those models wherever attention "
+        "acts, so the share says little about the circuit."
+    ]
     for site, tuning in result.tuning.items():
         choice = result.choice(site)
         best = choice.iloc[int(choice["best_by_aic"].argmax())]

@@ -1,8 +1,9 @@
 """The numbers of Sanayei et al. (2015), and the range that each measure is held to."""
 
 from itertools import product
+from math import nan
 
-from experiments.scorecard import OURS, Target
+from experiments.scorecard import OURS, Role, Target
 
 WINDOW = (0.2, 0.5)
 FEWEST_REPEATS = 8
@@ -75,7 +76,28 @@ TABLE_2 = {
 #: The cells that each size of attention field wins, among all 18 models.
 FIELDS = {"narrow": 60, "variable": 32, "wide": 13}
 
-KEY = [f"{name}_{curve}" for name, curve in product(PARAMETERS, CURVES)]
+#: Table 1's medians. A cell with no effect of attention or of the surround passes all twelve.
+LEVELS = [f"{name}_{curve}" for name, curve in product(PARAMETERS, CURVES)]
+#: Its effects: the change in a parameter's median from the curve ``away`` to another.
+CHANGES = {
+    f"{cause}_on_{name}": (name, curve)
+    for cause, curve in (("attention", "attended"), ("surround", "surround_away"))
+    for name in ("amplitude", "baseline")
+}
+KEY = ["attention_on_amplitude", "surround_on_baseline", "baseline_less_amplitude"]
+
+_CHANGE_RANGES: tuple[tuple[str, str, float, float, Role], ...] = (
+    ("attention_on_amplitude", "Attention's effect on the amplitude", 15, 40, "calibrated"),
+    ("attention_on_baseline", "Attention's effect on the baseline", 2, 15, "informed"),
+    ("surround_on_amplitude", "Surround's effect on the amplitude", -15, 25, "calibrated"),
+    ("surround_on_baseline", "Surround's effect on the baseline", -45, -15, "calibrated"),
+)
+
+
+def _change(name: str, curve: str) -> int:
+    medians = dict(zip(CURVES, (row[0] for row in TABLE_1[name]), strict=True))
+    return round(100 * (medians[curve] / medians["away"] - 1))
+
 
 TARGETS = (
     *(
@@ -93,23 +115,43 @@ TARGETS = (
         role="calibrated",
         basis=OURS,
     ),
-    Target("suppression_index", "Suppression index"),
     *(
-        Target(
+        Target(name, f"{label} (%)", _change(*CHANGES[name]), low, high, role, OURS)
+        for name, label, low, high, role in _CHANGE_RANGES
+    ),
+    Target(
+        "baseline_less_amplitude",
+        "Surround's effect on baseline less that on amplitude (points)",
+        _change(*CHANGES["surround_on_baseline"]) - _change(*CHANGES["surround_on_amplitude"]),
+        high=0,
+        role="calibrated",
+        basis=OURS,
+    ),
+    Target("suppression_index", "Suppression index", role="informed"),
+    *(
+        Target.correlation(
             f"correlation_{panel}",
             f"Figure 5{panel.upper()}: attention ({attention}) against surround (attend {where})",
             r,
+            CELLS,
+            "predicted",
         )
         for panel, (attention, where, r) in FIGURE_5.items()
     ),
-    Target(
-        "unnormalized_share",
-        "Share best fitted with attention outside normalization",
-        0.657,
-        0.5,
-        basis="a majority",
-    ),
-    Target(
-        "additive_share", "Share best fitted by an additive model", 0.743, 0.5, basis="a majority"
+    # These models also win most cells that were generated with attention inside normalization.
+    *(
+        Target(
+            f"{name}_share",
+            f"Share best fitted {label}",
+            share,
+            0.5,
+            nan,
+            "by_construction",
+            "a majority",
+        )
+        for name, label, share in (
+            ("unnormalized", "with attention outside normalization", 0.657),
+            ("additive", "by an additive model", 0.743),
+        )
     ),
 )

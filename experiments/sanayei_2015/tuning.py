@@ -12,7 +12,7 @@ from analysis.errors import DataError
 from analysis.fit.fitting import Fit, fit
 from analysis.inference import repeated_measures_anova, spearman, suppression_index
 from analysis.models.registry import MODELS
-from analysis.statistics import Floats, modulation_index, wrap
+from analysis.statistics import Floats, modulation_index, quartiles, ratio, wrap
 from analysis.summary import Summary
 from experiments.fits import column
 from experiments.sanayei_2015 import published
@@ -73,6 +73,15 @@ class Tuning:
             for name in published.PARAMETERS
             for curve, one in self.fits.items()
         }
+        changes = {
+            effect: 100
+            * (ratio(*(quartiles(found[f"{name}_{c}"])[1] for c in (curve, "away"))) - 1)
+            for effect, (name, curve) in published.CHANGES.items()
+        }
+        found |= changes
+        found["baseline_less_amplitude"] = (
+            changes["surround_on_baseline"] - changes["surround_on_amplitude"]
+        )
         for panel, (attention, where, _) in published.FIGURE_5.items():
             x, y = indices[f"surround_index_{where}"], indices[f"attention_index_{attention}"]
             if min(len(np.unique(v[np.isfinite(v)])) for v in (x, y)) > 1:

@@ -29,20 +29,29 @@ TARGETS = (
         0.94,
         0.76,
         0.99,
-        "calibrated",
+        "informed",
         "monkeys' range",
     ),
     Target(
         "error_rate",
         "Trials ended by a false alarm or a distractor",
         high=0.25,
-        role="calibrated",
+        role="informed",
         basis=OURS,
     ),
     Target("threshold", "Change in speed that is detected half the time"),
     Target("d_prime", "d' of the usual change"),
-    Target("d_prime_no_change", "d' of no change", low=-0.5, high=0.5, basis="chance"),
-    Target("d_prime_location", "d' of the cued against the other place in the field"),
+    Target(
+        "d_prime_no_change",
+        "d' of no change",
+        low=-0.5,
+        high=0.5,
+        role="by_construction",
+        basis="chance",
+    ),
+    Target(
+        "d_prime_location", "d' of the cued against the other place in the field", role="informed"
+    ),
     Target("reaction_time", "Reaction time (s)"),
     Target("detect_probability", "Detect probability of the units that prefer fast"),
 )

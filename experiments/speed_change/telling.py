@@ -14,6 +14,7 @@ from experiments.rig import Session
 from experiments.scorecard import scorecard
 from experiments.speed_change import figures
 from experiments.speed_change.behaviour import FEWEST_TRIALS, OUTCOMES, TARGETS, Behaviour
+from experiments.speed_change.session import WITH_FAR
 from experiments.study import Plot
 
 
@@ -58,6 +59,7 @@ def with_monkey(study: Experiment[Any]) -> Experiment[Any]:
         exhibits=exhibits,
         plots=plots,
         behaviour_targets=TARGETS,
+        observed_layout=WITH_FAR,
     )
 
 

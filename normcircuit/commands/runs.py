@@ -56,7 +56,9 @@ def run(
     workers: WorkersOption = None,
     trace: Annotated[
         list[str] | None,
-        typer.Option(metavar="CELL", help="Record voltages and conductances of u01, pool1_01, ..."),
+        typer.Option(
+            metavar="CELL", help="Record voltages and conductances of u01, pool1_01, local1_01, ..."
+        ),
     ] = None,
     trace_seconds: Annotated[float, typer.Option(help="How long to trace, from the start.")] = 60,
     overwrite: OverwriteOption = False,

@@ -6,6 +6,7 @@ from pathlib import Path
 from circuit.diagrams import diagram
 from circuit.files import load_circuit
 from experiments.base import Panel
+from experiments.scorecard import ROLES
 from normcircuit import plot
 from normcircuit.report import scorecard
 from normcircuit.report.page import write_page
@@ -30,6 +31,8 @@ def write_report(run: Run, folder: Path) -> None:
         run=run,
         answer=run.answer,
         rows=scorecard.rows(run.scorecard),
+        roles=ROLES,
+        on_preset=scorecard.on_preset(run),
         exhibits=run.experiment.exhibits(run.result),
         parameters=parameters,
         changed={name: text for name, text, _ in parameters if values[name] != defaults.get(name)},
@@ -43,8 +46,8 @@ def _panels(run: Run) -> Iterator[Panel]:
         "circuit",
         "The circuit",
         "Arrows excite and dots inhibit; a dotted line has no effect in this run. Weights are "
-        "summed over the synapses onto one cell, and are those of the median unit.",
-        diagram(run.circuit, run.experiment.layout),
+        "summed over the synapses onto one cell, and are those of a typical one.",
+        diagram(run.circuit, run.layout),
     )
     yield from run.experiment.panels(run.result)
     for cell in list(run.traces)[:_MOST_TRACES]:

@@ -5,11 +5,15 @@ from math import isnan
 
 import pandas as pd
 
+from circuit.files import load_circuit
+from normcircuit.runs import Run
+
 
 @dataclass(frozen=True)
 class Row:
     """One measure, as text."""
 
+    measure: str
     label: str
     simulated: str
     quartiles: str
@@ -25,6 +29,7 @@ def rows(scorecard: pd.DataFrame) -> list[Row]:
     """Format each row of a scorecard."""
     return [
         Row(
+            measure=row["measure"],
             label=row["label"],
             simulated=_number(row["simulated"]),
             quartiles=_between(_number(row["simulated_low"]), _number(row["simulated_high"])),
@@ -37,6 +42,11 @@ def rows(scorecard: pd.DataFrame) -> list[Row]:
         )
         for row in scorecard.to_dict("records")
     ]
+
+
+def on_preset(run: Run) -> bool:
+    """Whether a run's circuit is the one that the roles speak of."""
+    return run.circuit == load_circuit(run.experiment.preset)
 
 
 def _number(value: float) -> str:

@@ -22,6 +22,7 @@ benchmark: .venv/.with-benchmark
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/engine.py
 	$(BIN)/python benchmarks/fitting.py
+	$(BIN)/python benchmarks/release.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("normcircuit needs Python 3.11 or later: try make PYTHON=python3.12")'

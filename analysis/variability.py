@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.errors import DataError
-from analysis.statistics import Floats, mean_of_known, ratio, variance_of_known
+from analysis.statistics import Floats, mean_of_known, quartiles, ratio, variance_of_known
 
 
 def fano_factor(counts: ArrayLike) -> Floats:
@@ -38,6 +38,15 @@ def noise_correlation(counts: ArrayLike) -> Floats:
     if others < 1:
         return np.full(len(data), np.nan)
     return np.where(length > 0, (flat @ flat.sum(axis=0) - 1) / others, np.nan)
+
+
+def correlation_change(attended: ArrayLike, unattended: ArrayLike) -> float:
+    """The change, in percent, in the units' median noise correlation.
+
+    It has no value if that starts below 0.02, since a share of next to nothing would be noise.
+    """
+    after, before = (quartiles(values)[1] for values in (attended, unattended))
+    return 100 * (after / before - 1) if before > 0.02 else np.nan
 
 
 def isi_cv(trains: Sequence[ArrayLike]) -> float:

@@ -35,6 +35,8 @@ PARAMETERS = (
     Parameter("inhibition.local_weight", "nS", 0, 5000, "Their weights, summed", default=570),
     shared_noise.LOCAL,
 )
+#: What a calibration tunes besides, in a circuit that has local pools.
+TUNED = ("local.bias", "local.weight", "local.lateral_weight", "inhibition.local_weight")
 
 
 def present(settings: Settings) -> bool:

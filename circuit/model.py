@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from circuit import attention, toml_text
+from circuit import attention, local_pools, toml_text
 from circuit.blueprint import Blueprint
 from circuit.drive import TICK
 from circuit.errors import CircuitError, unknown_name
@@ -68,7 +68,7 @@ class Circuit(Settings):
     @property
     def tuned(self) -> list[str]:
         """The parameters that a calibration tunes, unless it is given others."""
-        return list(self._mechanism.tuned)
+        return [*self._mechanism.tuned, *local_pools.TUNED * local_pools.present(self)]
 
     def replace(self, changes: Mapping[str, object]) -> "Circuit":
         """A copy with new values, such as ``{"attention.gain": 1.4, "pools.delay": "10 ms"}``."""

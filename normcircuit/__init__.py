@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from analysis.fit.study import Comparison
     from analysis.models.custom import custom_model
     from circuit.errors import CircuitError, SimulationError
-    from circuit.files import load_circuit
+    from circuit.files import BasePresetWarning, load_circuit
     from circuit.model import Circuit
     from circuit.simulation import NoCompilerWarning
     from experiments.calibration.result import Calibration
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from normcircuit.sweeping.result import Sweep
 
 __all__ = [
+    "BasePresetWarning",
     "Bench",
     "Calibration",
     "Circuit",
@@ -71,6 +72,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "BasePresetWarning": "circuit.files",
     "Calibration": "experiments.calibration.result",
     "calibrate": "normcircuit.calibrating",
     "Bench": "normcircuit.comparing",

@@ -46,7 +46,8 @@ def _card(rows: Sequence[scorecard.Row]) -> str:
     header = ("circuit", "paper", "range", "within")
     numbers = {row: (row.simulated, row.published, row.range, row.verdict) for row in rows}
     taken = sum(max(map(len, column)) + 2 for column in zip(header, *numbers.values(), strict=True))
-    blank, lines = ("",) * len(header), [("", *header)]
+    lines: list[tuple[str, ...]] = [("", *header)]
+    blank = ("",) * len(header)
     for role in ROLES:
         if own := [row for row in rows if row.role == role]:
             lines.append((f"{role}:", *blank))

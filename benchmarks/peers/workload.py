@@ -1,4 +1,4 @@
-"""The network and schedule of the default run, which every contestant gets."""
+"""The default run's schedule and the network of mt-0.1, which every contestant gets."""
 
 from circuit.blueprint import Blueprint
 from circuit.drive import Drive, ticks
@@ -7,7 +7,7 @@ from experiments.lee_maunsell_2010.schedule import schedule
 from experiments.speed_change.session import WITH_FAR, to_drive
 from experiments.speed_change.task import task
 
-CIRCUIT = load_circuit("mt")
+CIRCUIT = load_circuit("mt-0.1")
 
 
 def drive(seconds: float) -> Drive:

@@ -83,7 +83,7 @@ def _plain(value: object) -> object:
 
 def _jobs(circuits: Mapping[str, Circuit], repeats: int, seed: int) -> Iterator[Job]:
     # Recovery is about the analyses, so one MT circuit and one V1 circuit serve for all.
-    v1 = load_circuit("v1")
+    v1 = load_circuit("v1-0.1")  # The gains of the recovery were chosen for it.
     first = next((name for name, circuit in circuits.items() if has_pools(circuit)), None)
     for site in recovery.THROUGH_POOLS:
         yield v1.name, seed, partial(recovery.run_surround, v1, site, repeats, seed)

@@ -51,7 +51,8 @@ class Probe:
     ) -> dict[str, float]:
         studies = {"": (self.experiment, self.task)}
         studies |= {f"{other.name}:": (other, other.task(other.quick)) for other in self.others}
-        values, aimed = {}, {goal.measure for goal in self.goals}
+        values: dict[str, float] = {}
+        aimed = {goal.measure for goal in self.goals}
         for prefix, (study, task) in studies.items():
             if not (targets := [t for t in study.targets if prefix + t.measure in aimed]):
                 continue
@@ -111,7 +112,7 @@ class Search:
             generation, place = divmod(number, len(seeds))
             if (measures := recall(number)) is None:
                 seed = self.first_seed + generation * (max(seeds) + 1) + seeds[place]
-                measures = self._measure(values, int(seed))
+                measures = self._measure(values, seed)
             return Evaluation(
                 number, generation, values, measures, loss(self.probe.goals, measures)
             )

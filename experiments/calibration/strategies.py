@@ -19,7 +19,7 @@ Measures = Sequence[Mapping[str, float]]
 class Strategy(Protocol):
     """`seeds` has an entry for each point of a generation: points with equal ones share a seed."""
 
-    seeds: Sequence[int]
+    seeds: list[int]
 
     @property
     def best(self) -> Floats:
@@ -86,8 +86,9 @@ class Regression:
     ) -> None:
         self._goals, self._bounds, self._step, self._rng = goals, bounds.T, step, rng
         self._pairs = max(-(-len(bounds) // 2), 2)
-        centres = max(self._pairs // 2, 2)
-        self.seeds = [*np.arange(self._pairs).repeat(2), *range(self._pairs, self._pairs + centres)]
+        centres = max(3 * self._pairs // 4, 3)
+        self.seeds = [k // 2 for k in range(2 * self._pairs)]
+        self.seeds += range(self._pairs, self._pairs + centres)
         self.best = self._last_good = np.zeros(len(bounds))
         self._directions = np.empty((0, len(bounds)))
         self._history: list[tuple[Floats, Floats]] = []

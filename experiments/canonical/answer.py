@@ -27,7 +27,7 @@ def answer(result: SignsResult) -> Answer:
         if (names := [sign for sign, found in signs.items() if found == verdict])
     ]
     away, attended = card["simulated"][["correlation_driven", "correlation_attended"]]
-    change = table.loc["correlation_change"]
+    change = table.to_dict("index")["correlation_change"]
     if isnan(change["effect"]):
         correlation = "The units share too little noise to tell whether attention lowers it."
     else:

@@ -58,7 +58,7 @@ SIGNS = {
         "correlation", "Noise correlation", 0.05, 0.28, "informed", "calibrated"
     ),
     "less correlation with attention": [
-        _row("correlation_change", "Attention's change of correlation (%)", "calibrated", high=-10)
+        _row("correlation_change", "Attention's change of correlation (%)", "informed", high=-10)
     ],
 }
 TARGETS = tuple(target for rows in SIGNS.values() for target in rows)

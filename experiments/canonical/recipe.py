@@ -97,9 +97,9 @@ class Battery:
             found |= {
                 f"{name}_{state}": np.concatenate([p[name] for p in parts]) for name in parts[0]
             }
-        attended, away = (quartiles(found[f"correlation_{s}"])[1] for s in ("attended", "driven"))
-        # A change relative to next to nothing would be noise.
-        change = 100 * (attended / away - 1) if away > 0.02 else np.nan
+        change = variability.correlation_change(
+            found["correlation_attended"], found["correlation_driven"]
+        )
         return found | {"correlation_change": np.asarray(change)}
 
     def intervals(self) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from analysis.psth import psth
 from analysis.signatures import transient_ratio
 from analysis.statistics import Floats, ratio
-from analysis.variability import noise_correlation
+from analysis.variability import correlation_change, noise_correlation
 from experiments.lee_maunsell_2010.published import SMOOTHING, SUSTAINED, WINDOWS
 from experiments.rig import Session
 
@@ -28,21 +28,26 @@ def measures(session: Session) -> dict[str, ArrayLike]:
         (0, SUSTAINED[1]),
         SMOOTHING,
     )
+    stimuli = (usable[["stim1", "stim2"]] != "blank").sum(axis="columns")
+    unattended = usable["attend"] == "away"
+    on_pairs, off_pairs = (
+        _correlation(session, usable[(stimuli == 2) & cued]) for cued in (~unattended, unattended)
+    )
     return {
-        "noise_correlation": noise_correlation(_unattended_rates(session)),
+        "noise_correlation": _correlation(session, usable[unattended & (stimuli > 0)]),
+        "pair_correlation_change": correlation_change(on_pairs, off_pairs),
         "onset_transient": transient_ratio(course.times, course.rate.mean(axis=0)[0], SUSTAINED),
         **{f"{pool}_attention": _attention(session, alone, pool) for pool in ("lateral", "local")},
     }
 
 
-def _unattended_rates(session: Session) -> Floats:
-    """Units by the 15 displays that hold a stimulus by repeats, with NaN for a missing repeat."""
-    shown = session.usable.query("attend == 'away' and (stim1 != 'blank' or stim2 != 'blank')")
-    displays = shown.groupby(["stim1", "stim2"])
+def _correlation(session: Session, shown: pd.DataFrame) -> Floats:
+    """Each unit's noise correlation, pooled over the conditions that were `shown`."""
+    displays = shown.groupby(["attend", "stim1", "stim2"])
     display, repeat = displays.ngroup().to_numpy(), displays.cumcount().to_numpy()
     rates = np.full((len(session.units), display.max() + 1, repeat.max() + 1), np.nan)
     rates[:, display, repeat] = session.recording.rates(session.units, shown["onset"], *WINDOWS[""])
-    return rates
+    return noise_correlation(rates)
 
 
 def _attention(session: Session, alone: dict[int, pd.DataFrame], pool: str) -> float:

@@ -86,6 +86,13 @@ TARGETS = (
         statistic="mean",
     ),
     _band("noise_correlation", "Noise correlation, unattended", 0.05, 0.28),
+    Target(
+        "pair_correlation_change",
+        "Attention's change of it, with two stimuli (%)",
+        high=-10,
+        role="informed",
+        basis=OURS,
+    ),
     _band("onset_transient", "Preferred alone: peak over sustained rate", 1.5, nan),
     *(
         _band(f"{pool}_attention", f"Attention's effect on the {pool} pool (%)", -50, 50)

@@ -123,7 +123,7 @@ TARGETS = (
         "baseline_less_amplitude",
         "Surround's effect on baseline less that on amplitude (points)",
         _change(*CHANGES["surround_on_baseline"]) - _change(*CHANGES["surround_on_amplitude"]),
-        high=0,
+        high=-1,
         role="calibrated",
         basis=OURS,
     ),

@@ -1,0 +1,142 @@
+"""The signs of normalization: in Poisson cells whose answer is known, and in the circuit."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import normcircuit as nc
+from analysis.recording import Recording
+from experiments.canonical import EXPERIMENT, schedule
+from experiments.rig import Rig, Session
+
+UNITS = [f"u{k}" for k in range(24)]
+
+
+def poisson_session(circuit, response, preferred=0.0, repeats=30):
+    """`response` takes each location's contrast-weighted tuning, and its total contrast."""
+    rig = SimpleNamespace(circuit=circuit, seed=1, period=360.0, record=lambda plan: plan)
+    shown = schedule.conduct(rig, schedule.task({}), repeats).presentations
+    first, second = shown["preferred_contrast"], shown["null_contrast"]
+    rng, spikes = np.random.default_rng(1), {}
+    directions = np.resize(preferred, len(UNITS))
+    for unit, direction in zip(UNITS, directions, strict=True):
+        alike = np.cos(np.radians(shown["angle"] - direction))
+        drive = first * np.exp(2 * (alike - 1)) + second * np.exp(2 * (-alike - 1))
+        rate = 10 + response(drive, first + second, shown["surround_contrast"])
+        length = shown["offset"] - shown["onset"]
+        number = rng.poisson(rate * length)
+        times = np.repeat(shown["onset"] + 0.05, number) + length.repeat(number) * rng.random(
+            number.sum()
+        )
+        spikes[unit] = np.sort((times * 1e4).astype(np.int64))
+    cells = pd.DataFrame({"unit": UNITS, "kind": "excitatory", "preferred_direction": directions})
+    return Session(Recording(cells, spikes, 1e-4), shown.assign(afferent_drive=first))
+
+
+def normalizing(drive, contrast, surround):
+    return 200 * drive / (0.1 + contrast + 0.5 * surround)
+
+
+def values(result):
+    return result.card["simulated"]
+
+
+@pytest.mark.parametrize(("columns", "preferred"), [(1, 0), (3, [0, 120, 240])])
+def test_the_normalization_equation_shows_its_signs_at_their_known_sizes(mt, columns, preferred):
+    circuit = mt.replace({"units.columns": columns})
+    result = EXPERIMENT.analyse(poisson_session(circuit, normalizing, preferred))
+    alone, null = 200 * 0.5 / 0.6, np.exp(-4)
+    known = {
+        "within_location": (10 + 100 * (1 + null) / 1.1) / (10 + alone),
+        "surround_ratio": (10 + 200 / 1.6) / (10 + 200 / 1.1),
+        "equal_weight": 0.6 / 1.1,
+        "winner_lead": (0.6 - 0.225) / 0.725,
+        "width_ratio": 1,
+        "fano_driven": 1,
+        "isi_cv_driven": 1,
+        "correlation_driven": 0,
+    }
+    assert dict(values(result)[list(known)]) == pytest.approx(known, abs=0.05)
+    signs = result.tables["signs"].set_index("measure").loc[list(known)]
+    assert (signs["effect_low"] - 0.02 < list(known.values())).all()
+    assert (signs["effect_high"] + 0.02 > list(known.values())).all()
+    absent = {"an onset transient", "weak noise correlation"}
+    assert {sign for sign, found in result.signs.items() if found == "absent"} == absent
+    assert set(list(result.signs.values())[:5]) == {"present"}
+
+
+def test_linear_cells_show_no_sign_of_normalization(mt):
+    result = EXPERIMENT.analyse(poisson_session(mt, lambda drive, *_: 300 * drive))
+    assert list(result.signs.values())[:4] == ["absent"] * 4
+    assert not EXPERIMENT.answer(result).headline.startswith("Yes")
+
+
+def test_an_iceberg_widens_the_tuning(mt):
+    def iceberg(drive, *_):
+        return 400 * np.maximum(drive - 0.09, 0) ** 0.5
+
+    signs = EXPERIMENT.analyse(poisson_session(mt, iceberg)).signs
+    assert signs["contrast-invariant tuning"] == "absent"
+
+
+def test_two_repeats_prove_nothing_and_a_missing_condition_is_named(mt):
+    session = poisson_session(mt, normalizing, repeats=2)
+    result = EXPERIMENT.analyse(session)
+    assert "present" not in result.signs.values()
+    assert EXPERIMENT.answer(result).headline.startswith("Too few repeats")
+    shown = session.presentations
+    edited = shown.assign(excluded=np.where(shown["surround_contrast"] > 0, "mine", ""))
+    assert EXPERIMENT.analyse(replace(session, presentations=edited)).state == "incomplete"
+
+
+@pytest.fixture(scope="module")
+def intact():
+    return nc.run("canonical", trace=["local1_01"], trace_seconds=3)
+
+
+def lesioned(mt, changes):
+    session = EXPERIMENT.conduct(Rig(mt.replace(changes), 1), EXPERIMENT.task(EXPERIMENT.quick), 30)
+    found = EXPERIMENT.measure(session)
+    return {t.measure: t.summary(found[t.measure]) for t in EXPERIMENT.targets}
+
+
+def test_mt_is_like_cortex(intact):
+    found = values(intact.result)
+    assert 0.8 <= found["fano_driven"] <= 1.5
+    assert 0.05 <= found["correlation_driven"] <= 0.28
+    assert found["onset_transient"] >= 1.5
+    assert max(found["within_location"], found["within_location_full"]) <= 0.9
+    assert found["saturation_index"] > 0.2
+    assert found["surround_ratio"] < 0.8
+
+
+def test_the_run_is_stored_drawn_and_exported_with_both_classes(intact, tmp_path):
+    page = nc.save_run(intact, tmp_path).read_text(encoding="utf-8")
+    assert "The signs" in page
+    figures = {path.stem for path in tmp_path.glob("figures/*")}
+    assert figures == {"circuit", "trace_local1_01", *nc.plot.names(intact)}
+    back = nc.load_run(tmp_path)
+    pd.testing.assert_frame_equal(back.tables["signs"], intact.tables["signs"])
+    assert dict(back.units["pool"].value_counts()) == {"lateral": 128, "local": 64, "": 70}
+    assert back.traces["local1_01"]["g_inh"].max() > 0
+    trains = {train.name: train for train in nc.to_neo(back).segments[0].spiketrains}
+    assert trains["local2_32"].annotations["pool"] == "local"
+    assert len(trains["local1_01"]) == len(intact.spike_times("local1_01")) > 0
+    again = nc.fit(tmp_path, "ni-ray-maunsell").set_index("unit")["chi2"]
+    np.testing.assert_allclose(again[intact.fits["unit"]], intact.fits["chi2"], rtol=1e-5)
+
+
+def test_without_the_local_shunt_its_signs_go(mt, intact):
+    changes = {"inhibition.local_weight": 0, "shared_noise.units": 0}
+    found = lesioned(mt, changes)
+    assert found["onset_transient"] < 1.3
+    assert found["within_location_full"] > 0.98
+    assert abs(found["correlation_driven"]) < 0.03
+
+
+def test_without_the_lateral_shunt_the_surround_does_little(mt):
+    changes = {"inhibition.cross_weight": 0, "mutual.weight": 0}
+    assert lesioned(mt, changes)["surround_ratio"] == pytest.approx(1, abs=0.08)

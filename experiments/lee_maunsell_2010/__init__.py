@@ -19,6 +19,8 @@ _REPLAYED = Experiment(
     highlights=(
         *(f"{name}_modulation" for name in published.MODULATIONS),
         "two_preferred_over_one",
+        "fano_factor",
+        "noise_correlation",
         "variance_explained",
         "u",
         "hit_rate",

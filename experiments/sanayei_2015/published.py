@@ -88,7 +88,7 @@ KEY = ["attention_on_amplitude", "surround_on_baseline", "baseline_less_amplitud
 
 _CHANGE_RANGES: tuple[tuple[str, str, float, float, Role], ...] = (
     ("attention_on_amplitude", "Attention's effect on the amplitude", 15, 40, "calibrated"),
-    ("attention_on_baseline", "Attention's effect on the baseline", 2, 15, "informed"),
+    ("attention_on_baseline", "Attention's effect on the baseline", 2, 15, "calibrated"),
     ("surround_on_amplitude", "Surround's effect on the amplitude", -15, 25, "calibrated"),
     ("surround_on_baseline", "Surround's effect on the baseline", -45, -15, "calibrated"),
 )

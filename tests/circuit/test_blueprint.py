@@ -51,7 +51,9 @@ def test_attention_touches_only_its_site(mt, site, table):
 
 def test_inhibition_scale_multiplies_every_pool_to_unit_weight_and_no_other(mt):
     whole, half = mt.blueprint(2, 1), mt.replace({"inhibition.scale": 0.5}).blueprint(2, 1)
-    onto_units = [p.name for p in whole.projections if (p.source, p.target) == ("pools", "units")]
+    onto_units = [
+        p.name for p in whole.projections if p.target == "units" and p.source != "afferents"
+    ]
     assert differing(whole, half) == {f"{name}.w" for name in onto_units} != set()
     for name in onto_units:
         np.testing.assert_allclose(half.values()[f"{name}.w"], whole.values()[f"{name}.w"] / 2)
@@ -63,6 +65,7 @@ def test_every_parameter_reaches_the_network_and_only_counts_change_its_structur
         1, layout, [Stimulus(0.1, 0.3, 1, 0, contrast=0.2, speed=2)], [Attention(0, 1, 1)]
     )
     base = mt.replace({f"attention.{site}": 0.5 for site in SITES} | {"light.current": 10})
+    base = base.replace({"afferents.for_pools": 16, "inhibition.own_inputs": 4})
     before, inputs = base.blueprint(layout, 1), tables(base, drive)
     for name, parameter in base.parameters.items():
         if name.startswith("simulation."):
@@ -87,7 +90,7 @@ def test_another_seed_rewires_the_same_structure(mt):
 def test_a_pool_hears_its_own_location_and_inhibits_the_others(mt):
     wiring = {p.name: p for p in mt.blueprint(3, 1).projections}
     size, each = mt["pools.size"], mt["afferents.directions"] * mt["afferents.per_direction"]
-    assert (wiring["pool_drive"].pre // each - 3 == wiring["pool_drive"].post // size).all()
+    assert (wiring["pool_drive"].pre // each == wiring["pool_drive"].post // size).all()
     assert (wiring["mutual"].pre // size != wiring["mutual"].post // size).all()
     assert (wiring["excite3"].pre // each == 2).all()
     assert (np.bincount(wiring["mutual"].post) == 2 * mt["mutual.inputs"]).all()
@@ -137,7 +140,7 @@ def test_a_surround_inhibits_but_does_not_excite_and_regions_share_nothing(mt):
     excites = set(zip(wiring["excite1"].pre // each, field["excite1"], strict=True))
     inhibits = set(zip(wiring["shunt1"].pre // mt["pools.size"], field["shunt1"], strict=True))
     assert excites == {(0, 0), (2, 1)}
-    assert inhibits == {(0, 0), (1, 0), (2, 1)}
+    assert inhibits == {(1, 0)}
     assert wiring["mutual"].post.max() < 2 * mt["pools.size"]
 
 
@@ -152,7 +155,7 @@ def test_on_a_sheet_stimuli_attention_and_inhibition_fall_off_as_gaussians():
     np.testing.assert_allclose(wide, points)
     attended = rates(sheet, Drive(1, layout, [], [Attention(0, 1, 1, width=4)]))[0, :, 0]
     np.testing.assert_allclose(attended / sheet["afferents.spontaneous"], 1 + gaussian)
-    shunt = sheet.blueprint(layout, 1).projections[-1]
+    shunt = next(p for p in sheet.blueprint(layout, 1).projections if p.name == "shunt1")
     onto_first = shunt.post == 0
     total = np.bincount(
         shunt.pre[onto_first] // sheet["pools.size"], shunt.weights.value[onto_first]

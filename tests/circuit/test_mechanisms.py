@@ -62,11 +62,11 @@ def test_a_balanced_background_carries_as_much_excitation_as_inhibition():
     assert trace["g_exc"].mean() * 56 == pytest.approx(trace["g_inh"].mean() * 14, rel=0.1)
 
 
-def test_the_example_is_short_and_is_dendritic_shunting_with_its_additions_off(mt, tmp_path):
+def test_the_example_is_short_and_is_dendritic_shunting_with_its_additions_off(tmp_path):
     assert len(EXAMPLE.read_text().splitlines()) < 60
     mine = nc.load_circuit(EXAMPLE)
     plain = mine.replace({"own.g_step": 0, "own.slow_share": 0})
-    assert rate(plain) == pytest.approx(rate(mt), rel=0.01)
+    assert rate(plain) == pytest.approx(rate(nc.load_circuit("mt-0.1")), rel=0.01)
     assert rate(plain.replace({"own.g_step": "0.3 nS"})) < 0.9 * rate(plain)
     row = {"onset": 0.2, "offset": 0.5, "location": 1, "direction": 0}
     nc.save_run(nc.run(nc.custom_experiment([row], repeats=2), mine), tmp_path)

@@ -21,6 +21,7 @@ def quiet(mt):
     return mt.replace(
         {name: 0 for name in mt if name.startswith("diversity.")}
         | {"units.noise": 0, "pools.noise": 0, "pools.bias_spread": 0, "units.count": 4}
+        | {"local.size": 0, "shared_noise.lateral": 0, "dendrites.coupling": 4}
         | {"units.bias": 230, "pools.bias": 150, "dendrites.capacitance": 10}
     )
 

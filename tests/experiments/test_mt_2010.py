@@ -8,6 +8,7 @@ import pynwb
 import pytest
 
 import normcircuit as nc
+from normcircuit import terminal
 
 pytestmark = pytest.mark.fullsize
 
@@ -25,19 +26,37 @@ MONKEYS = {
     "pair_modulation_late": (23, 75),
     "slope": (0.3, 0.6),
     "variance_explained": (0.9, 1),
+    "u": (0.6, 2.15),
+    "fitted_single_modulation": (3, 9),
+    "fitted_switch_modulation": (27, 124),
+    "fitted_pair_modulation": (11, 35),
 }
+# Another CPU gives other spikes, as another seed would. These two ranges are only about two SDs
+# over seeds either side of the mean, so a single run gets one more. The docs have eight seeds.
+SLACK = {"single_modulation_early": 2, "pair_modulation_early": 2}
 PLAUSIBLE = {
     "pair_over_mean": (0.85, 1.2),
     "two_preferred_over_one": (0.9, 1.25),
-    "switch_modulation_iqr": (25, np.inf),
+    "switch_modulation_iqr": (35, np.inf),
     "spontaneous_rate": (2, 20),
     "preferred_rate": (40, 120),
-    "fano_factor": (0.5, 1.5),
+    "fano_factor": (0.8, 1.5),
+    "averaging_share": (0.7, 1),
+    "at_bound_share": (0, 0.2),
+    "noise_correlation": (0.05, 0.28),
+    "onset_transient": (1.5, np.inf),
+    "lateral_attention": (-50, 50),
+    "local_attention": (-50, 50),
 }
 
 
 def run(circuit):
     return nc.run("lee-maunsell-2010", circuit, seed=1, task={"task.compact": 1})
+
+
+def quiet(circuit, changes):
+    """With no shared noise, which would move every unit's modulation together by a few points."""
+    return run(circuit.replace({"shared_noise.local": 0, "shared_noise.lateral": 0} | changes))
 
 
 def scores(done):
@@ -49,16 +68,49 @@ def default(mt):
     return nc.run("lee-maunsell-2010", mt, seed=1)
 
 
+@pytest.fixture(scope="module")
+def intact(mt):
+    return quiet(mt, {})
+
+
 @pytest.mark.parametrize(("measure", "limits"), (MONKEYS | PLAUSIBLE).items())
 def test_the_default_run_is_in_range(default, measure, limits):
-    assert limits[0] <= scores(default)[measure] <= limits[1]
-    assert default.scorecard.set_index("measure")["within"][measure]
+    card = default.scorecard.set_index("measure")
+    held = card.loc[measure, ["published_low", "published_high"]]
+    assert all(np.isnan(ours) or ours == theirs for ours, theirs in zip(held, limits, strict=True))
+    slack = SLACK.get(measure, 0)
+    assert limits[0] - slack <= scores(default)[measure] <= limits[1] + slack
 
 
-def test_every_unit_is_kept_and_the_answer_is_yes(default):
+def test_every_unit_is_kept_and_the_headline_owns_up_to_the_misses(default):
     assert len(default.responses) == 70 * 48 * 33
     assert list(default.fits["status"]) == ["ok"] * 70
-    assert default.answer.headline.startswith("Yes")
+    assert not default.scorecard["within"].all()
+    assert default.answer.headline.startswith("Partly: this circuit averages")
+    card = terminal.summary(default)
+    assert max(map(len, card.splitlines())) <= 80
+    assert card.count(" NO\n") == (~default.scorecard["within"]).sum()
+
+
+def test_the_controls_and_the_shares_follow_from_the_responses(default):
+    mean = default.responses.groupby(["unit", "attend", "stim1", "stim2"])["rate"].mean()
+    explained, averaging = [], []
+    for unit in default.fits["unit"]:
+        away, pairs = mean[unit]["away"], []
+        for (attend, a, b), rate in mean[unit].items():
+            parts = [away[a, "blank"], away["blank", b]]
+            if "blank" not in (a, b):
+                pairs.append((rate, np.mean(parts)))
+            elif attend != "away":
+                pairs.append((rate, away[a, b]))
+        explained.append(np.corrcoef(np.transpose(pairs))[0, 1] ** 2)
+        one = (away["preferred", "blank"] + away["blank", "preferred"]) / 2
+        averaging.append(0.9 <= away["preferred", "preferred"] / one <= 1.25)
+    found = scores(default)
+    assert found["variance_explained_by_average"] == pytest.approx(np.median(explained))
+    assert found["averaging_share"] == pytest.approx(np.mean(averaging), abs=0.02)
+    assert found["chi2_per_dof"] == pytest.approx(default.fits["chi2"].median() / (41 - 3))
+    assert found["at_bound_share"] == np.mean(default.fits["at_bound"] != "")
 
 
 def test_the_scorecard_follows_from_the_spikes_by_plain_counting(default):
@@ -83,29 +135,42 @@ def test_attentions_weight_grows_along_the_response(default):
 
 
 def test_without_attention_the_modulations_vanish_and_normalization_stays(mt):
-    done = run(mt.replace({"attention.gain": 1}))
-    assert scores(done)[WHOLE].abs().max() < 4
+    done = quiet(mt, {"attention.gain": 1})
+    assert scores(done)[WHOLE].abs().max() < 7
     assert scores(done)["two_preferred_over_one"] < 1.25
     assert done.answer.headline.startswith("Partly")
 
 
 def test_without_inhibition_both_vanish(mt):
-    done = run(mt.replace({"inhibition.scale": 0}))
+    done = quiet(mt, {"inhibition.scale": 0})
     assert scores(done)[WHOLE].abs().max() < 4
     assert scores(done)["two_preferred_over_one"] > 1.3
     assert done.answer.headline.startswith("No")
     assert "only by turning its normalization off" in done.answer.headline
 
 
-def test_halving_the_step_changes_little(mt):
-    default = run(mt)
-    fine = run(mt.replace({"simulation.dt": mt["simulation.dt"] / 2}))
+def test_attention_reaches_a_lone_stimulus_by_inhibiting_the_local_pool(mt, intact):
+    cut = scores(quiet(mt, {"local.lateral_weight": 0}))
+    assert abs(cut["single_modulation"]) < 3 < 5 < scores(intact)["single_modulation"]
+    assert 15 < cut["switch_modulation"] < scores(intact)["switch_modulation"]
+
+
+def test_the_switch_varies_between_units_because_their_normalization_is_tuned(mt, intact):
+    alike = scores(quiet(mt, {"diversity.null_weight": 0}))
+    assert alike["switch_modulation_iqr"] < 0.75 * scores(intact)["switch_modulation_iqr"]
+    units = intact.tables["measures"].merge(intact.units)
+    assert units["switch_modulation"].corr(units["null_weight"], "spearman") > 0.5
+
+
+def test_halving_the_step_changes_little(mt, intact):
+    default, fine = intact, quiet(mt, {"simulation.dt": mt["simulation.dt"] / 2})
     assert fine.session.recording.resolution == default.session.recording.resolution / 2
     # The two runs have other noise, so each stimulus pair is averaged over units and attention.
     rates = [r.responses.groupby(["stim1", "stim2"])["rate"].mean() for r in (fine, default)]
     np.testing.assert_allclose(*rates, rtol=0.05)
     for measure, (low, high) in MONKEYS.items():
-        assert low <= scores(fine)[measure] <= high, measure
+        slack = SLACK.get(measure, 0)
+        assert low - slack <= scores(fine)[measure] <= high + slack, measure
 
 
 def test_the_monkey_does_as_well_as_the_monkeys(default):

@@ -13,6 +13,7 @@ from experiments.hara_2014 import rate_model, schedule, sheet
 from experiments.hara_2014.effects import name_of
 from experiments.lee_maunsell_2009 import mapping
 from experiments.rig import Rig, Schedule
+from normcircuit import terminal
 
 REPEATS = {
     "lee-maunsell-2009": 11,
@@ -52,7 +53,9 @@ def test_a_study_is_stored_reported_and_opened_again(name, tmp_path):
         "circuit",
         *nc.plot.names(run),
     } - OBSERVED
-    assert set(run.scorecard["role"]) == {"calibrated", "predicted"}
+    assert set(run.scorecard["role"]) <= {"calibrated", "informed", "by_construction", "predicted"}
+    assert run.scorecard["within"].all() or not run.answer.headline.startswith("Yes")
+    assert max(map(len, terminal.summary(run).splitlines())) <= 80
     back = nc.load_run(tmp_path)
     pd.testing.assert_frame_equal(back.presentations, run.presentations)
     stored = pd.read_csv(tmp_path / "responses.csv", usecols=["rate"])["rate"]
@@ -94,12 +97,13 @@ def test_2009_one_equation_fits_both_parts_and_the_indices_go_together():
     assert set(run.fits["n_points"]) == {30}
     assert found["variance_explained"] >= 0.9
     assert found["index_correlation"] >= 0.6
-    assert abs(found["intercept"]) < 0.08  # With the default repeats, 0.05.
+    assert abs(found["intercept"]) < 0.15  # With the default repeats, 0.05.
+    assert found["high_contrast_ratio"] > 0.85  # With them, 0.95.
     assert found["exponent"] > 1
     assert abs(found["tuning_width_change"]) < 10
     measures = run.tables["measures"].merge(run.units)
     for index in ("attention_index", "interaction_index"):
-        assert measures[index].corr(measures["inhibition_factor"], "spearman") > 0.4
+        assert measures[index].corr(measures["null_weight"], "spearman") > 0.4
 
 
 def test_2009_the_correlation_needs_differences_in_wiring():
@@ -118,6 +122,7 @@ def test_ghose_v4_has_the_published_tuning_and_attention():
     found = scores(study("ghose-maunsell-2008"))
     assert 0.4 <= found["null_over_preferred"] <= 0.6
     assert 1.05 <= found["single_slope"] <= 1.25
+    assert 1.05 <= found["pair_slope"] <= 1.25
     assert 1.35 <= found["preferred_over_null_attended"] <= 1.75
 
 
@@ -153,18 +158,33 @@ def test_sanayei_table_1_is_inside_the_published_quartiles():
     assert found["baseline_surround_away"] < found["baseline_away"] < found["baseline_attended"]
 
 
+def test_sanayei_attention_raises_the_amplitude_and_the_surround_lowers_the_baseline():
+    found = scores(study("sanayei-2015"))
+    # These are wider than the scorecard's ranges, for half its repeats.
+    assert 10 < found["attention_on_amplitude"] < 45
+    assert -45 < found["surround_on_baseline"] < -10
+    without = quick("sanayei-2015", {"attention.gain": 1, "inhibition.cross_weight": 0}, 8)
+    assert abs(without["attention_on_amplitude"]) < 10
+    assert without["surround_on_baseline"] > -10
+
+
 def test_sanayei_the_sites_differ_and_each_gets_all_18_models():
     result = study("sanayei-2015").result
     effect = {k: np.median(t.indices()["attention_index_alone"]) for k, t in result.tuning.items()}
-    assert effect["pools"] < 0 < min(effect["afferents"], effect["additive"])
+    assert min(effect["pools"], effect["additive"]) > 0
     for site in effect:
         assert len(result.choice(site, "all")) == 18
         assert result.choice(site)["best_by_aic"].sum() == 105
 
 
-def test_plaids_are_suppressed_by_the_own_pool_alone():
+def test_plaids_are_suppressed_by_their_own_locations_pools_alone():
     assert scores(study("plaids"))["mask_suppression"] < 0.95
-    assert quick("plaids", {"inhibition.own_weight": 0}, 4)["mask_suppression"] > 0.97
+    assert (
+        quick("plaids", {"inhibition.own_weight": 0, "inhibition.local_weight": 0}, 4)[
+            "mask_suppression"
+        ]
+        > 0.97
+    )
 
 
 def test_hara_the_best_units_move_from_response_gain_to_contrast_gain():

@@ -145,6 +145,8 @@ def test_the_export_fits_to_the_same_values(short_run, nwb):
     pd.testing.assert_frame_equal(nc.fit(nwb), nc.fit(short_run))
     pools = nc.fit(nc.read(nwb, where="kind=interneuron"), "attention-index")
     assert list(pools["unit"]) == list(short_run.units["unit"][70:])
+    local = nc.fit(nc.read(nwb, where="pool=local"), "attention-index")
+    assert list(local["unit"]) == [f"local{k}_{n:02}" for k in (1, 2) for n in range(1, 33)]
 
 
 def test_an_export_replaces_nothing_unasked_and_a_damaged_file_is_named(run_dir, nwb, tmp_path):

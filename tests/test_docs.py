@@ -24,7 +24,7 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     example = re.search(r"```python\n(.*?)```", page("python.md"), re.DOTALL)[1]
     Path("example.py").write_text(example)
     runpy.run_path("example.py")
-    assert nc.load_run("weak-attention").circuit["attention.gain"] == 1.4
+    assert nc.load_run("strong-attention").circuit["attention.gain"] == 1.4
     assert Path("u01.pdf").read_bytes().startswith(b"%PDF")
 
 

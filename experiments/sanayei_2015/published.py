@@ -134,7 +134,8 @@ TARGETS = (
             f"Figure 5{panel.upper()}: attention ({attention}) against surround (attend {where})",
             r,
             CELLS,
-            "predicted",
+            # The indices of A to C share a measured rate, whose noise alone gives their signs.
+            "predicted" if panel == "d" else "informed",
         )
         for panel, (attention, where, r) in FIGURE_5.items()
     ),

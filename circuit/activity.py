@@ -71,7 +71,10 @@ class Recorder:
 
     def finish(self, backend: str) -> Activity:
         """Join the blocks."""
-        cells = pd.concat(self._cells.values(), ignore_index=True).fillna({"pool": ""})
+        cells = pd.concat(self._cells.values(), ignore_index=True)
+        # A circuit with no interneurons gets their columns too.
+        cells = cells.assign(location=cells.get("location", np.nan), pool=cells.get("pool", ""))
+        cells = cells.fillna({"pool": ""})
         spikes = {cell: np.concatenate(self._spikes.pop(cell)) for cell in cells["unit"]}
         traces = {
             cell: pd.concat(parts, ignore_index=True)

@@ -98,8 +98,8 @@ class Experiment(Generic[R]):
     behaviour_targets: Sequence[Target] = ()
     exhibits: Callable[[R], Sequence[Exhibit]] = lambda _: ()
     layout: Layout = field(default_factory=lambda: Layout.of(2))
-    #: The layout when an observer answers, if that adds to it.
-    observed_layout: Layout | None = None
+    #: Gives the layout of a task that departs from that one.
+    other_layout: Callable[[Settings], Layout | None] = lambda _: None
     #: Whether a presentation is a different condition for different units, as on a sheet.
     conditions_by_unit: bool = False
     #: Changes to the task that shorten a session and leave what `measure` gives the same.

@@ -54,17 +54,22 @@ def failure(result: Result) -> Answer:
 
 
 def headline(
-    card: pd.DataFrame, key: Sequence[str] | bool, repeats: float, fewest: int, finding: str
+    card: pd.DataFrame,
+    key: Sequence[str] | bool,
+    repeats: float,
+    fewest: int,
+    finding: str,
+    sure: bool = True,
 ) -> str:
     """A verdict, the `finding`, and a count of the rows in range for each role.
 
-    It is yes only if every row that has a range is in it. It is no if none of the `key` measures
-    is, or if `key` is False.
+    It is yes only if every row that has a range is in it, and the study is `sure` of that. It is no
+    if none of the `key` measures is, or if `key` is False.
     """
     rows = ranged(card)
     within = rows["within"].fillna(False)
     partly = key if isinstance(key, bool) else within[list(key)].any()
-    verdict = "No:" if not partly else "Yes:" if within.all() else "Partly:"
+    verdict = "No:" if not partly else "Yes:" if within.all() and sure else "Partly:"
     if repeats < fewest:
         verdict = f"Too few repeats to tell ({repeats:g}, where {fewest} are needed). So far"
     counts = [

@@ -71,7 +71,8 @@ def calibrate(
     targets
         Measures of the scorecard, to aim at their published values; or a mapping of each to a
         value, or to (value, tolerance). ``"canonical:within_location"`` names another experiment's
-        measure, which is then run too. By default, the experiment's own goals.
+        measure, which is then run too, with any ``"canonical:task.NAME"`` in `task`.
+        By default, the experiment's own goals.
     method, step
         ``cma`` explores widely, and ``regression`` polishes a circuit that is nearly right. They
         first change each value by about the share `step`: by default 0.35 and 0.08.
@@ -85,11 +86,7 @@ def calibrate(
     study = find_experiment(experiment)
     start = find_circuit(circuit, study)
     repeat_count(study, start, repeats)
-    aims = _goals(study, targets)
-    others = [
-        e for name, e in EXPERIMENTS.items() if any(g.measure.startswith(f"{name}:") for g in aims)
-    ]
-    probe = Probe(study, study.task({**study.quick, **(task or {})}), aims, others)
+    probe = _probe(study, task or {}, _goals(study, targets))
     if method not in METHODS:
         raise UsageError(unknown_name("method", str(method), METHODS))
     if step is not None and not (isinstance(step, int | float) and 0.001 <= step <= 2):
@@ -109,6 +106,7 @@ def calibrate(
         "experiment": study.definition or study.name,
         "start": start.to_toml(),
         "task": probe.task.formatted(),
+        "other_tasks": {other.name: own.formatted() for other, own in probe.others},
         "parameters": [[axis.name, axis.low, axis.high] for axis in search.axes],
         "goals": {
             goal.measure: f"{goal.value:g} ({goal.low:g} to {goal.high:g})" for goal in probe.goals
@@ -123,6 +121,19 @@ def calibrate(
         if folder:
             _save(result, folder, overwrite)
     return result
+
+
+def _probe(study: Experiment[Any], task: Mapping[str, object], aims: Sequence[goals.Goal]) -> Probe:
+    """A change named ``EXPERIMENT:task.NAME`` goes to the task of that other experiment."""
+    left, others = dict(task), []
+    for name, other in EXPERIMENTS.items():
+        prefix = f"{name}:"
+        if any(goal.measure.startswith(prefix) for goal in aims):
+            own = {
+                key.removeprefix(prefix): left.pop(key) for key in task if key.startswith(prefix)
+            }
+            others.append((other, other.task({**other.quick, **own})))
+    return Probe(study, study.task({**study.quick, **left}), aims, others)
 
 
 def _search(

@@ -47,8 +47,7 @@ class Run:
     @property
     def layout(self) -> Layout:
         """The locations that were simulated."""
-        observed = self.experiment.observed_layout if self.session.behaviour else None
-        return observed or self.experiment.layout
+        return self.experiment.other_layout(self.task) or self.experiment.layout
 
     @property
     def state(self) -> str:

@@ -8,6 +8,14 @@ from circuit.layout import Layout, Place
 from circuit.model import Circuit
 
 _DRAWN = ((Place(), Place()), (Place(), Place(field=None)))
+#: The further locations that a note can stand for.
+_NAMED: dict[tuple[Place, ...], str] = {
+    (): "",
+    (Place(field=None),): "a surround with its own\nafferents and pools, wired as a third\n"
+    "location that has no dendrite",
+    (Place(field=2, region=2, recorded=False),): "a far location with its own\nafferents and "
+    "pools, and {} further\nunits for the monkey's read-out",
+}
 
 
 def diagram(circuit: Circuit, layout: Layout) -> Figure:
@@ -16,20 +24,13 @@ def diagram(circuit: Circuit, layout: Layout) -> Figure:
     ax = figure.add_axes((0, 0, 1, 1))
     ax.set(xlim=(-10, 10), ylim=(0, 10))
     ax.set_axis_off()
-    recorded = tuple(place for place in layout.places if place.recorded)
-    if (circuit.mechanism, circuit.site) != (
-        "dendritic-shunting",
-        "pools",
-    ) or recorded not in _DRAWN:
+    first, rest = tuple(layout.places[:2]), tuple(layout.places[2:])
+    shunting = (circuit.mechanism, circuit.site) == ("dendritic-shunting", "pools")
+    if not shunting or first not in _DRAWN or rest not in _NAMED:
         populations.draw(ax, circuit, layout)
         return figure
-    two_dendrites.draw(ax, circuit, surround=recorded[1].field is None)
-    if len(recorded) < len(layout):
-        neighbours = circuit.count("neighbours.count") * len(layout)
-        note(
-            ax,
-            (7.5, 0.7),
-            f"Not drawn: a far location with its own\nafferents and pools, and {neighbours} "
-            "further\nunits for the monkey's read-out",
-        )
+    two_dendrites.draw(ax, circuit, surround=first[1].field is None)
+    if rest:
+        text = _NAMED[rest].format(circuit.count("neighbours.count") * len(layout))
+        note(ax, (7.5, 0.7), f"Not drawn: {text}")
     return figure

@@ -38,19 +38,19 @@ class Evaluation:
 class Probe:
     """Runs an experiment on any circuit, and gives the goals' measures, as its scorecard would.
 
-    A goal named ``EXPERIMENT:MEASURE`` is measured on that one of the `others`.
+    A goal named ``EXPERIMENT:MEASURE`` is measured on that one of the `others`, with its task.
     """
 
     experiment: Experiment[Any]
     task: Settings
     goals: Sequence[Goal]
-    others: Sequence[Experiment[Any]] = ()
+    others: Sequence[tuple[Experiment[Any], Settings]] = ()
 
     def __call__(
         self, circuit: Circuit, repeats: int, seed: int, workers: int | None = 1
     ) -> dict[str, float]:
         studies = {"": (self.experiment, self.task)}
-        studies |= {f"{other.name}:": (other, other.task(other.quick)) for other in self.others}
+        studies |= {f"{other.name}:": (other, task) for other, task in self.others}
         values: dict[str, float] = {}
         aimed = {goal.measure for goal in self.goals}
         for prefix, (study, task) in studies.items():

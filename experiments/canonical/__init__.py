@@ -13,10 +13,11 @@ EXPERIMENT: Experiment[recipe.SignsResult] = Experiment(
     seconds=30,
     columns=schedule.COLUMNS,
     windows={"rate": published.WINDOW},
-    highlights=tuple(published.KEY),
+    highlights=tuple(rows[0].measure for rows in published.SIGNS.values()),
     task=schedule.task,
     conduct=schedule.conduct,
-    layout=schedule.LAYOUT,
+    layout=schedule.layout(schedule.task({})),
+    other_layout=schedule.layout,
     conditions_by_unit=True,
     quick={"task.tuning": 0},
     **Study(

@@ -20,6 +20,7 @@ def answer(result: SignsResult) -> Answer:
         table["repeats"].min(),
         published.FEWEST_REPEATS,
         f"this circuit clearly shows {present} of the {len(signs)} signs.",
+        sure=present == len(signs),
     )
     lists = [
         f"{verdict.capitalize()}: {'; '.join(names)}."

@@ -70,7 +70,7 @@ def summation(result: SignsResult) -> Figure:
         {
             f"Each of two at {STRONG:.0%}": weights["equal"],
             f"The stronger, at {STRONG:.0%}": weights["strong"],
-            f"The weaker, at {WEAK:.1%}": weights["weak"],
+            f"The weaker, at {WEAK:.0%}": weights["weak"],
         },
     )
     for level, name in ((1, "full weight"), (0.5, "averaged"), (0, "ignored")):
@@ -141,7 +141,8 @@ PLOTS = (
     Plot(
         "saturation",
         "Contrast saturation",
-        "The dashed line is what a unit would give if it only followed its afferents.",
+        "The dashed line is what a unit would give if it only followed its afferents. This sign "
+        "needs no inhibition: excitation saturates as the voltage nears its reversal potential.",
         saturation,
     ),
     Plot(

@@ -44,10 +44,10 @@ SIGNS = {
     ],
     "averaging that turns to winner-take-all": [
         _row("equal_weight", "Weight of each of two equal stimuli", "informed", 0.35, 0.75),
-        _row("winner_lead", "Strong less weak stimulus's weight", "predicted", low=0.2),
+        _row("winner_lead", "Strong less weak stimulus's weight", "informed", low=0.2),
     ],
     "contrast-invariant tuning": [
-        _row("width_ratio", "Tuning width, 100% over 12.5% contrast", "predicted", 0.85, 1.15)
+        _row("width_ratio", "Tuning width, 100% over 25% contrast", "informed", 0.85, 1.15)
     ],
     "an onset transient": [
         _row("onset_transient", "Peak over sustained rate", "calibrated", low=1.5)
@@ -62,7 +62,5 @@ SIGNS = {
     ],
 }
 TARGETS = tuple(target for rows in SIGNS.values() for target in rows)
-KEY = [
-    *("saturation_index", "within_location", "surround_ratio", "equal_weight", "winner_lead"),
-    *("width_ratio", "onset_transient"),
-]
+#: The rows that need inhibition. A dendrite's driving force saturates the response without any.
+KEY = ["within_location", "surround_ratio", "equal_weight"]

@@ -102,15 +102,23 @@ class Battery:
         )
         return found | {"correlation_change": np.asarray(change)}
 
-    def intervals(self) -> pd.DataFrame:
-        """Each median's 95% interval, as columns. Both repeats and units are resampled."""
+    def margins(self) -> pd.DataFrame:
+        """How far each median's 95% interval reaches below and above it, as columns.
+
+        Both repeats and units are resampled. The margins are taken about the resamples' own median,
+        since drawing a repeat twice biases some measures: it lowers a variance, for one.
+        """
         rng, rows = np.random.default_rng(1), []
         for _ in range(published.RESAMPLES):
             groups = [group.resampled(rng) for group in self.groups]
             found = Battery(groups, self.times, self.drive, self.period).measures()
             chosen = rng.integers(len(self.units), size=len(self.units))
             rows.append({k: quartiles(v[chosen] if v.ndim else v)[1] for k, v in found.items()})
-        return pd.DataFrame(rows).quantile([0.025, 0.975], interpolation="nearest")
+        table = pd.DataFrame(rows).replace([-np.inf, np.inf], np.nan)
+        enough = table.notna().mean() >= 0.95
+        return (table.quantile([0.025, 0.975]) - table.median()) * enough.where(enough).astype(
+            float
+        )
 
 
 def _variability(group: Samples, state: int) -> dict[str, Floats]:
@@ -187,8 +195,9 @@ def analyse(session: Session) -> SignsResult:
     """Measure every excitatory unit; none is dropped. The fit is for reference, and not scored."""
     battery, table = Battery.of(session), responses(session)
     values = battery.measures()
-    card, ends = scorecard(published.TARGETS, values), battery.intervals()
+    card = scorecard(published.TARGETS, values)
     estimates = card.set_index("measure")["simulated"]
+    ends = battery.margins() + estimates
     if (repeats := min(group.flashes.shape[-1] for group in battery.groups)) < 3:
         ends *= np.nan  # Resampling so few would give an interval that is far too narrow.
     rows = []

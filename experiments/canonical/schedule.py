@@ -16,8 +16,6 @@ from experiments import timeline
 from experiments.base import with_defaults
 from experiments.rig import Rig, Schedule, Session
 
-#: Location 1 is the receptive field. Location 2, the surround, has pools but excites no unit.
-LAYOUT = Layout((Place(), Place(field=None)))
 COLUMNS = (
     *(*timeline.FIRST, "part", "attend", "angle", "preferred_contrast", "null_contrast"),
     *("surround_contrast", "afferent_drive", "period", *timeline.LAST),
@@ -33,14 +31,14 @@ class Flash(NamedTuple):
 
 
 CONTRASTS = (0.0, 0.03125, 0.0625, 0.125, 0.25, 0.5, 0.75, 1.0)
-STRONG, WEAK = 0.5, 0.125
+STRONG, WEAK = 0.5, 0.25
 FLASHES = (
     *(Flash(c) for c in CONTRASTS),
     *(Flash(null=c) for c in (WEAK, STRONG, 1.0)),
     *(Flash(*pair) for pair in ((STRONG, STRONG), (1.0, 1.0), (STRONG, WEAK), (WEAK, STRONG))),
     Flash(1.0, surround=1.0),
 )
-TUNING_CONTRASTS = (0.125, 1.0)
+TUNING_CONTRASTS = (0.25, 1.0)
 TUNING_STEPS = 12
 #: The states in which variability is measured: the preferred stimulus's contrast, and the cue.
 STATES = {"rest": (0.0, "away"), "driven": (1.0, "away"), "attended": (1.0, "1")}
@@ -50,12 +48,26 @@ FLASH, STEADY = 200, 1250
 _BEFORE, _CUE, _AFTER = 150, 300, 100
 _MOST_ANGLES = 6
 
-_DEFAULTS = {Parameter("task.tuning", "", 0, 1, "0 leaves the tuning curves out", True): 1}
+_DEFAULTS = {
+    Parameter(
+        "task.locations", "", 1, 4, "Locations in the field; v1's own studies have 1", True
+    ): 2,
+    Parameter("task.tuning", "", 0, 1, "0 leaves the tuning curves out", True): 1,
+}
 
 
 def task(changes: Mapping[str, object]) -> Settings:
     """The task's parameters."""
     return with_defaults(_DEFAULTS, changes)
+
+
+def layout(task: Settings) -> Layout:
+    """The field's locations, and then a surround, which has pools but excites no unit.
+
+    Only the first of the field's is stimulated. An idle dendrite still loads the soma, so a circuit
+    should be tested with as many as it was tuned with.
+    """
+    return Layout((Place(),) * task.count("task.locations") + (Place(field=None),))
 
 
 def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
@@ -84,13 +96,14 @@ def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
         Attention(row["trial_start"], row["trial_end"], 1)
         for row in table[table["attend"] == "1"].to_dict("records")
     ]
-    stimuli, breaks = list(_stimuli(table)), list(table["trial_start"])
-    return rig.record(Schedule(table, Drive(trials.now / 1000, LAYOUT, stimuli, attention, breaks)))
+    places = layout(task)
+    stimuli, breaks = list(_stimuli(table, surround=len(places))), list(table["trial_start"])
+    return rig.record(Schedule(table, Drive(trials.now / 1000, places, stimuli, attention, breaks)))
 
 
-def _stimuli(table: pd.DataFrame) -> Iterator[Stimulus]:
+def _stimuli(table: pd.DataFrame, surround: int) -> Iterator[Stimulus]:
     for row in table.to_dict("records"):
-        for name, location, turn in (("preferred", 1, 0), ("null", 1, 0.5), ("surround", 2, 0)):
+        for name, location, turn in zip(Flash._fields, (1, 1, surround), (0, 0.5, 0), strict=True):
             if contrast := row[f"{name}_contrast"]:
                 angle = row["angle"] + turn * row["period"]
                 yield Stimulus(row["onset"], row["offset"], location, angle, contrast)

@@ -15,6 +15,7 @@ from experiments.scorecard import scorecard
 from experiments.speed_change import figures
 from experiments.speed_change.behaviour import FEWEST_TRIALS, OUTCOMES, TARGETS, Behaviour
 from experiments.speed_change.session import WITH_FAR
+from experiments.speed_change.task import has_monkey
 from experiments.study import Plot
 
 
@@ -59,7 +60,7 @@ def with_monkey(study: Experiment[Any]) -> Experiment[Any]:
         exhibits=exhibits,
         plots=plots,
         behaviour_targets=TARGETS,
-        observed_layout=WITH_FAR,
+        other_layout=lambda task: WITH_FAR if has_monkey(task) else None,
     )
 
 

@@ -53,7 +53,9 @@ def calibrate(
         from normcircuit.running import find_experiment
 
         study = find_experiment(experiment)
-        start, task = assignments.configure(study, circuit, set_ or [], study.quick)
+        elsewhere = {k: v for k, v in assignments.split(set_ or []).items() if ":" in k}
+        own = [text for text in set_ or [] if ":" not in text.partition("=")[0]]
+        start, task = assignments.configure(study, circuit, own, study.quick)
         result = nc.calibrate(
             study,
             start,
@@ -65,7 +67,7 @@ def calibrate(
             repeats=repeats,
             seed=seed,
             workers=workers,
-            task=task,
+            task={**task, **elsewhere},
             out=out,
             overwrite=overwrite,
             progress=True,

@@ -53,7 +53,7 @@ def test_the_normalization_equation_shows_its_signs_at_their_known_sizes(mt, col
         "within_location": (10 + 100 * (1 + null) / 1.1) / (10 + alone),
         "surround_ratio": (10 + 200 / 1.6) / (10 + 200 / 1.1),
         "equal_weight": 0.6 / 1.1,
-        "winner_lead": (0.6 - 0.225) / 0.725,
+        "winner_lead": (0.6 - 0.35) / 0.85,
         "width_ratio": 1,
         "fano_driven": 1,
         "isi_cv_driven": 1,
@@ -76,10 +76,17 @@ def test_linear_cells_show_no_sign_of_normalization(mt):
 
 def test_an_iceberg_widens_the_tuning(mt):
     def iceberg(drive, *_):
-        return 400 * np.maximum(drive - 0.09, 0) ** 0.5
+        return 400 * np.maximum(drive - 0.18, 0) ** 0.5
 
     signs = EXPERIMENT.analyse(poisson_session(mt, iceberg)).signs
     assert signs["contrast-invariant tuning"] == "absent"
+
+
+def test_the_fano_factors_interval_covers_the_truth_with_few_repeats(mt):
+    signs = EXPERIMENT.analyse(poisson_session(mt, normalizing, repeats=5)).tables["signs"]
+    fano = signs[signs["measure"].isin(["fano_driven", "fano_attended"])]
+    assert (fano["effect_low"] < 1).all() and (fano["effect_high"] > 1).all()
+    assert signs.loc[signs["effect"].isna(), "effect_low"].isna().all()
 
 
 def test_two_repeats_prove_nothing_and_a_missing_condition_is_named(mt):
@@ -111,6 +118,8 @@ def test_mt_is_like_cortex(intact):
     assert max(found["within_location"], found["within_location_full"]) <= 0.9
     assert found["saturation_index"] > 0.2
     assert found["surround_ratio"] < 0.8
+    rates = intact.responses.query("contrast2 == 0").groupby(["contrast1", "unit"])["rate"].mean()
+    assert 2 < rates[0].median() < 12 < 40 < rates[1].median() < 100  # The 2010 study's cell.
 
 
 def test_the_run_is_stored_drawn_and_exported_with_both_classes(intact, tmp_path):
@@ -120,7 +129,7 @@ def test_the_run_is_stored_drawn_and_exported_with_both_classes(intact, tmp_path
     assert figures == {"circuit", "trace_local1_01", *nc.plot.names(intact)}
     back = nc.load_run(tmp_path)
     pd.testing.assert_frame_equal(back.tables["signs"], intact.tables["signs"])
-    assert dict(back.units["pool"].value_counts()) == {"lateral": 128, "local": 64, "": 70}
+    assert dict(back.units["pool"].value_counts()) == {"lateral": 192, "local": 96, "": 70}
     assert back.traces["local1_01"]["g_inh"].max() > 0
     trains = {train.name: train for train in nc.to_neo(back).segments[0].spiketrains}
     assert trains["local2_32"].annotations["pool"] == "local"
@@ -135,6 +144,20 @@ def test_without_the_local_shunt_its_signs_go(mt, intact):
     assert found["onset_transient"] < 1.3
     assert found["within_location_full"] > 0.98
     assert abs(found["correlation_driven"]) < 0.03
+
+
+def test_with_no_inhibition_the_answer_is_no(mt):
+    run = nc.run("canonical", mt.replace({"inhibition.scale": 0}), repeats=12)
+    assert run.answer.headline.startswith("No")
+    assert run.result.signs["contrast saturation"] == "present"  # From the driving force alone.
+
+
+def test_a_circuit_with_no_interneurons_is_run_stored_and_opened(tmp_path):
+    run = nc.run("lee-maunsell-2010", "mt-depression", repeats=2, task={"task.compact": 1})
+    nc.save_run(run, tmp_path)
+    back = nc.load_run(tmp_path)
+    assert back.state == "ok"
+    assert np.isnan(back.result.card["simulated"]["lateral_attention"])
 
 
 def test_without_the_lateral_shunt_the_surround_does_little(mt):

@@ -58,6 +58,7 @@ def test_a_calibration_can_aim_at_another_experiment(mt):
         mt,
         parameters=["inhibition.cross_weight"],
         targets={"canonical:surround_ratio": (0.8, 0.06)},
+        task={"canonical:task.locations": 2},
         method="regression",
         step=0.3,
         budget=18,

@@ -1,5 +1,7 @@
 """Says in plain words what a run found. Every statement follows from the result's numbers."""
 
+import numpy as np
+
 from experiments import states
 from experiments.base import Answer
 from experiments.lee_maunsell_2009.published import FEWEST_REPEATS, KEY
@@ -26,6 +28,11 @@ def answer(result: ContrastResult) -> Answer:
         f"height at {value['c50']:.0%} contrast. Moving attention is best described as response "
         f"gain in {value['response_gain']:.0%} of units. Attending to a lone stimulus changes the "
         f"width of direction tuning by {value['tuning_width_change']:z.1f}%.",
-        *states.misses(card),
     ]
+    if far := np.any([curves.extrapolated for curves in result.curves.values()], axis=0).sum():
+        paragraphs.append(
+            f"In {far} of the {len(result.fit.data)} units a contrast response does not saturate, "
+            "so its Rmax and its index are extrapolations. They are kept, and can move r a lot."
+        )
+    paragraphs += states.misses(card)
     return Answer(headline, paragraphs)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from analysis.errors import DataError
 from analysis.fit.fitting import Fit, fit
@@ -45,6 +45,11 @@ class Curves:
     def index(self) -> Floats:
         """Equation 9, for each unit."""
         return column(self.fit, "modulation_index")
+
+    @property
+    def extrapolated(self) -> NDArray[np.bool_]:
+        """The units with a curve that is not half way to its fitted Rmax at full contrast."""
+        return np.asarray(np.fmax(column(self.fit, "c50_1"), column(self.fit, "c50_2")) > 1)
 
     @property
     def high_contrast_ratios(self) -> list[Floats]:

@@ -76,7 +76,7 @@ TARGETS = (
         "summation_high",
         "Two at 50% over one at 100% (concave)",
         low=1,
-        role="by_construction",
+        role="informed",
         basis="figure 2",
     ),
     *(

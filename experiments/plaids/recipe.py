@@ -36,7 +36,7 @@ TARGETS = (
         "two_over_sum",
         "Driven response to both over the sum of each alone",
         high=1,
-        role="by_construction",
+        role="informed",
         basis=OURS,
     ),
     normalization.target("V1"),

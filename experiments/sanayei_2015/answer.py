@@ -33,8 +33,8 @@ def answer(result: SurroundResult) -> Answer:
     headline = states.headline(card, published.KEY, repeats, published.FEWEST_REPEATS, finding)
     paragraphs = [
         f"{value['unnormalized_share']:.0%} of units are best fitted with attention outside "
-        "normalization (monkeys: 66%). This analysis favours those models wherever attention "
-        "acts, so the share says little about the circuit."
+        "normalization (monkeys: 66%). This analysis also picks those models for many cells "
+        "whose attention acts inside normalization, so the share says little about the circuit."
     ]
     for site, tuning in result.tuning.items():
         choice = result.choice(site)

@@ -139,7 +139,7 @@ TARGETS = (
         )
         for panel, (attention, where, r) in FIGURE_5.items()
     ),
-    # These models also win most cells that were generated with attention inside normalization.
+    # These models also win many cells that were generated with attention inside normalization.
     *(
         Target(
             f"{name}_share",
@@ -147,7 +147,7 @@ TARGETS = (
             share,
             0.5,
             nan,
-            "by_construction",
+            "informed",
             "a majority",
         )
         for name, label, share in (

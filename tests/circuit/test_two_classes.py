@@ -82,8 +82,9 @@ def test_shared_noise_has_its_stated_size_and_memory_and_keeps_the_mean(mt):
     np.testing.assert_allclose(lateral[:, 0] / lateral[:, 1], mt["attention.gain"])
     together = np.corrcoef(np.log([local[:, 0], local[:, 1], lateral[:, 1], local[:, 2]]))[0]
     assert together == pytest.approx([1, 1, 1, 0], abs=0.08)
-    current, lag = table(mt, "unit_input", drive)[:, 0], int(mt["shared_noise.tau"])
-    assert current.std() == pytest.approx(mt.si("shared_noise.units"), rel=0.06)
+    noisy = mt.replace({"shared_noise.units": 20})
+    current, lag = table(noisy, "unit_input", drive)[:, 0], int(mt["shared_noise.tau"])
+    assert current.std() == pytest.approx(20e-12, rel=0.06, abs=0)
     assert np.corrcoef(current[lag:], current[:-lag])[0, 1] == pytest.approx(1 / np.e, abs=0.06)
 
 
@@ -114,7 +115,7 @@ def test_a_users_mechanism_gets_the_same_pools(mt):
     [
         ({"local.size": 8}, r"inhibition\.local_inputs .* at most local\.size"),
         ({"local.lateral_inputs": 65}, r"at most pools\.size"),
-        ({"local.inputs_per_direction": 33}, "at most the 32 afferents"),
+        ({"local.inputs_per_direction": 65}, "at most the 64 afferents"),
         ({"local.reset": -40}, r"below local\.threshold"),
     ],
 )

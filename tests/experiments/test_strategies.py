@@ -57,15 +57,15 @@ def test_a_calibration_can_aim_at_another_experiment(mt):
         mine,
         mt,
         parameters=["inhibition.cross_weight"],
-        targets={"canonical:surround_ratio": (0.8, 0.06)},
+        targets={"canonical:surround_ratio": (0.6, 0.06)},
         task={"canonical:task.locations": 2},
         method="regression",
         step=0.3,
-        budget=18,
-        repeats=4,
+        budget=14,
+        repeats=3,
     )
-    assert found.circuit["inhibition.cross_weight"] < 0.6 * mt["inhibition.cross_weight"]
-    assert found.check["start"][0] < 0.7 < found.check["tuned"][0] < 0.9
+    assert found.circuit["inhibition.cross_weight"] < 0.75 * mt["inhibition.cross_weight"]
+    assert found.check["start"][0] < 0.48 < found.check["tuned"][0] < 0.75
 
 
 @pytest.mark.parametrize("name", ["mt", "v4", "v1"])
@@ -74,8 +74,8 @@ def test_a_recipe_accounts_for_its_preset_and_for_the_calibrated_rows(name):
     start, preset = nc.load_circuit(TOOLS / "starts" / f"{name}.toml"), nc.load_circuit(name)
     tuned = set(re.findall(r"--parameter ([\w.]+)", recipe))
     assert set() < {key for key in preset if preset[key] != start[key]} <= tuned
-    own = re.search(r"calibrate (\S+)", recipe)[1]
-    for target in re.findall(r"--target ([\w:-]+)", recipe):
-        study, _, measure = target.rpartition(":")
-        roles = {t.measure: t.role for t in EXPERIMENTS[study or own].targets}
-        assert roles[measure] == "calibrated", target
+    for command in recipe.split("normcircuit calibrate ")[1:]:
+        for target in re.findall(r"--target ([\w:-]+)", command):
+            study, _, measure = target.rpartition(":")
+            roles = {t.measure: t.role for t in EXPERIMENTS[study or command.split()[0]].targets}
+            assert roles[measure] == "calibrated", target

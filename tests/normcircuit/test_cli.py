@@ -95,7 +95,7 @@ def test_a_run_takes_its_options_and_prints_the_scorecard(tmp_path):
         (["compare", "--set", "attention.site=pools"], "mt-depression: synaptic-depression has no"),
         (["compare", "mt-somatik"], "did you mean 'mt-somatic'"),
         (["calibrate", "--target", "swich_modulation"], "did you mean 'switch_modulation'"),
-        (["calibrate", "--target", "canonical:within"], "canonical:within_location"),
+        (["calibrate", "--target", "canonical:within_locaton"], "canonical:within_location"),
         (["calibrate", "--method", "regresion"], "did you mean 'regression'"),
         (["calibrate", "--step", "0"], "step must be from"),
         (["calibrate", "--target", "slope=steep"], "with numbers"),

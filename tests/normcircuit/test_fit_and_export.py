@@ -107,12 +107,12 @@ def test_a_run_folder_is_fitted_by_several_papers_and_is_not_an_output_folder(
     assert (refused.exit_code, "holds other work" in refused.stderr) == (2, True)
 
 
-def test_the_dynamic_model_finds_a_later_pool_in_a_circuit_with_a_later_pool(mt):
+def test_the_dynamic_model_finds_a_later_pool_in_a_circuit_with_a_later_pool():
     delays = []
     for delay in (10, 50):
         run = nc.run(
             "lee-maunsell-2010",
-            mt.replace({"pools.delay": delay}),
+            nc.load_circuit("mt-0.1").replace({"pools.delay": delay}),  # One pool, as in the model.
             repeats=6,
             task={"task.compact": 1},
         )

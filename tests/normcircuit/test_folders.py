@@ -71,7 +71,7 @@ def test_the_page_is_self_contained_and_opens_with_the_answer(short_run, saved):
     assert all(address.startswith(("#", "data:")) for address in page.addresses)
     images = {base64.b64decode(a.split(",")[1]) for a in page.addresses if "image/png" in a}
     assert images == set(contents(saved / "figures").values())
-    assert len(images) == 11
+    assert len(images) == 12
     assert page.text.index(short_run.answer.headline) < page.text.index("Scorecard")
     assert "Too few repeats to tell (3," in page.text
 

@@ -22,6 +22,7 @@ BUDGETS = {
     "ghose-maunsell-2008": (120, 2000),
     "sanayei-2015": (120, 2000),
     "plaids": (120, 2000),
+    "canonical": (120, 2000),
     "hara-2014": (300, 2000),
     "compare": (600, 2000),
 }
@@ -50,10 +51,9 @@ def warm(name: str) -> float:
     from circuit.files import load_circuit
     from circuit.simulation import simulate
     from experiments import EXPERIMENTS
-    from experiments.speed_change.session import WITH_FAR
 
     study, start = EXPERIMENTS[name], time.perf_counter()
-    layout = WITH_FAR if "task.monkey" in study.task({}) else study.layout
+    layout = study.other_layout(study.task({})) or study.layout
     simulate(load_circuit(study.preset), Drive(0.001, layout), seed=1)
     return time.perf_counter() - start
 

@@ -34,10 +34,11 @@ class Result:
 
 @dataclass(frozen=True)
 class Answer:
-    """The result in plain words."""
+    """The result in plain words. The terminal shows the headline and the first `lead` paragraphs."""
 
     headline: str
     paragraphs: Sequence[str]
+    lead: int = 0
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ def summary(run: Run) -> str:
     if not run.experiment.definition and not scorecard.on_preset(run):
         notes.append(f"The roles are those of the preset {run.experiment.preset}.")
     parts = (
-        textwrap.fill(answer.headline, _NARROW),
+        *(textwrap.fill(t, _NARROW) for t in (answer.headline, *answer.paragraphs[: answer.lead])),
         _card(shown),
         textwrap.fill(" ".join(notes), _NARROW),
     )

@@ -48,7 +48,9 @@ def session_raster(
 ) -> Figure:
     """The stimuli from ``span[0]`` to ``span[1]`` seconds, above each group of cells' spikes."""
     heights = [1.1, *(max(len(cells) / 32, 0.6) for cells in groups.values())]
-    figure, axes = style.grid(len(heights), 1, (10, 6.6), sharex=True, height_ratios=heights)
+    figure, axes = style.grid(
+        len(heights), 1, (10, max(6.6, 0.65 * sum(heights))), sharex=True, height_ratios=heights
+    )
     shown = presentations[presentations["onset"].between(*span, inclusive="left")]
     draw_stimuli(axes[0, 0], shown)
     for ax, (name, cells) in zip(axes[1:, 0], groups.items(), strict=True):
@@ -66,7 +68,9 @@ def shaded_raster(
 ) -> Figure:
     """Each group of cells' spikes, on bands that mark the presentations of any design."""
     heights = [np.clip(len(cells) / 32, 0.8, 3) for cells in groups.values()]
-    figure, axes = style.grid(len(heights), 1, (10, 5.5), sharex=True, height_ratios=heights)
+    figure, axes = style.grid(
+        len(heights), 1, (10, max(5.5, 0.7 * sum(heights))), sharex=True, height_ratios=heights
+    )
     shown = presentations[(presentations["offset"] > span[0]) & (presentations["onset"] < span[1])]
     colours = dict(zip(ATTEND, style.ATTENTION_COLOURS, strict=True))
     for ax, (name, cells) in zip(axes[:, 0], groups.items(), strict=True):

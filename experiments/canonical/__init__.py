@@ -13,7 +13,10 @@ EXPERIMENT: Experiment[recipe.SignsResult] = Experiment(
     seconds=30,
     columns=schedule.COLUMNS,
     windows={"rate": published.WINDOW},
-    highlights=tuple(rows[0].measure for rows in published.SIGNS.values()),
+    highlights=(
+        *("saturation_index", *published.KEY, "winner_lead", "width_ratio", "onset_transient"),
+        *("fano_driven", "isi_cv_driven", "correlation_driven", "correlation_change"),
+    ),
     task=schedule.task,
     conduct=schedule.conduct,
     layout=schedule.layout(schedule.task({})),

@@ -38,7 +38,7 @@ def answer(result: SignsResult) -> Answer:
             f"and {attended:z.3f} with attention on the stimulus. In V4 it falls (Mitchell, "
             "Sundberg & Reynolds 2009)."
         )
-    return Answer(headline, [" ".join(lists), correlation, *states.misses(card)])
+    return Answer(headline, [" ".join(lists), correlation, *states.misses(card)], lead=1)
 
 
 def exhibits(result: SignsResult) -> list[Exhibit]:

@@ -37,7 +37,9 @@ SIGNS = {
     ],
     "suppression within a location": [
         _row("within_location", "Preferred + null over preferred, 50%", "calibrated", high=0.9),
-        _row("within_location_full", "The same at 100% contrast", "calibrated", high=0.9),
+        _row(
+            "within_location_full", "Preferred + null over preferred, 100%", "calibrated", high=0.9
+        ),
     ],
     "surround suppression": [
         _row("surround_ratio", "With a surround over without", "informed", high=0.9)

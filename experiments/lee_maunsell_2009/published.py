@@ -32,7 +32,11 @@ TARGETS = (
     ),
     # Holding a third variable costs one cell.
     Target.correlation(
-        "partial_correlation", "The same, with directionality held", 0.69, CELLS - 1, "informed"
+        "partial_correlation",
+        "Their partial r, with directionality held",
+        0.69,
+        CELLS - 1,
+        "informed",
     ),
     Target("intercept", "Intercept of their regression", -0.01, -0.05, 0.05, "calibrated", OURS),
     Target(

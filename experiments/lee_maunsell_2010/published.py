@@ -88,7 +88,7 @@ TARGETS = (
     _band("noise_correlation", "Noise correlation, unattended", 0.05, 0.28),
     Target(
         "pair_correlation_change",
-        "Attention's change of it, with two stimuli (%)",
+        "Attention's change of noise correlation, pairs (%)",
         high=-10,
         role="informed",
         basis=OURS,
@@ -109,7 +109,9 @@ TARGETS = (
     # A squared correlation is high for any rule that follows the tuning; these show how high.
     *(
         Target(
-            f"variance_explained_by_{name}", f"The same by plain {rule} (control)", role="informed"
+            f"variance_explained_by_{name}",
+            f"Variance explained by plain {rule} (control)",
+            role="informed",
         )
         for name, rule in (("average", "averaging"), ("sum", "adding"))
     ),

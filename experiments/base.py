@@ -34,7 +34,7 @@ class Result:
 
 @dataclass(frozen=True)
 class Answer:
-    """The result in plain words. The terminal shows the headline and the first `lead` paragraphs."""
+    """The result in plain words. The terminal shows the headline and `lead` paragraphs."""
 
     headline: str
     paragraphs: Sequence[str]

@@ -49,7 +49,7 @@ def _headline(card: pd.DataFrame, repeats: int) -> str:
         fit = "fits less well than for the monkeys"
     elif value["baseline_weight"] > _NO_NORMALIZATION:
         fit = "fits only by turning its normalization off"
-    elif not within["chi2_per_dof"]:
+    elif value["chi2_per_dof"] > card["published_high"]["chi2_per_dof"]:
         fit = "follows the rates, but misses them by more than their noise"
     else:
         fit = "fits"

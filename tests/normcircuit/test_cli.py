@@ -97,6 +97,10 @@ def test_a_run_takes_its_options_and_prints_the_scorecard(tmp_path):
         (["calibrate", "--target", "swich_modulation"], "did you mean 'switch_modulation'"),
         (["calibrate", "--target", "canonical:within_locaton"], "canonical:within_location"),
         (["calibrate", "--method", "regresion"], "did you mean 'regression'"),
+        (
+            ["calibrate", "--target", "canonical:fano_rest", "--set", "canonical:task.locations=9"],
+            "task.locations must be from 1 to 4",
+        ),
         (["calibrate", "--step", "0"], "step must be from"),
         (["calibrate", "--target", "slope=steep"], "with numbers"),
         (["calibrate", "--target", "variance_explained_by_sum"], "no published value"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -50,9 +51,13 @@ class Battery:
         """Each unit's mean over repeats of ``flashes`` or ``tuning``."""
         return np.concatenate([mean_of_known(getattr(group, name)) for group in self.groups])
 
+    @cached_property
+    def _flashes(self) -> Floats:
+        return self.mean("flashes")
+
     def rates(self, *flashes: Flash) -> Floats:
         """Units by the chosen flashes."""
-        return self.mean("flashes")[:, [FLASHES.index(flash) for flash in flashes]]
+        return self._flashes[:, [FLASHES.index(flash) for flash in flashes]]
 
     @property
     def psth(self) -> Floats:
@@ -115,10 +120,9 @@ class Battery:
             chosen = rng.integers(len(self.units), size=len(self.units))
             rows.append({k: quartiles(v[chosen] if v.ndim else v)[1] for k, v in found.items()})
         table = pd.DataFrame(rows).replace([-np.inf, np.inf], np.nan)
-        enough = table.notna().mean() >= 0.95
-        return (table.quantile([0.025, 0.975]) - table.median()) * enough.where(enough).astype(
-            float
-        )
+        margins = table.quantile([0.025, 0.975]) - table.median()
+        margins.loc[:, table.notna().mean() < 0.95] = np.nan
+        return margins
 
 
 def _variability(group: Samples, state: int) -> dict[str, Floats]:
@@ -179,7 +183,7 @@ def summarise(session: Session) -> Summary:
     conditions = pd.DataFrame(FLASHES)
     if not samples.is_whole(session):
         return Summary(conditions[:0], *np.empty((3, 0, 0)))
-    rates = [group.flashes for group in samples.collect(session)[1]]
+    rates = [samples.flash_rates(session, *group) for group in samples.angles(session).items()]
     repeats = np.concatenate([np.full(r.shape[:2], float(r.shape[2])) for r in rates])
     variance = np.concatenate([variance_of_known(r, lost=1) for r in rates])
     mean = np.concatenate([r.mean(axis=-1) for r in rates])

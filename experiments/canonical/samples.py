@@ -64,6 +64,14 @@ def is_whole(session: Session) -> bool:
     return all(kinds.get(angle) == len(FLASHES) + len(STATES) for angle in angles(session))
 
 
+def flash_rates(session: Session, angle: float, units: Sequence[str]) -> Floats:
+    """The units' rates at one angle, by unit, `FLASHES` and repeat."""
+    usable = session.usable
+    shown = usable[(usable["part"] == "flash") & (usable["angle"] == angle)].groupby(_CONTRASTS)
+    onsets = _onsets([shown.get_group(tuple(flash)) for flash in FLASHES])
+    return _rates(session.recording, units, onsets)
+
+
 def collect(session: Session) -> tuple[Floats, list[Samples]]:
     """The times of the PSTH, and the samples of each group of units."""
     recording, usable = session.recording, session.usable
@@ -74,7 +82,6 @@ def collect(session: Session) -> tuple[Floats, list[Samples]]:
     found = []
     for angle, units in angles(session).items():
         own = usable[usable["angle"] == angle]
-        flashed = own[own["part"] == "flash"].groupby(_CONTRASTS)
         held = own[own["part"] == "steady"].groupby(["preferred_contrast", "attend"])
         steady = _onsets([held.get_group(state) for state in STATES.values()])
         starts = np.arange(*published.STEADY, published.BIN)
@@ -83,11 +90,10 @@ def collect(session: Session) -> tuple[Floats, list[Samples]]:
         course = psth(
             recording, units, driven, np.arange(len(driven)), PSTH_SPAN, published.SMOOTHING
         )
-        flashes = _onsets([flashed.get_group(tuple(flash)) for flash in FLASHES])
         found.append(
             Samples(
                 units,
-                _rates(recording, units, flashes),
+                flash_rates(session, angle, units),
                 _rates(recording, units, around.reshape(*curves, around.shape[-1])),
                 np.rint(bins * published.BIN),
                 np.array([_interval_sums(recording, unit, steady) for unit in units]),

@@ -1,5 +1,7 @@
 import os
+import runpy
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,8 @@ from hypothesis import settings
 
 import normcircuit as nc
 from analysis.pairs import ATTEND, STIMULI
+
+ROOT = Path(__file__).parents[1]
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -21,6 +25,29 @@ def own_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("NORMCIRCUIT_CACHE", str(root / "caché dir"))
         yield
+
+
+@pytest.fixture(scope="session")
+def recorder():
+    """The functions with which a release was recorded."""
+    return runpy.run_path(str(ROOT / "tools" / "record_release.py"))
+
+
+@pytest.fixture(scope="session")
+def lacking(recorder):
+    """Lists the files and columns that a release wrote for this kind of result, and it lacks."""
+
+    def find(kind, folder):
+        lines = (
+            line.partition("/")
+            for record in ROOT.glob("tests/promises/*/files.txt")
+            for line in record.read_text().splitlines()
+        )
+        promised = {entry for owner, _, entry in lines if owner == kind}
+        assert promised
+        return sorted(promised - set(recorder["contents"](folder)))
+
+    return find
 
 
 @pytest.fixture(scope="session")

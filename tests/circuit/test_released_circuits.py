@@ -44,7 +44,7 @@ def test_a_released_preset_is_wired_as_it_was(name):
 
 @pytest.mark.filterwarnings("error")
 def test_a_stored_circuit_has_none_of_what_was_added():
-    stored = nc.load_circuit(ROOT / "tests" / "normcircuit" / "format_1" / "circuit.toml")
+    stored = nc.load_circuit(ROOT / "tests" / "promises" / "first_run" / "circuit.toml")
     added = [name for name in stored if name.startswith("shared_noise.") and name[-3:] != "tau"]
     assert {stored[name] for name in (*added, "local.size", "pools.concentration")} == {0}
 

@@ -33,7 +33,8 @@ def test_pure_division_and_pure_subtraction_are_named(factor, shift, power):
     assert shifted < 0.15 < 0.85 < divided
 
 
-def test_the_soma_subtracts_and_the_dendrite_divides(bench):
+def test_the_soma_subtracts_and_the_dendrite_divides(bench, lacking):
+    assert lacking("comparison", bench[1]) == []
     table = pd.read_csv(bench[1] / "comparison.csv", index_col="circuit")
     assert table["divisive_share_without_noise"]["mt-somatic"] < 0.3
     assert table["divisive_share"]["mt-dendritic"] > 0.6
@@ -95,7 +96,9 @@ def test_a_circuit_that_fires_always_beats_one_that_does_not(found):
     assert goals.loss(wanted, {goal.measure: goal.value for goal in wanted}) == 0
 
 
-def test_a_search_recovers_a_known_weight_and_resumes_to_the_same_result(tmp_path, monkeypatch):
+def test_a_search_recovers_a_known_weight_and_resumes_to_the_same_result(
+    tmp_path, monkeypatch, lacking
+):
     truth = nc.load_circuit("mt-dendritic")
     mine = nc.custom_experiment(
         [{"onset": 0.1, "offset": 1.1, "location": 1, "direction": 0, "condition": "on"}], repeats=6
@@ -131,6 +134,9 @@ def test_a_search_recovers_a_known_weight_and_resumes_to_the_same_result(tmp_pat
     pd.testing.assert_frame_equal(resumed.history, whole.history)
     assert nc.load_circuit(tmp_path / "circuit.toml") == whole.circuit
     assert not list(tmp_path.glob("unfinished*"))
+    # The history has a column for each parameter and target, and the release's had others.
+    others = ["history.csv attention.gain", "history.csv rate: preferred alone"]
+    assert lacking("calibration", tmp_path) == others
 
 
 def test_a_search_refuses_a_silent_start():

@@ -168,7 +168,7 @@ def test_the_sheets_observer_heeds_only_the_cued_quadrants():
     assert list(answers) == [2, 1, 2]
 
 
-def test_the_sheets_staircases_run_on_spikes(monkeypatch):
+def test_the_sheets_staircases_run_on_spikes(monkeypatch, tmp_path, lacking):
     monkeypatch.setattr(observer, "STAIRCASES", 2)
     monkeypatch.setattr(observer, "SETTLING", 4)
     run = nc.run("hara-2014", repeats=1)
@@ -179,3 +179,7 @@ def test_the_sheets_staircases_run_on_spikes(monkeypatch):
     assert list(raised["interval"]) == list(trials["interval"])
     assert list(raised["increment"]) == list(trials["increment"])
     assert nc.plot.figure(run, "staircases").axes
+    for name, table in {**run.tables, "staircases": trials}.items():
+        table.head(50).to_csv(tmp_path / f"{name}.csv", index=False)
+    tables = ("staircases.csv", "thresholds.csv", "scorecard.csv")
+    assert [entry for entry in lacking("hara-2014", tmp_path) if entry.startswith(tables)] == []

@@ -1,5 +1,6 @@
 """Each study on its preset, with few repeats and a seed that no calibration used."""
 
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -24,6 +25,11 @@ REPEATS = {
 }
 TASKS = {"lee-maunsell-2009": {"task.compact": 1}, "hara-2014": {"task.observer": 0}}
 OBSERVED = {"trial", "psychometric", "decisions", "staircases"}
+#: These runs have no observer, whose files and measures are checked where there is one.
+OF_OBSERVERS = (
+    rf"(figures/)?({'|'.join(OBSERVED)}|evidence|practice|detect_probability|thresholds)|"
+    r"scorecard.csv (hit_rate|error_rate|threshold|d_prime|reaction|detect|cueing_gain)"
+)
 
 
 @cache
@@ -43,10 +49,11 @@ def quick(name, changes, repeats):
 
 
 @pytest.mark.parametrize("name", REPEATS)
-def test_a_study_is_stored_reported_and_opened_again(name, tmp_path):
+def test_a_study_is_stored_reported_and_opened_again(name, tmp_path, lacking):
     run = study(name)
     page = nc.save_run(run, tmp_path).read_text(encoding="utf-8")
     assert run.state == "ok"
+    assert [entry for entry in lacking(name, tmp_path) if not re.match(OF_OBSERVERS, entry)] == []
     assert "Rate model" in page
     assert "nan" not in " ".join([run.answer.headline, *run.answer.paragraphs]).split()
     assert {path.stem for path in tmp_path.glob("figures/*")} == {

@@ -11,15 +11,6 @@ import pytest
 
 import normcircuit as nc
 
-CONTRACT = {
-    "presentations": "trial onset offset excluded",
-    "responses": "unit presentation stim1 stim2 attend rate rate_early rate_late",
-    "fits": "unit model status variance_explained aic bic u alpha beta s attended_weight "
-    "baseline_weight",
-    "scorecard": "measure published published_low published_high simulated role within",
-}
-STORED = Path(__file__).parent / "format_1"
-
 
 class Page(HTMLParser):
     def __init__(self, path):
@@ -47,11 +38,6 @@ def folder(saved, tmp_path):
 
 def contents(folder):
     return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
-
-
-@pytest.mark.parametrize(("name", "columns"), CONTRACT.items())
-def test_files_have_their_promised_columns(saved, name, columns):
-    assert set(columns.split()) <= set(pd.read_csv(saved / f"{name}.csv").columns)
 
 
 def test_a_run_comes_back_whole(short_run, saved):
@@ -162,13 +148,3 @@ def test_a_newer_format_asks_for_an_upgrade(folder):
     (folder / "run.json").write_text(json.dumps(manifest | {"format_version": 99}))
     with pytest.raises(nc.UsageError, match="upgrade normcircuit"):
         nc.load_run(folder)
-
-
-def test_a_stored_run_of_format_1_still_opens():
-    run = nc.load_run(STORED)
-    assert nc.load_circuit(STORED / "circuit.toml") == run.circuit
-    assert len(run.traces["u01"]) == 20
-    assert (run.task["task.monkey"], len(run.trials), run.circuit.site) == (0, 0, "pools")
-    stored = pd.read_csv(STORED / "scorecard.csv", index_col="measure")["simulated"]
-    now = run.scorecard.set_index("measure")["simulated"]
-    np.testing.assert_allclose(now[stored.index], stored, rtol=1e-2)

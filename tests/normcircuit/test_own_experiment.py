@@ -17,10 +17,14 @@ def command(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)))
 
 
-def test_the_worked_example_runs_and_its_run_opens_without_the_files(tmp_path):
+def test_the_worked_example_runs_and_its_run_opens_without_the_files(tmp_path, lacking):
     copy = shutil.copytree(EXAMPLES, tmp_path / "mine")
     done = command("run", copy / "competition.toml", "--repeats", 8, "--out", tmp_path / "run")
     assert done.exit_code == 0, done.output
+    assert lacking("own-experiment", tmp_path / "run") == []
+    options = {"repeats": 2, "workers": 1, "out": tmp_path / "sweep"}
+    nc.sweep(copy / "competition.toml", {"attention.gain": [1.1]}, **options)
+    assert lacking("sweep", tmp_path / "sweep") == []
     shutil.rmtree(copy)
     run = nc.load_run(tmp_path / "run")
     rate = run.responses.groupby("condition")["rate"].mean()

@@ -50,7 +50,7 @@ def warm(name: str) -> float:
     from circuit.drive import Drive
     from circuit.files import load_circuit
     from circuit.simulation import simulate
-    from experiments import EXPERIMENTS
+    from experiments.studies import EXPERIMENTS
 
     study, start = EXPERIMENTS[name], time.perf_counter()
     layout = study.other_layout(study.task({})) or study.layout

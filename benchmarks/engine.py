@@ -16,8 +16,8 @@ from pathlib import Path
 
 import numpy as np
 
-from circuit.activity import Activity
 from circuit.drive import Drive
+from circuit.engine.activity import Activity
 from circuit.engine.compiler import find_compiler
 from circuit.engine.processes import in_order
 from circuit.model import Circuit

@@ -18,7 +18,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 import normcircuit as nc
-from analysis.pairs import ATTEND, STIMULI
+from analysis.data.pairs import ATTEND, STIMULI
 
 _LOAD = """
 import resource, sys, normcircuit as nc

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from circuit.blueprint import Table
+from circuit.blueprint import TimedInput
 from circuit.drive import Drive, ticks
 from circuit.errors import CircuitError, unknown_name
 from circuit.layout import Layout
@@ -52,12 +52,12 @@ def site_of(settings: Settings) -> str:
     return whole if shares[whole] == sum(shares.values()) == 1 else "mixed"
 
 
-def pool_table(settings: Settings, layout: Layout) -> Table:
+def pool_table(settings: Settings, layout: Layout) -> TimedInput:
     """What attention adds to each pool's gain."""
-    return Table("pool_boost", "1", len(layout), partial(boost, settings, layout, "pools"))
+    return TimedInput("pool_boost", "1", len(layout), partial(boost, settings, layout, "pools"))
 
 
-def unit_tables(settings: Settings, layout: Layout) -> list[Table]:
+def unit_tables(settings: Settings, layout: Layout) -> list[TimedInput]:
     """What attention adds to the gain, and to the current, of each receptive field's units."""
 
     def by_field(
@@ -70,8 +70,8 @@ def unit_tables(settings: Settings, layout: Layout) -> list[Table]:
 
     fields, current = len(layout.fields), settings.si("attention.current")
     return [
-        Table("unit_boost", "1", fields, partial(by_field, "output", 1.0)),
-        Table("unit_input", "amp", fields, partial(by_field, "additive", current)),
+        TimedInput("unit_boost", "1", fields, partial(by_field, "output", 1.0)),
+        TimedInput("unit_input", "amp", fields, partial(by_field, "additive", current)),
     ]
 
 

@@ -55,7 +55,7 @@ class Projection:
 
 
 @dataclass(frozen=True)
-class Table:
+class TimedInput:
     """One Brian2 ``TimedArray``, which equations read as ``name(t, column)``.
 
     ``fill(drive, start, stop)`` gives its rows, one for each tick from `start` up to `stop`.
@@ -73,7 +73,7 @@ class Blueprint:
 
     populations: Sequence[Population]
     projections: Sequence[Projection] = ()
-    tables: Sequence[Table] = ()
+    tables: Sequence[TimedInput] = ()
 
     @property
     def recorded(self) -> dict[str, pd.DataFrame]:

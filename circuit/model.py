@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from circuit import attention, local_pools, toml_text
+from circuit import attention, toml_text
 from circuit.blueprint import Blueprint
 from circuit.drive import TICK
 from circuit.errors import CircuitError, unknown_name
@@ -13,7 +13,8 @@ from circuit.layout import Layout
 from circuit.mechanisms import MECHANISMS, own
 from circuit.mechanisms.base import Mechanism
 from circuit.parameters import Parameter, Settings
-from circuit.parts import Parts
+from circuit.wiring import local_pools
+from circuit.wiring.parts import Parts
 
 FORMAT_VERSION = 1
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from circuit.activity import Activity, Recorder
 from circuit.blueprint import Blueprint
 from circuit.drive import TICK, Drive, ticks
+from circuit.engine.activity import Activity, Recorder
 from circuit.engine.backends import Arrays, Backend, Runtime, Standalone
 from circuit.engine.block_store import BlockStore
 from circuit.engine.blocks import Block, split

@@ -16,25 +16,25 @@ from normcircuit.version import __version__
 
 if TYPE_CHECKING:
     from analysis.errors import DataError
-    from analysis.fit.study import Comparison
+    from analysis.fit.comparison import Comparison
     from analysis.models.custom import custom_model
     from circuit.errors import CircuitError, SimulationError
     from circuit.files import BasePresetWarning, load_circuit
     from circuit.model import Circuit
     from circuit.simulation import NoCompilerWarning
     from experiments.calibration.result import Calibration
+    from experiments.core.run import Run
     from normcircuit import models, plot, stats
-    from normcircuit.calibrating import calibrate
-    from normcircuit.comparing import Bench, compare
-    from normcircuit.export import export_nwb, to_neo
-    from normcircuit.fitting import compare_models, fit
-    from normcircuit.folders import load_run, rebuild_report, save_fit, save_run
-    from normcircuit.own_experiments import custom_experiment
-    from normcircuit.reading import read
-    from normcircuit.running import run
-    from normcircuit.runs import Run
-    from normcircuit.sweeping.conduct import sweep
-    from normcircuit.sweeping.result import Sweep
+    from normcircuit.inputs.custom_experiment import custom_experiment
+    from normcircuit.jobs.calibrate import calibrate
+    from normcircuit.jobs.compare import Bench, compare
+    from normcircuit.jobs.export import export_nwb, to_neo
+    from normcircuit.jobs.fit import compare_models, fit
+    from normcircuit.jobs.read import read
+    from normcircuit.jobs.run import run
+    from normcircuit.jobs.save import load_run, rebuild_report, save_fit, save_run
+    from normcircuit.jobs.sweep.result import Sweep
+    from normcircuit.jobs.sweep.sweep import sweep
 
 __all__ = [
     "BasePresetWarning",
@@ -74,31 +74,31 @@ __all__ = [
 _HOMES = {
     "BasePresetWarning": "circuit.files",
     "Calibration": "experiments.calibration.result",
-    "calibrate": "normcircuit.calibrating",
-    "Bench": "normcircuit.comparing",
-    "compare": "normcircuit.comparing",
-    "Sweep": "normcircuit.sweeping.result",
-    "sweep": "normcircuit.sweeping.conduct",
-    "Comparison": "analysis.fit.study",
-    "compare_models": "normcircuit.fitting",
+    "calibrate": "normcircuit.jobs.calibrate",
+    "Bench": "normcircuit.jobs.compare",
+    "compare": "normcircuit.jobs.compare",
+    "Sweep": "normcircuit.jobs.sweep.result",
+    "sweep": "normcircuit.jobs.sweep.sweep",
+    "Comparison": "analysis.fit.comparison",
+    "compare_models": "normcircuit.jobs.fit",
     "custom_model": "analysis.models.custom",
-    "custom_experiment": "normcircuit.own_experiments",
-    "export_nwb": "normcircuit.export",
-    "to_neo": "normcircuit.export",
-    "read": "normcircuit.reading",
-    "save_fit": "normcircuit.folders",
+    "custom_experiment": "normcircuit.inputs.custom_experiment",
+    "export_nwb": "normcircuit.jobs.export",
+    "to_neo": "normcircuit.jobs.export",
+    "read": "normcircuit.jobs.read",
+    "save_fit": "normcircuit.jobs.save",
     "Circuit": "circuit.model",
     "CircuitError": "circuit.errors",
     "DataError": "analysis.errors",
     "NoCompilerWarning": "circuit.simulation",
-    "Run": "normcircuit.runs",
+    "Run": "experiments.core.run",
     "SimulationError": "circuit.errors",
-    "fit": "normcircuit.fitting",
+    "fit": "normcircuit.jobs.fit",
     "load_circuit": "circuit.files",
-    "load_run": "normcircuit.folders",
-    "rebuild_report": "normcircuit.folders",
-    "run": "normcircuit.running",
-    "save_run": "normcircuit.folders",
+    "load_run": "normcircuit.jobs.save",
+    "rebuild_report": "normcircuit.jobs.save",
+    "run": "normcircuit.jobs.run",
+    "save_run": "normcircuit.jobs.save",
 }
 
 

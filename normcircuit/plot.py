@@ -6,8 +6,8 @@ from analysis.plots import traces as trace_plots
 from circuit.diagrams import diagram
 from circuit.layout import Layout
 from circuit.model import Circuit
+from experiments.core.run import Run
 from normcircuit.errors import UsageError
-from normcircuit.runs import Run
 
 __all__ = [
     "circuit",

@@ -1,7 +1,17 @@
 """The papers' statistics and the signs of normalization, for use on your own numbers."""
 
-from analysis.fit.comparison import information_weights, nested_f_test
-from analysis.inference import (
+from analysis.fit.criteria import information_weights, nested_f_test
+from analysis.measures.signatures import (
+    component_weights,
+    half_width,
+    high_contrast_ratio,
+    saturation_index,
+    suppression_ratio,
+    transient_ratio,
+)
+from analysis.measures.variability import fano_factor, isi_cv, noise_correlation
+from analysis.stats.descriptive import modulation_index
+from analysis.stats.inference import (
     anova,
     bootstrap_interval,
     mean_interval,
@@ -11,16 +21,6 @@ from analysis.inference import (
     suppression_index,
     weighted_regression,
 )
-from analysis.signatures import (
-    component_weights,
-    half_width,
-    high_contrast_ratio,
-    saturation_index,
-    suppression_ratio,
-    transient_ratio,
-)
-from analysis.statistics import modulation_index
-from analysis.variability import fano_factor, isi_cv, noise_correlation
 
 __all__ = [
     "anova",

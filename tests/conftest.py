@@ -9,7 +9,7 @@ import pytest
 from hypothesis import settings
 
 import normcircuit as nc
-from analysis.pairs import ATTEND, STIMULI
+from analysis.data.pairs import ATTEND, STIMULI
 
 ROOT = Path(__file__).parents[1]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments import EXPERIMENTS
+from experiments.studies import EXPERIMENTS
 
 
 def main(folder: Path) -> None:

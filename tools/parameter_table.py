@@ -1,7 +1,7 @@
 """Prints the tables that end ``docs/parameters.md``."""
 
 import normcircuit as nc
-from experiments import EXPERIMENTS
+from experiments.studies import EXPERIMENTS
 
 AREAS = {name: nc.load_circuit(name) for name in ("mt", "v4", "v1", "sheet")}
 

@@ -1,81 +1,191 @@
-"""Compares fits: information weights, nested F tests and a ranking."""
+"""Fits several models to one data set, and gathers the tables."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
-from scipy.special import fdtrc
 
-from analysis.fit.fitting import Fit
-from analysis.statistics import Floats, ratio
+from analysis.data.means import Summary
+from analysis.data.samples import group
+from analysis.errors import DataError
+from analysis.fit import criteria, resampling
+from analysis.fit.fitter import Fit, fit
+from analysis.fit.problem import RateModel
+from analysis.io.extraction import RESPONSE_COLUMNS, Dataset
 
-
-def information_weights(criteria: ArrayLike) -> Floats:
-    """Akaike or Schwarz weights along the last axis. A model with no fit (NaN) has none."""
-    values = np.asarray(criteria, dtype=float)
-    likelihood = np.exp(-(values - np.fmin.reduce(values, axis=-1, keepdims=True)) / 2)
-    return ratio(likelihood, np.nansum(likelihood, axis=-1, keepdims=True))
-
-
-def nested_f_test(
-    simple_error: ArrayLike, full_error: ArrayLike, extra: ArrayLike, remaining: ArrayLike
-) -> tuple[Floats, Floats]:
-    """F and p for `extra` parameters, with `remaining` degrees of freedom in the full model."""
-    gain = np.maximum(np.subtract(simple_error, full_error), 0)
-    f = np.where(gain == 0, 0.0, ratio(ratio(gain, extra), ratio(full_error, remaining)))
-    return f, np.asarray(fdtrc(np.asarray(extra), np.asarray(remaining), f))
+DEFAULT_RESAMPLES = 200
+_BOOKKEEPING = ("trial", "presentation", "repeat", "excluded", "target", "distractor", "stim_away")
+_MOST_LEVELS = 12
 
 
-def comparable(fits: Sequence[Fit]) -> list[list[int]]:
-    """Group the fits whose AICs can be compared: the same points, weighted in the same way."""
-    groups: dict[object, list[int]] = {}
-    for index, fit in enumerate(fits):
-        key = (fit.model.design, fit.weighted, tuple(np.sort(fit.problem.points)))
-        groups.setdefault(key, []).append(index)
-    return list(groups.values())
+@dataclass(frozen=True)
+class Plan:
+    """How to fit. `resamples` of None takes the default, except for costly models."""
+
+    by: Sequence[str] = ()
+    best: str | None = None
+    weighted: bool | None = None
+    resamples: int | None = None
+    cross_validate: bool = True
+    seed: int = 1
 
 
-def f_tests(simple: Fit, full: Fit) -> pd.DataFrame:
-    """Test, for each unit that both fitted, whether the fuller model is better."""
-    a, b = (fit.table.loc[np.intersect1d(simple.fitted, full.fitted)] for fit in (simple, full))
-    extra, remaining = b["n_parameters"] - a["n_parameters"], b["n_points"] - b["n_parameters"]
-    f, p = nested_f_test(a["chi2"], b["chi2"], extra, remaining)
-    table = pd.DataFrame({"simple": a["model"], "full": b["model"], "f": f, "df1": extra})
-    return table.assign(df2=remaining, p=p)[remaining > 0]
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """Several models fitted to one data set.
 
-
-def ranking(fits: Sequence[Fit], tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """A row for each model, best first within each design.
-
-    The order is by cross-validated variance explained, or else by the mean AIC weight.
+    `fits`, `ranking`, `f_tests` and `conditions` are the tables of those names in a fit folder,
+    and `notes` say how the data were read and fitted. `details` pairs each model's arrays with
+    the labels of its units.
     """
-    rows = []
-    for number, members in enumerate(comparable(fits), start=1):
-        weights = pd.DataFrame({k: tables[k]["aic_weight"] for k in members}).dropna(how="all")
-        wins = weights.idxmax(axis="columns").value_counts()
-        for k in members:
-            table = tables[k].reindex(columns=["variance_explained", *_CROSS_VALIDATED])
-            rows.append(
-                {
-                    "model": fits[k].model.name,
-                    "design": fits[k].model.design.name,
-                    "fitted": len(fits[k].fitted),
-                    "units": len(table),
-                    **{name: table[name].dropna().median() for name in table.columns},
-                    "aic_group": number,
-                    "aic_weight": tables[k]["aic_weight"].mean(),
-                    "bic_weight": tables[k]["bic_weight"].mean(),
-                    "best_by_aic": int(wins.get(k, 0)),
-                }
+
+    source: str
+    plan: Plan
+    fits: pd.DataFrame
+    ranking: pd.DataFrame
+    f_tests: pd.DataFrame
+    notes: Sequence[str]
+    details: Sequence[tuple[Fit, pd.DataFrame]]
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {', '.join(self.ranking['model'])}>"
+
+    @property
+    def conditions(self) -> pd.DataFrame:
+        """Each unit's measured and fitted rate in each condition, for each model."""
+        parts = []
+        for one, labels in self.details:
+            unit, condition = np.nonzero(~np.isnan(one.data.mean))
+            keys = labels.iloc[unit].reset_index(drop=True).assign(model=one.model.name)
+            levels = one.data.conditions.iloc[condition].reset_index(drop=True)
+            arrays = {"n": one.data.repeats, "mean": one.data.mean, "sem": one.data.sem}
+            values = {
+                k: v[unit, condition] for k, v in (arrays | {"fitted": one.predicted}).items()
+            }
+            parts.append(
+                keys.join(levels.drop(columns=keys.columns, errors="ignore")).assign(**values)
             )
-    table = pd.DataFrame(rows).sort_values(
-        ["design", "cv_variance_explained", "aic_group", "aic_weight"],
-        ascending=[True, False, True, False],
-        ignore_index=True,
+        table = pd.concat(parts, ignore_index=True)
+        return table[[name for name in table.columns if name not in values] + list(values)]
+
+
+def compare(
+    data: Dataset, models: Sequence[RateModel], plan: Plan, notes: Sequence[str], source: str
+) -> Comparison:
+    """Fit every model before any resampling, so that a mistake shows early."""
+    designs = list(dict.fromkeys(model.design for model in models))
+    groups = {design: group(data, design, plan.by, plan.best) for design in designs}
+    fits = [fit(model, groups[model.design][1].summary, plan.weighted) for model in models]
+    labels = [groups[model.design][0] for model in models]
+    tables = [one.table.copy() for one in fits]
+    if clash := {name for table in tables for name in table.columns} & set(labels[0].columns):
+        raise DataError(f"cannot split by {min(clash)}, which is also a column of the results")
+    notes = [
+        *notes,
+        *_pooling(data, [sample.summary for _, sample in groups.values()], plan),
+        *_few_repeats(fits),
+        *(n for one in fits for n in one.problem.notes),
+    ]
+
+    for members in criteria.comparable(fits):
+        for name in ("aic", "bic"):
+            weights = criteria.information_weights(np.transpose([tables[k][name] for k in members]))
+            for column, k in enumerate(members):
+                tables[k][f"{name}_weight"] = weights[:, column]
+    for design, (_, sample) in groups.items():
+        members = [k for k, model in enumerate(models) if model.design == design]
+        # A model with a parameter for every condition only repeats the data.
+        if plan.cross_validate and any(
+            len(fits[k].problem.free) < len(fits[k].problem.points) for k in members
+        ):
+            scores = resampling.cross_validate([fits[k] for k in members], sample, plan.seed)
+            for k, score in zip(members, scores, strict=True):
+                tables[k] = tables[k].join(score)
+        for k in members:
+            resamples = DEFAULT_RESAMPLES if plan.resamples is None else plan.resamples
+            if plan.resamples is None and models[k].costly:
+                notes.append(
+                    f"{models[k].name} is slow, so it has intervals only with --bootstrap."
+                )
+            elif resamples:
+                tables[k] = tables[k].join(
+                    resampling.intervals(fits[k], sample, resamples, plan.seed)
+                )
+
+    named = {one.model.name: one for one in fits}
+    tests = [
+        own.join(criteria.f_tests(one, named[full]), how="inner")
+        for one, own in zip(fits, labels, strict=True)
+        for full in one.model.nested_in
+        if full in named
+    ]
+    rows = [own.join(_explain_gaps(table)) for own, table in zip(labels, tables, strict=True)]
+    return Comparison(
+        source=source,
+        plan=plan,
+        fits=pd.concat(rows, ignore_index=True),
+        ranking=criteria.ranking(fits, tables),
+        f_tests=pd.concat(tests, ignore_index=True) if tests else pd.DataFrame(),
+        notes=list(dict.fromkeys(notes)),
+        details=list(zip(fits, labels, strict=True)),
     )
-    table.insert(2, "rank", table.groupby("design").cumcount() + 1)
+
+
+def _explain_gaps(table: pd.DataFrame) -> pd.DataFrame:
+    """Give the reason for each number that a fitted unit lacks."""
+    gaps = table.select_dtypes("number").isna()
+    for row in np.flatnonzero((table["status"] == "ok") & gaps.any(axis="columns")):
+        names = list(gaps.columns[gaps.iloc[row]])
+        reasons = dict.fromkeys(_reason(name) for name in names)
+        table.loc[row, "detail"] = "; ".join(reasons)
     return table
 
 
-_CROSS_VALIDATED = ("cv_variance_explained", "noise_ceiling", "cv_over_ceiling")
+def _reason(column: str) -> str:
+    if column.endswith(("_low", "_high")):
+        return "no interval without repeats that vary, or for what is not identified"
+    if column == "cv_over_ceiling":
+        return "no noise ceiling above 0"
+    if column in ("cv_variance_explained", "noise_ceiling"):
+        return "too few repeats or shared conditions to cross-validate"
+    if column == "signal_to_noise":
+        return "no signal-to-noise ratio without the number of repeats and their variance"
+    return f"{column} is 0/0 or lacks its condition"
+
+
+def _few_repeats(fits: Sequence[Fit]) -> list[str]:
+    few = [
+        fit
+        for fit in fits
+        if fit.weighted and np.any(fit.data.repeats > 1) and np.nanmedian(fit.data.repeats) < 15
+    ]
+    note = (
+        "With under 15 repeats, weighting by sample variance biases low rates downwards and makes "
+        "intervals too narrow. Compare with --weighting none."
+    )
+    return [note] if few else []
+
+
+def _pooling(data: Dataset, summaries: Sequence[Summary], plan: Plan) -> list[str]:
+    """Say which other factors were averaged over, since that may not be what was meant."""
+    table = data.conditions
+    notes = []
+    for summary in summaries:
+        used = [*summary.conditions.columns, *plan.by, plan.best or ""]
+        used = [name for name in (*used, *RESPONSE_COLUMNS) if name in table]
+        pooled = [
+            name
+            for name in table.frame.columns
+            if name not in (*used, *_BOOKKEEPING)
+            and not name.startswith("rate")
+            and 1 < table.frame[name].nunique() <= _MOST_LEVELS
+            and len(table.text(name, str.casefold).categories) > 1
+            and not any(table.frame[name].equals(table.frame[other]) for other in used)
+        ]
+        if pooled:
+            notes.append(
+                f"Responses were averaged over {', '.join(pooled)}. "
+                "To keep levels apart, use --where, --by or --best."
+            )
+    return notes

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from analysis import statistics
-from analysis.statistics import Floats, mean_of_known, ratio, variance_of_known
-from analysis.summary import Summary
+from analysis.data.means import Summary
+from analysis.stats import descriptive
+from analysis.stats.descriptive import Floats, mean_of_known, ratio, variance_of_known
 
 #: Takes the data at the fitted points, the predictions, and the weights of the squared errors.
 Goodness = Callable[[Summary, Floats, Floats], dict[str, Floats]]
@@ -26,7 +26,7 @@ def fraction_explained(data: Summary, predicted: Floats, weights: Floats) -> dic
 def squared_correlation(data: Summary, predicted: Floats, weights: Floats) -> dict[str, Floats]:
     """The squared correlation of fitted with measured rates (Lee & Maunsell 2010)."""
     return {
-        "variance_explained": np.nan_to_num(statistics.squared_correlation(predicted, data.mean))
+        "variance_explained": np.nan_to_num(descriptive.squared_correlation(predicted, data.mean))
     }
 
 

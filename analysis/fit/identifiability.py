@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.statistics import Floats
+from analysis.stats.descriptive import Floats
 
 Slopes = tuple[Floats, Floats]
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.statistics import Floats
+from analysis.stats.descriptive import Floats
 
 #: Takes parameters (problems by parameters) and those problems' indices; gives their residuals.
 Residuals = Callable[[Floats, NDArray[np.int_]], Floats]

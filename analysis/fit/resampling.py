@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from analysis.fit.fitting import Fit, by_condition, reported
+from analysis.data.means import stack
+from analysis.data.samples import Sample
+from analysis.fit.fitter import Fit, by_condition, reported
 from analysis.fit.solver import Solver, point_weights
-from analysis.samples import Sample
-from analysis.statistics import Floats, mean_of_known, ratio, variance_of_known, wrap
-from analysis.summary import stack
+from analysis.stats.descriptive import Floats, mean_of_known, ratio, variance_of_known, wrap
 
 SPLITS = 5
 _MEANS_AT_ONCE = 1_000_000

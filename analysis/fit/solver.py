@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from analysis.data.means import Summary
 from analysis.fit import identifiability
 from analysis.fit.least_squares import jacobian, minimise
-from analysis.models.base import Problem
-from analysis.statistics import Floats, mean_of_known
-from analysis.summary import Summary
+from analysis.fit.problem import Problem
+from analysis.stats.descriptive import Floats, mean_of_known
 
 _BATCH = 100_000  # Residuals evaluated at once: enough to hide Python, few enough for the cache.
 _UNDEFINED = 1e30  # The residual where a model gives no number.

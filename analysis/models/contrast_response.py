@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis import designs
+from analysis.data import designs
+from analysis.data.means import Summary
 from analysis.errors import DataError
 from analysis.fit.goodness import squared_correlation
-from analysis.models.base import Free, Number, Problem, RateModel
-from analysis.statistics import Floats, modulation_index
-from analysis.summary import Summary
+from analysis.fit.problem import Free, Number, Problem, RateModel
+from analysis.stats.descriptive import Floats, modulation_index
 
 _MOST_CURVES = 20
 

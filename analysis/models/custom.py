@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis import designs
+from analysis.data import designs
+from analysis.data.means import Summary
+from analysis.data.table import Table, column_name
 from analysis.errors import DataError
-from analysis.models.base import Free, Problem, RateModel
-from analysis.statistics import Floats
-from analysis.summary import Summary
-from analysis.table import Table, column_name
+from analysis.fit.problem import Free, Problem, RateModel
+from analysis.stats.descriptive import Floats
 
 _RESERVED = {"unit", "model", "status", "detail", "aic", "bic", "chi2", "variance_explained"}
 _STARTS = 6

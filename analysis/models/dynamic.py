@@ -7,12 +7,12 @@ during a response. This model is the project's own way to put that question to P
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis import designs
+from analysis.data import designs
+from analysis.data.means import Summary
 from analysis.errors import DataError
-from analysis.models.base import Free, Number, Problem, RateModel, columns
-from analysis.models.layout import Layout
-from analysis.statistics import Floats
-from analysis.summary import Summary
+from analysis.fit.problem import Free, Number, Problem, RateModel, columns
+from analysis.models.display import Display
+from analysis.stats.descriptive import Floats
 
 _MOST_DRIVES = 30
 
@@ -39,21 +39,21 @@ def dynamic_normalization(
 
 
 def _bind(data: Summary) -> Problem:
-    layout = Layout.of(data.conditions)
-    if not (layout.shown > 1).any():
+    display = Display.of(data.conditions)
+    if not (display.shown > 1).any():
         raise DataError("the data hold no condition with two stimuli")
     clock, moment = np.unique(data.conditions[["time", "shown"]], axis=0, return_inverse=True)
     (time, shown), moment = clock.T, moment.ravel()
     if np.abs(time).max() > 60:
         raise DataError(f"time must be in seconds from onset; it reaches {np.abs(time).max():g}")
-    several = len(np.unique(layout.contrast[layout.contrast > 0])) > 1
+    several = len(np.unique(display.contrast[display.contrast > 0])) > 1
     names = np.array(
         [
             [
                 f"drive{k + 1}_{name}" + f"_{c:g}" * several if c else ""
                 for k, (name, c) in enumerate(row)
             ]
-            for row in map(zip, layout.stimulus, layout.contrast)
+            for row in map(zip, display.stimulus, display.contrast)
         ]
     )
     drives = sorted(set(names.ravel()) - {""})
@@ -68,7 +68,7 @@ def _bind(data: Summary) -> Problem:
         pool = filtered_pulse(time, shown, latency + delay, pool_tau)
         # Locations go first in memory, so that the sums over them are quick.
         drive = np.insert(parameters[:, 9:], 0, 0, axis=1)[:, slot.T].swapaxes(1, 2)
-        strength = (layout.contrast.T * np.where(layout.attended.T, beta[..., None], 1)).swapaxes(
+        strength = (display.contrast.T * np.where(display.attended.T, beta[..., None], 1)).swapaxes(
             1, 2
         )
         return dynamic_normalization(drive, strength, direct[:, moment], pool[:, moment], s, m)

@@ -7,13 +7,13 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis import designs
+from analysis.data import designs
+from analysis.data.means import Summary
 from analysis.errors import DataError
 from analysis.fit.goodness import normalized_error
-from analysis.models.base import Free, Number, Problem, RateModel, columns
-from analysis.models.layout import Layout
-from analysis.statistics import Floats
-from analysis.summary import Summary
+from analysis.fit.problem import Free, Number, Problem, RateModel, columns
+from analysis.models.display import Display
+from analysis.stats.descriptive import Floats
 
 
 def ghose_maunsell(
@@ -39,23 +39,23 @@ def _bind(fixed: Mapping[str, float], gains: Mapping[str, Sequence[str]], data: 
 
     Without gains, an attended stimulus brings its own attended response (equations 2-4).
     """
-    whole = Layout.of(data.conditions)
+    whole = Display.of(data.conditions)
     if whole.stimulus.shape[1] != 2:
         raise DataError("it is defined for two locations")
     points = np.flatnonzero(whole.shown == 2)
     if not len(points):
         raise DataError("the data hold no condition with two stimuli")
-    layout = whole.take(points)
-    wanted, part = layout.parts(keep_attention=not gains)
+    display = whole.take(points)
+    wanted, part = display.parts(keep_attention=not gains)
     found = data.find(wanted)
     shape = [name for name in _SHAPE if name not in fixed]
     free = [_SHAPE[name] for name in shape]
-    slot = np.zeros(layout.attended.shape, dtype=int)  # Slot 0 holds a gain of 1.
+    slot = np.zeros(display.attended.shape, dtype=int)  # Slot 0 holds a gain of 1.
     for (kind, targets), place in product(gains.items(), (0, 1)):
         free.append(Free(f"{kind}{place + 1}", 0.01, 100, log=True))
         for target in targets:
             at = place if target == "attended" else 1 - place
-            slot[layout.attended[:, place], at] = len(free) - len(shape)
+            slot[display.attended[:, place], at] = len(free) - len(shape)
 
     def predict(parameters: Floats, alone: Floats) -> Floats:
         values = {**fixed, **dict(zip(shape, columns(parameters), strict=False))}

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis import designs
+from analysis.data import designs
+from analysis.data.means import Summary
 from analysis.errors import DataError
-from analysis.fit.fitting import fit
+from analysis.fit.fitter import fit
 from analysis.fit.goodness import difference_explained
-from analysis.models.base import Problem, RateModel, columns
+from analysis.fit.problem import Problem, RateModel, columns
 from analysis.models.contrast_response import c50_starts, hyperbolic_ratio, parameter
-from analysis.statistics import Floats
-from analysis.summary import Summary
+from analysis.stats.descriptive import Floats
 
 _KINDS = ("rmax", "c50", "n", "m")
 _EFFECTS = {"contrast-gain": "c50", "response-gain": "rmax", "additive-offset": "m"}

@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis import designs
+from analysis.data import designs
+from analysis.data.means import Summary
 from analysis.errors import DataError
 from analysis.fit.goodness import squared_correlation
+from analysis.fit.problem import Free, Number, Problem, RateModel, columns
 from analysis.models import singles
-from analysis.models.base import Free, Number, Problem, RateModel, columns
-from analysis.models.layout import Layout
-from analysis.statistics import Floats
-from analysis.summary import Summary
+from analysis.models.display import Display
+from analysis.stats.descriptive import Floats
 
 
 def exponential(contrast: ArrayLike, alpha: Number, beta: Number, s: Number) -> Floats:
@@ -94,14 +94,14 @@ _RATIOS = _Form(
 
 
 def _bind(form: _Form, data: Summary, force_curves: bool = False) -> Problem:
-    whole = Layout.of(data.conditions)
+    whole = Display.of(data.conditions)
     points = np.flatnonzero((whole.shown > 1) | whole.attended.any(axis=1))
     if not (whole.shown > 1).any():
         raise DataError("the data hold no condition with two stimuli")
-    layout = whole.take(points)
-    wanted, part = layout.parts()
-    contrasts, level = np.unique(layout.contrast, return_inverse=True)
-    level = level.reshape(layout.contrast.shape)
+    display = whole.take(points)
+    wanted, part = display.parts()
+    contrasts, level = np.unique(display.contrast, return_inverse=True)
+    level = level.reshape(display.contrast.shape)
     several = np.count_nonzero(contrasts) > 1
     fitted_curves = force_curves or (several and np.mean(data.find(wanted) < 0) > 0.25)
     source = (singles.from_contrast_response if fitted_curves else singles.measured)(data, wanted)
@@ -121,7 +121,7 @@ def _bind(form: _Form, data: Summary, force_curves: bool = False) -> Problem:
         powered = given[:, :-1] ** u
         linear = lee_maunsell(
             [powered[:, 1 + k] for k in part.T],
-            [either[:, k] for k in (level + len(contrasts) * layout.attended).T],
+            [either[:, k] for k in (level + len(contrasts) * display.attended).T],
             [plain[:, k] for k in level.T],
             powered[:, :1],
             1,

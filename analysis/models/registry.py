@@ -1,5 +1,6 @@
 """The registry of rate models. A new one is a module here and an entry in `_MODULES`."""
 
+from analysis.fit.problem import RateModel
 from analysis.models import (
     contrast_response,
     dynamic,
@@ -11,7 +12,6 @@ from analysis.models import (
     tuned_normalization,
     tuning,
 )
-from analysis.models.base import RateModel
 
 _MODULES = (
     *(lee_maunsell, ghose_maunsell, sanayei, reynolds_heeger, hara),

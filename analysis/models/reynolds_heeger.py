@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis import designs
-from analysis.models.base import Free, Problem, RateModel, columns
-from analysis.statistics import Floats
-from analysis.summary import Summary
+from analysis.data import designs
+from analysis.data.means import Summary
+from analysis.fit.problem import Free, Problem, RateModel, columns
+from analysis.stats.descriptive import Floats
 
 X = np.arange(-200.0, 201)
 THETA = np.arange(-180.0, 181)

@@ -7,12 +7,12 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis import designs
+from analysis.data import designs
+from analysis.data.means import Summary
 from analysis.errors import DataError
-from analysis.fit.fitting import fit
-from analysis.models.base import Free, Number, Problem, RateModel, columns
-from analysis.statistics import Floats
-from analysis.summary import Summary
+from analysis.fit.fitter import fit
+from analysis.fit.problem import Free, Number, Problem, RateModel, columns
+from analysis.stats.descriptive import Floats
 
 SIGMA = 0.2
 _FEW_UNITS = "With few units the fixed beta is close to each one's own, which flatters its AIC."

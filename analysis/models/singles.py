@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analysis.data.means import Summary
 from analysis.errors import DataError
 from analysis.fit.solver import Solver
 from analysis.models.contrast_response import hyperbolic_ratio, shared_curves
-from analysis.models.layout import Layout
-from analysis.statistics import Floats
-from analysis.summary import Summary
+from analysis.models.display import Display
+from analysis.stats.descriptive import Floats
 
 _FEWEST_CONTRASTS = 3
 
@@ -27,7 +27,7 @@ class Singles:
 
 def measured(data: Summary, wanted: pd.DataFrame) -> Singles:
     """Each response as it was recorded."""
-    inputs = pd.concat([Layout.of(wanted).blank(), wanted])
+    inputs = pd.concat([Display.of(wanted).blank(), wanted])
     found = data.find(inputs)
     return Singles(lambda sample: sample.means_at(found), inputs)
 
@@ -39,18 +39,18 @@ def from_contrast_response(data: Summary, wanted: pd.DataFrame) -> Singles:
     contrasts, and otherwise to attended pairs of equal contrast. It rises from the spontaneous
     rate to each stimulus's response alone, at the highest contrast at which that was recorded.
     """
-    layout, parts = Layout.of(data.conditions), Layout.of(wanted)
-    contrast, attended = layout.contrast.max(axis=1), layout.attended.any(axis=1)
-    alone = (layout.shown == 1) & ~attended
-    equal = (layout.shown > 1) & attended & np.all(layout.contrast == contrast[:, None], axis=1)
+    display, parts = Display.of(data.conditions), Display.of(wanted)
+    contrast, attended = display.contrast.max(axis=1), display.attended.any(axis=1)
+    alone = (display.shown == 1) & ~attended
+    equal = (display.shown > 1) & attended & np.all(display.contrast == contrast[:, None], axis=1)
     series = next((s for s in (alone, equal) if len(set(contrast[s])) >= _FEWEST_CONTRASTS), None)
     if series is None:
         raise DataError(
             f"a contrast response needs {_FEWEST_CONTRASTS} contrasts above 0, of single stimuli "
             "or of attended pairs of equal contrast"
         )
-    blank = int(data.require(layout.blank())[0])
-    names = np.column_stack([layout.stimulus, layout.attended.astype(str)])[series]
+    blank = int(data.require(display.blank())[0])
+    names = np.column_stack([display.stimulus, display.attended.astype(str)])[series]
     curve = np.unique(names, axis=0, return_inverse=True)[1].ravel()
     points = np.r_[np.flatnonzero(series), blank]
     shape = shared_curves(points, contrast[points], np.r_[curve, 0], [""] * (curve.max() + 1), True)
@@ -61,10 +61,10 @@ def from_contrast_response(data: Summary, wanted: pd.DataFrame) -> Singles:
             anchors.append(blank)
             continue
         name = stimuli[shown][0]
-        anywhere = np.flatnonzero(alone & (layout.stimulus == name).any(axis=1))
+        anywhere = np.flatnonzero(alone & (display.stimulus == name).any(axis=1))
         if not len(anywhere):
             raise DataError(f"the data lack the stimulus {name} alone, with attention away")
-        here = anywhere[(layout.stimulus[anywhere] == stimuli).all(axis=1)]
+        here = anywhere[(display.stimulus[anywhere] == stimuli).all(axis=1)]
         anchors.append(max(here if len(here) else anywhere, key=lambda k: contrast[k]))
 
     def rates(sample: Summary) -> Floats:

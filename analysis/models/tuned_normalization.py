@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis import designs
+from analysis.data import designs
+from analysis.data.means import Summary
 from analysis.errors import DataError
-from analysis.models.base import Free, Number, Problem, RateModel, columns
-from analysis.models.layout import Layout
-from analysis.statistics import Floats
-from analysis.summary import Summary
+from analysis.fit.problem import Free, Number, Problem, RateModel, columns
+from analysis.models.display import Display
+from analysis.stats.descriptive import Floats
 
 _MOST_STIMULI = 30
 
@@ -26,25 +26,25 @@ def tuned_normalization(
 
 
 def _bind(data: Summary) -> Problem:
-    whole = Layout.of(data.conditions)
+    whole = Display.of(data.conditions)
     points = np.flatnonzero(whole.shown > 0)  # The equation has no spontaneous rate.
-    layout = whole.take(points)
-    names = sorted(set(layout.stimulus[layout.contrast > 0]))
+    display = whole.take(points)
+    names = sorted(set(display.stimulus[display.contrast > 0]))
     if "preferred" not in names or not 1 < len(names) <= _MOST_STIMULI:
         raise DataError(
             f"it needs a stimulus named preferred, and 1 to {_MOST_STIMULI - 1} others; "
             f"the data hold {', '.join(names[:10]) or 'none'}"
         )
     # A blank has no contrast, so it may borrow any stimulus's drive.
-    stimulus = np.searchsorted(names, layout.stimulus) % len(names)
-    preferred = layout.stimulus == "preferred"
+    stimulus = np.searchsorted(names, display.stimulus) % len(names)
+    preferred = display.stimulus == "preferred"
 
     def predict(parameters: Floats, _: Floats) -> Floats:
         alpha, beta, sigma = columns(parameters[:, :3])
         suppression = np.where(preferred, 1, alpha[..., None])
-        gain = np.where(layout.attended, beta[..., None], 1)
+        gain = np.where(display.attended, beta[..., None], 1)
         return tuned_normalization(
-            parameters[:, 3 + stimulus], layout.contrast, suppression, gain, sigma
+            parameters[:, 3 + stimulus], display.contrast, suppression, gain, sigma
         )
 
     free = [

@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import i0e
 
-from analysis import designs
+from analysis.data import designs
+from analysis.data.means import Summary
 from analysis.errors import DataError
 from analysis.fit.goodness import squared_correlation
-from analysis.models.base import Free, Number, Problem, RateModel, columns
-from analysis.statistics import Floats, modulation_index, ratio, wrap
-from analysis.summary import Summary
+from analysis.fit.problem import Free, Number, Problem, RateModel, columns
+from analysis.stats.descriptive import Floats, modulation_index, ratio, wrap
 
 
 def von_mises(

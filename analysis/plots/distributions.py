@@ -10,11 +10,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from analysis.plots import style
-from analysis.statistics import Floats, quartiles
+from analysis.stats.descriptive import Floats, quartiles
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Distribution:
     """One measure: its value for each unit, and the published median and quartiles."""
 
     title: str
@@ -23,7 +23,7 @@ class Comparison:
     published: tuple[float, float, float]
 
 
-def distributions(comparisons: Sequence[Comparison], ours: str, theirs: str) -> Figure:
+def distributions(comparisons: Sequence[Distribution], ours: str, theirs: str) -> Figure:
     """Histograms in rows of three, each under two bars: the median and IQR of either source."""
     rows = -(-len(comparisons) // 3)
     figure, axes = style.grid(rows, 3, (10, 2.2 * rows + 0.3))
@@ -57,7 +57,7 @@ def beside_several(
     return figure
 
 
-def _histogram(ax: Axes, comparison: Comparison) -> None:
+def _histogram(ax: Axes, comparison: Distribution) -> None:
     values = comparison.values[np.isfinite(comparison.values)]
     low, median, high = quartiles(comparison.values)
     top = 1.0

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from analysis.plots import style
-from analysis.statistics import Floats, squared_correlation
+from analysis.stats.descriptive import Floats, squared_correlation
 
 
 def measured_against_fitted(

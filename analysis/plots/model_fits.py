@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from analysis.fit.fitting import Fit
-from analysis.pairs import ATTEND
+from analysis.data.means import describe
+from analysis.data.pairs import ATTEND
+from analysis.fit.fitter import Fit
 from analysis.plots import style
-from analysis.statistics import Floats, mean_of_known, variance_of_known
-from analysis.summary import describe
+from analysis.stats.descriptive import Floats, mean_of_known, variance_of_known
 
 _AXES = {
     "direction": "Direction (deg)",

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.pairs import SHAPE, STIMULI
+from analysis.data.pairs import SHAPE, STIMULI
 from analysis.plots import style
-from analysis.statistics import Floats
+from analysis.stats.descriptive import Floats
 
 
 def psth_grid(times: Floats, rate: Floats, duration: float, heading: str) -> Figure:

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from analysis.pairs import ATTEND
+from analysis.data.pairs import ATTEND
+from analysis.data.session import Recording
 from analysis.plots import style
-from analysis.recording import Recording
 
 _PAIRS = (("preferred", "blank"), ("blank", "null"), ("preferred", "null"))
 _LETTERS = {"preferred": "P", "intermediate": "I", "null": "N"}

@@ -17,7 +17,7 @@ _MOST_TICKS = 8
 
 
 @dataclass(frozen=True)
-class Axis:
+class SweepAxis:
     """A column of parameter values. A `sampled` one has a different value at each point."""
 
     name: str
@@ -36,7 +36,7 @@ class Measure:
     high: float
 
 
-def curves(table: pd.DataFrame, x: Axis, measures: Sequence[Measure]) -> Figure:
+def curves(table: pd.DataFrame, x: SweepAxis, measures: Sequence[Measure]) -> Figure:
     """A panel for each measure, along one parameter."""
     figure, axes = _panels(measures)
     for ax, measure in zip(axes, measures, strict=True):
@@ -59,7 +59,7 @@ def curves(table: pd.DataFrame, x: Axis, measures: Sequence[Measure]) -> Figure:
     return figure
 
 
-def maps(table: pd.DataFrame, x: Axis, y: Axis, measures: Sequence[Measure]) -> Figure:
+def maps(table: pd.DataFrame, x: SweepAxis, y: SweepAxis, measures: Sequence[Measure]) -> Figure:
     """A heat map for each measure over two parameters; sampled points are drawn where they fell."""
     figure, axes = _panels(measures)
     for ax, measure in zip(axes, measures, strict=True):

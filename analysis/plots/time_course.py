@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
-from analysis.pairs import NULL, PREFERRED
+from analysis.data.pairs import NULL, PREFERRED
+from analysis.fit.sliding import SlidingFit
 from analysis.plots import style
-from analysis.sliding import SlidingFit
-from analysis.statistics import quartiles, ratio
+from analysis.stats.descriptive import quartiles, ratio
 
 #: A published median: the start and stop of its window in seconds, and its value.
 Step = tuple[float, float, float]

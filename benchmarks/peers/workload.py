@@ -3,9 +3,9 @@
 from circuit.blueprint import Blueprint
 from circuit.drive import Drive, ticks
 from circuit.files import load_circuit
-from experiments.lee_maunsell_2010.schedule import schedule
-from experiments.speed_change.session import WITH_FAR, to_drive
-from experiments.speed_change.task import task
+from experiments.studies.lee_maunsell_2010.schedule import schedule
+from experiments.tasks.speed_change.schedule import WITH_FAR, to_drive
+from experiments.tasks.speed_change.settings import task
 
 CIRCUIT = load_circuit("mt-0.1")
 

@@ -2,9 +2,9 @@
 
 from matplotlib.axes import Axes
 
-from circuit import local_pools
 from circuit.diagrams.shapes import ATTENDED, EXCITES, INHIBITS, box, link, note
 from circuit.parameters import Settings
+from circuit.wiring import local_pools
 
 
 def draw(ax: Axes, settings: Settings, surround: bool) -> None:

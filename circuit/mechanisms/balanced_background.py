@@ -6,30 +6,30 @@ no mean current, which lowers the gain of the rate (Chance, Abbott & Reyes 2002)
 
 from dataclasses import replace
 
-from circuit import parts
 from circuit.blueprint import Blueprint
 from circuit.mechanisms.base import CONDUCTANCES, CURRENT, Mechanism, onto_soma
 from circuit.parameters import Parameter, Settings
+from circuit.wiring.parts import WITH_POOLS, Parts
 
 PARAMETERS = (
-    *parts.PARAMETERS,
+    *WITH_POOLS,
     Parameter(
         "background.balance", "", 0, 2, "Its excitatory over its inhibitory current", default=1
     ),
 )
 
 
-def build(kit: parts.Parts) -> Blueprint:
+def build(parts: Parts) -> Blueprint:
     """Wire the network for any layout."""
-    units = kit.units(CURRENT, CONDUCTANCES, traceable=("g_exc", "g_inh"))
-    plain = kit.network(units, onto_soma(kit))
+    units = parts.units(CURRENT, CONDUCTANCES, traceable=("g_exc", "g_inh"))
+    plain = parts.network(units, onto_soma(parts))
     twins = replace(plain.populations[-1], name="background", cells=None)
     copies = []
     for p in plain.projections:
         if p.target == "pools":
             copies.append(replace(p, name=f"twin_{p.name}", target="background"))
         elif p.source == "pools":
-            weights = p.weights * _balancing_weight(kit.settings)
+            weights = p.weights * _balancing_weight(parts.settings)
             copies.append(
                 replace(
                     p, name=f"twin_{p.name}", source="background", variable="g_exc", weights=weights

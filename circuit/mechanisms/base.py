@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from circuit import parts
 from circuit.blueprint import Blueprint, Projection
 from circuit.parameters import Parameter, Settings
+from circuit.wiring.parts import Parts, check_shared
 
 #: What a calibration tunes, unless told otherwise, in every mechanism that has pools.
 TUNED = (
@@ -28,12 +28,12 @@ class Mechanism:
 
     summary: str
     parameters: Sequence[Parameter]
-    build: Callable[[parts.Parts], Blueprint]
+    build: Callable[[Parts], Blueprint]
     tuned: Sequence[str] = TUNED
-    check: Callable[[Settings], None] = parts.check
+    check: Callable[[Settings], None] = check_shared
 
 
-def onto_soma(kit: parts.Parts) -> list[Projection]:
+def onto_soma(parts: Parts) -> list[Projection]:
     """Every location's excitation and inhibition, onto the one pair of `CONDUCTANCES`."""
-    excitation = [kit.excitation(k, "g_exc") for k in kit.inputs]
-    return [*excitation, *(kit.inhibition(k, "g_inh") for k in kit.inputs)]
+    excitation = [parts.excitation(k, "g_exc") for k in parts.inputs]
+    return [*excitation, *(parts.inhibition(k, "g_inh") for k in parts.inputs)]

@@ -4,13 +4,14 @@ Shunting at the soma mostly subtracts from the firing rate (Holt & Koch 1997). O
 divides the current that the dendrite passes on.
 """
 
-from circuit import local_pools, parts
 from circuit.blueprint import Blueprint
 from circuit.mechanisms.base import Mechanism
 from circuit.parameters import Parameter
+from circuit.wiring import local_pools
+from circuit.wiring.parts import WITH_POOLS, Parts
 
 PARAMETERS = (
-    *parts.PARAMETERS,
+    *WITH_POOLS,
     *local_pools.PARAMETERS,
     Parameter("dendrites.capacitance", "pF", 10, 2000, "Capacitance of one dendrite", default=160),
     Parameter("dendrites.leak", "nS", 1, 200, "Leak conductance of one dendrite", default=16),
@@ -25,26 +26,26 @@ dg_inh{k}/dt = -g_inh{k}/tau_inh : siemens
 """
 
 
-def build(kit: parts.Parts) -> Blueprint:
+def build(parts: Parts) -> Blueprint:
     """Wire the network for any layout."""
-    units = kit.units(
-        " + ".join(f"g_couple*(v_dend{k} - v)" for k in kit.inputs),
-        "".join(_DENDRITE.format(k=k) for k in kit.inputs),
+    units = parts.units(
+        " + ".join(f"g_couple*(v_dend{k} - v)" for k in parts.inputs),
+        "".join(_DENDRITE.format(k=k) for k in parts.inputs),
         constants={
-            "C_dend": kit.settings.quantity("dendrites.capacitance"),
-            "g_dend": kit.settings.quantity("dendrites.leak"),
-            "g_couple": kit.settings.quantity("dendrites.coupling"),
+            "C_dend": parts.settings.quantity("dendrites.capacitance"),
+            "g_dend": parts.settings.quantity("dendrites.leak"),
+            "g_couple": parts.settings.quantity("dendrites.coupling"),
         },
-        initial={f"v_dend{k}": "E_leak" for k in kit.inputs},
-        traceable=[f"{x}{k}" for k in kit.inputs for x in ("v_dend", "g_exc", "g_inh")],
+        initial={f"v_dend{k}": "E_leak" for k in parts.inputs},
+        traceable=[f"{x}{k}" for k in parts.inputs for x in ("v_dend", "g_exc", "g_inh")],
     )
-    excitation = [kit.excitation(k, f"g_exc{k}") for k in kit.inputs]
+    excitation = [parts.excitation(k, f"g_exc{k}") for k in parts.inputs]
     shunts = [
         connect(k, f"g_inh{k}")
-        for connect in (kit.inhibition, kit.local_inhibition)
-        for k in kit.inputs
+        for connect in (parts.inhibition, parts.local_inhibition)
+        for k in parts.inputs
     ]
-    return kit.network(units, [*excitation, *shunts])
+    return parts.network(units, [*excitation, *shunts])
 
 
 MECHANISM = Mechanism(

@@ -4,13 +4,13 @@ The units excite one another and the pools. Stronger input recruits more feedbac
 that responses add sublinearly (Rubin, Van Hooser & Miller 2015).
 """
 
-from circuit import parts
 from circuit.blueprint import Blueprint
 from circuit.mechanisms.base import CONDUCTANCES, CURRENT, TUNED, Mechanism, onto_soma
 from circuit.parameters import Parameter, Settings
+from circuit.wiring.parts import WITH_POOLS, Parts, check_shared
 
 PARAMETERS = (
-    *parts.PARAMETERS,
+    *WITH_POOLS,
     Parameter("recurrent.inputs", "", 1, 2000, "Inputs to a cell from the units", True, 12),
     Parameter("recurrent.weight", "nS", 0, 100, "Their weights onto a unit, summed", default=1.3),
     Parameter("recurrent.tau", "ms", 1, 200, "Decay time of that conductance", default=30),
@@ -22,14 +22,14 @@ PARAMETERS = (
 
 def check(settings: Settings) -> None:
     """Refuse more inputs than there are units."""
-    parts.check(settings)
+    check_shared(settings)
     settings.require_below("recurrent.inputs", "units.count", or_equal=True)
 
 
-def build(kit: parts.Parts) -> Blueprint:
+def build(parts: Parts) -> Blueprint:
     """Wire the network for any layout."""
-    settings = kit.settings
-    units = kit.units(
+    settings = parts.settings
+    units = parts.units(
         f"{CURRENT} + g_rec*(E_exc - v)",
         f"{CONDUCTANCES}dg_rec/dt = -g_rec/tau_rec : siemens",
         constants={"tau_rec": settings.quantity("recurrent.tau")},
@@ -37,10 +37,10 @@ def build(kit: parts.Parts) -> Blueprint:
     )
     inputs = settings.count("recurrent.inputs")
     feedback = [
-        kit.feedback("units", "g_rec", inputs, settings.quantity("recurrent.weight")),
-        kit.feedback("pools", "g_exc", inputs, settings.quantity("recurrent.pool_weight")),
+        parts.feedback("units", "g_rec", inputs, settings.quantity("recurrent.weight")),
+        parts.feedback("pools", "g_exc", inputs, settings.quantity("recurrent.pool_weight")),
     ]
-    return kit.network(units, [*onto_soma(kit), *feedback])
+    return parts.network(units, [*onto_soma(parts), *feedback])
 
 
 # recurrent.weight is not tuned, or a search could turn the recurrence off.

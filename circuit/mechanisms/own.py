@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from circuit import local_pools, parts
 from circuit.blueprint import Blueprint, Projection
 from circuit.errors import CircuitError, unknown_name
 from circuit.mechanisms import expressions
 from circuit.mechanisms.base import TUNED, Mechanism
 from circuit.parameters import Parameter, Settings
 from circuit.quantities import UNITS, split_quantity
+from circuit.wiring import local_pools
+from circuit.wiring.parts import WITH_POOLS, Parts, check_shared
 
 SECTION = "own"
 
@@ -25,9 +26,9 @@ _KEYS = {
 }
 _SYNAPSE_KEYS = {"from": str, "onto": str, "scale": str, "to": str, "weight": str, "inputs": int}
 _SOURCES = {
-    "afferents": parts.Parts.excitation,
-    "pools": parts.Parts.inhibition,
-    "local": parts.Parts.local_inhibition,
+    "afferents": Parts.excitation,
+    "pools": Parts.inhibition,
+    "local": Parts.local_inhibition,
 }
 _GIVEN = (
     "v",
@@ -67,13 +68,13 @@ def define(definition: Mapping[str, Any]) -> Mechanism:
     for synapse in definition["synapses"]:
         _check_synapse(synapse, states, definition.get("parameters", {}))
 
-    def build(kit: parts.Parts) -> Blueprint:
-        cell = _cell(definition, kit.inputs)
-        constants = {p.name.partition(".")[2]: kit.settings.quantity(p.name) for p in own}
+    def build(parts: Parts) -> Blueprint:
+        cell = _cell(definition, parts.inputs)
+        constants = {p.name.partition(".")[2]: parts.settings.quantity(p.name) for p in own}
         traceable = [name for name, unit in cell.states.items() if unit in ("volt", "siemens")]
-        units = kit.units(cell.current, cell.equations, constants, cell.initial, traceable)
-        projections = [p for n, s in enumerate(definition["synapses"]) for p in _wire(kit, s, n)]
-        return kit.network(replace(units, reset=f"{units.reset}\n{cell.on_spike}"), projections)
+        units = parts.units(cell.current, cell.equations, constants, cell.initial, traceable)
+        projections = [p for n, s in enumerate(definition["synapses"]) for p in _wire(parts, s, n)]
+        return parts.network(replace(units, reset=f"{units.reset}\n{cell.on_spike}"), projections)
 
     local = local_pools.PARAMETERS if uses_local(definition) else ()
 
@@ -83,10 +84,10 @@ def define(definition: Mapping[str, Any]) -> Mechanism:
                 "the mechanism has synapses from or to the local pool, but local.size is 0; "
                 'raise it, or start from base = "mt-0.2"'
             )
-        parts.check(settings)
+        check_shared(settings)
 
     tuned = (*TUNED, *(p.name for p in own if p.default))
-    return Mechanism("Your own", (*parts.PARAMETERS, *local, *own), build, tuned, check)
+    return Mechanism("Your own", (*WITH_POOLS, *local, *own), build, tuned, check)
 
 
 def uses_local(definition: Mapping[str, Any]) -> bool:
@@ -186,16 +187,17 @@ def _check_synapse(synapse: Any, states: Mapping[str, str], parameters: Mapping[
                 )
 
 
-def _wire(kit: parts.Parts, synapse: Mapping[str, Any], number: int) -> list[Projection]:
+def _wire(parts: Parts, synapse: Mapping[str, Any], number: int) -> list[Projection]:
     if synapse["from"] == "units":
-        weight = kit.settings.quantity(f"{SECTION}.{synapse['weight']}")
+        weight = parts.settings.quantity(f"{SECTION}.{synapse['weight']}")
         to, inputs = synapse.get("to", "units"), synapse["inputs"]
         found = [
-            kit.feedback(to, onto, inputs, weight) for onto in _each(synapse["onto"], kit.inputs)
+            parts.feedback(to, onto, inputs, weight)
+            for onto in _each(synapse["onto"], parts.inputs)
         ]
     else:
         connect = _SOURCES[synapse["from"]]
-        scale = kit.settings[f"{SECTION}.{synapse['scale']}"] if "scale" in synapse else 1
-        found = [connect(kit, k, synapse["onto"].replace("{k}", str(k))) for k in kit.inputs]
+        scale = parts.settings[f"{SECTION}.{synapse['scale']}"] if "scale" in synapse else 1
+        found = [connect(parts, k, synapse["onto"].replace("{k}", str(k))) for k in parts.inputs]
         found = [replace(p, weights=p.weights * scale) for p in found]
     return [replace(p, name=f"own{number}_{k}") for k, p in enumerate(found)]

@@ -4,15 +4,15 @@ Spiking clamps the soma's mean voltage, so the shunt passes a nearly constant cu
 subtracts from the rate (Holt & Koch 1997).
 """
 
-from circuit import parts
 from circuit.blueprint import Blueprint
 from circuit.mechanisms.base import CONDUCTANCES, CURRENT, Mechanism, onto_soma
+from circuit.wiring.parts import WITH_POOLS, Parts
 
 
-def build(kit: parts.Parts) -> Blueprint:
+def build(parts: Parts) -> Blueprint:
     """Wire the network for any layout."""
-    units = kit.units(CURRENT, CONDUCTANCES, traceable=("g_exc", "g_inh"))
-    return kit.network(units, onto_soma(kit))
+    units = parts.units(CURRENT, CONDUCTANCES, traceable=("g_exc", "g_inh"))
+    return parts.network(units, onto_soma(parts))
 
 
-MECHANISM = Mechanism("The pools shunt the soma", parts.PARAMETERS, build)
+MECHANISM = Mechanism("The pools shunt the soma", WITH_POOLS, build)

@@ -3,17 +3,17 @@
 Each weight keeps its meaning as the conductance that would pass that current at threshold.
 """
 
-from circuit import parts
 from circuit.blueprint import Blueprint
 from circuit.mechanisms.base import CONDUCTANCES, Mechanism, onto_soma
+from circuit.wiring.parts import WITH_POOLS, Parts
 
 _CURRENT = "g_exc*(E_exc - v_threshold) + g_inh*(E_inh - v_threshold)"
 
 
-def build(kit: parts.Parts) -> Blueprint:
+def build(parts: Parts) -> Blueprint:
     """Wire the network for any layout."""
-    units = kit.units(_CURRENT, CONDUCTANCES, traceable=("g_exc", "g_inh"))
-    return kit.network(units, onto_soma(kit))
+    units = parts.units(_CURRENT, CONDUCTANCES, traceable=("g_exc", "g_inh"))
+    return parts.network(units, onto_soma(parts))
 
 
-MECHANISM = Mechanism("The pools subtract a current (the control)", parts.PARAMETERS, build)
+MECHANISM = Mechanism("The pools subtract a current (the control)", WITH_POOLS, build)

@@ -6,16 +6,16 @@ it can normalize superimposed stimuli, but not those at two locations.
 
 from dataclasses import replace
 
-from circuit import parts
 from circuit.blueprint import Blueprint
 from circuit.errors import CircuitError
 from circuit.mechanisms.base import Mechanism
 from circuit.parameters import Parameter, Settings
+from circuit.wiring.parts import WITHOUT_POOLS, Parts, check_shared
 
 # With no delay a synapse reads its resources before the reset spends them, so all of an afferent's
 # synapses can share one variable. afferents.latency gives any delay.
 PARAMETERS = (
-    *(p for p in parts.WITHOUT_POOLS if p.name != "excitation.delay"),
+    *(p for p in WITHOUT_POOLS if p.name != "excitation.delay"),
     Parameter(
         "inhibition.scale", "", 0, 20, "Multiplies depression.use; 0 removes depression", default=1
     ),
@@ -28,7 +28,7 @@ PARAMETERS = (
 
 def check(settings: Settings) -> None:
     """Refuse attention on pools that do not exist."""
-    parts.check(settings)
+    check_shared(settings)
     if settings["attention.pools"]:
         raise CircuitError(
             "synaptic-depression has no pools for attention to act on; set attention.site to "
@@ -36,14 +36,16 @@ def check(settings: Settings) -> None:
         )
 
 
-def build(kit: parts.Parts) -> Blueprint:
+def build(parts: Parts) -> Blueprint:
     """Wire the network for any layout."""
-    settings = kit.settings
-    units = kit.units(
+    settings = parts.settings
+    units = parts.units(
         "g_exc*(E_exc - v)", "dg_exc/dt = -g_exc/tau_exc : siemens", traceable=["g_exc"]
     )
-    synapses = [replace(kit.excitation(k, "g_exc"), effect="w*(1 - spent_pre)") for k in kit.inputs]
-    plain = kit.network(units, synapses)
+    synapses = [
+        replace(parts.excitation(k, "g_exc"), effect="w*(1 - spent_pre)") for k in parts.inputs
+    ]
+    plain = parts.network(units, synapses)
     afferents = plain.populations[0]
     scale = min(settings["inhibition.scale"], 1 / max(settings["depression.use"], 1e-9))
     depressing = replace(

@@ -7,11 +7,11 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from analysis.plots import style
-from experiments.base import Panel
 from experiments.bench import lesions, recovery
 from experiments.bench.input_output import NOISES
 from experiments.bench.protocol import over_seeds
 from experiments.bench.result import Findings
+from experiments.core.result import Panel
 
 _COLOURS = ("#009E73", "#E69F00", "#56B4E9", "#CC79A7", "#0072B2", "#D55E00", "#666666", "#F0E442")
 _MARKERS = "os^Dv"

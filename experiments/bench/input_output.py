@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.statistics import Floats, ratio
-from circuit import local_pools
+from analysis.stats.descriptive import Floats, ratio
 from circuit.attention import SITES
 from circuit.drive import Drive, Stimulus
 from circuit.model import Circuit
-from circuit.parts import has_pools
 from circuit.simulation import Options, simulate
+from circuit.wiring import local_pools
+from circuit.wiring.parts import has_pools
 from experiments.bench.protocol import Rows
 
 #: Shares of the afferents' highest rate.

@@ -6,14 +6,14 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from analysis.modulation import modulations, summation
-from analysis.pairs import ATTEND_1, AWAY, BLANK, NULL, PREFERRED, PairResponses, condition_of
-from analysis.statistics import Floats, ratio
+from analysis.data.pairs import ATTEND_1, AWAY, BLANK, NULL, PREFERRED, PairResponses, condition_of
+from analysis.measures.modulation import modulations, summation
+from analysis.stats.descriptive import Floats, ratio
 from circuit.model import Circuit
-from circuit.parts import has_pools
+from circuit.wiring.parts import has_pools
 from experiments.bench.protocol import Rows, pairs_session
-from experiments.lee_maunsell_2010.published import WINDOWS
-from experiments.rig import Session
+from experiments.core.rig import Session
+from experiments.studies.lee_maunsell_2010.published import WINDOWS
 
 INTACT = "intact"
 LESIONS: Mapping[str, Mapping[str, object]] = {

@@ -5,21 +5,22 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from analysis import designs
-from analysis.fit.fitting import fit
+from analysis.data import designs
+from analysis.data.means import Summary
+from analysis.fit.fitter import fit
 from analysis.models.registry import MODELS
-from analysis.statistics import quartiles
-from analysis.summary import Summary
+from analysis.stats.descriptive import quartiles
 from circuit.model import Circuit
-from experiments import fits, lee_maunsell_2010, sanayei_2015, states
 from experiments.bench import protocol
 from experiments.bench.protocol import Rows
-from experiments.ghose_maunsell_2008.published import ATTENTION
-from experiments.lee_maunsell_2010.published import VARIANCE_EXPLAINED
-from experiments.rig import Session
-from experiments.sanayei_2015 import selection
-from experiments.sanayei_2015.answer import short
-from experiments.sanayei_2015.tuning import Tuning
+from experiments.core import fits, states
+from experiments.core.rig import Session
+from experiments.studies import lee_maunsell_2010, sanayei_2015
+from experiments.studies.ghose_maunsell_2008.published import ATTENTION
+from experiments.studies.lee_maunsell_2010.published import VARIANCE_EXPLAINED
+from experiments.studies.sanayei_2015 import selection
+from experiments.studies.sanayei_2015.report import short
+from experiments.studies.sanayei_2015.tuning import Tuning
 
 #: Whether attention at each site passes through the normalization pools.
 THROUGH_POOLS = {"pools": True, "afferents": True, "output": False, "additive": False}
@@ -81,7 +82,7 @@ def run_surround(circuit: Circuit, site: str, repeats: int, seed: int) -> dict[s
     study = sanayei_2015.EXPERIMENT
     rig = protocol.rig(at_site(circuit, "surround", site), seed)
     session = study.conduct(rig, study.task({**study.quick, "task.delay": 300}), repeats)
-    if session.runaway or states.of(whole := sanayei_2015.recipe.summarise(session)) != "ok":
+    if session.runaway or states.of(whole := sanayei_2015.results.summarise(session)) != "ok":
         return {}
     index = quartiles(Tuning.of(whole, whole.mean).indices()["attention_index_alone"])[1]
     rows = []

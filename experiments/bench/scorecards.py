@@ -3,14 +3,14 @@
 from circuit.model import Circuit
 from experiments.bench.protocol import Rows, pairs_session
 from experiments.calibration import goals
-from experiments.lee_maunsell_2010 import EXPERIMENT, recipe
+from experiments.studies.lee_maunsell_2010 import EXPERIMENT, results
 
 GOALS = goals.published(EXPERIMENT.goals)
 
 
 def run(circuit: Circuit, repeats: int, seed: int) -> dict[str, Rows]:
     """Rows for the tables ``scorecards`` and ``losses``."""
-    result = recipe.analyse(pairs_session(circuit, repeats, seed), over_time=False)
+    result = results.analyse(pairs_session(circuit, repeats, seed), over_time=False)
     card = result.tables["scorecard"]
     values = (
         dict(zip(card["measure"], card["simulated"], strict=True)) if result.state == "ok" else {}

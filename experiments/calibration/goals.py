@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf, isnan, log1p
 
-from experiments.scorecard import Target
+from experiments.core.scorecard import Target
 
 #: The cost of a measure that has no value: that of missing by some 150 tolerances.
 NO_VALUE = 10.0

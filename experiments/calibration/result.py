@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.inference import mean_interval
 from analysis.plots import style
+from analysis.stats.inference import mean_interval
 from circuit.model import Circuit
-from experiments.base import Answer, Exhibit, Panel
 from experiments.calibration.goals import Goal, loss
 from experiments.calibration.search import Evaluation
+from experiments.core.result import Answer, Panel, ReportTable
 
 #: The goals' measures on each fresh seed.
 Checks = Mapping[int, Mapping[str, float]]
@@ -111,7 +111,7 @@ class Calibration:
         return Answer(headline, paragraphs)
 
     @property
-    def exhibits(self) -> list[Exhibit]:
+    def exhibits(self) -> list[ReportTable]:
         """The check, and the parameters that moved."""
         goals = [
             (
@@ -135,12 +135,12 @@ class Calibration:
         ]
         columns = ["Measure", "Goal", "Range", "Start", "Tuned", "95% interval", "Within"]
         return [
-            Exhibit(
+            ReportTable(
                 "The check",
                 "Means over fresh seeds. Every row is calibrated.",
                 pd.DataFrame(goals, columns=columns),
             ),
-            Exhibit(
+            ReportTable(
                 "The parameters",
                 "The tuned circuit is in circuit.toml.",
                 pd.DataFrame(moved, columns=["Parameter", "Start", "Tuned"]),

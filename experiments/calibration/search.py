@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from analysis.statistics import Floats
+from analysis.stats.descriptive import Floats
 from circuit.engine.processes import in_order
 from circuit.errors import CircuitError
 from circuit.model import Circuit
 from circuit.parameters import Settings
 from circuit.simulation import Options
-from experiments.base import Experiment
 from experiments.calibration.goals import Goal, loss
 from experiments.calibration.space import Axis, values_at
 from experiments.calibration.strategies import METHODS
-from experiments.rig import Rig
+from experiments.core.result import Experiment
+from experiments.core.rig import Rig
 
 #: Gives the stored measures of an evaluation, by its number, or None.
 Recall = Callable[[int], Mapping[str, float] | None]

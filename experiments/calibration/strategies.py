@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 from scipy.optimize import least_squares
 
-from analysis.statistics import Floats, ratio
+from analysis.stats.descriptive import Floats, ratio
 from experiments.calibration.goals import Goal, loss
 
 Measures = Sequence[Mapping[str, float]]
@@ -71,7 +71,7 @@ class Evolution:
         self._cma.tell(points, costs)
 
 
-class Regression:
+class GaussNewton:
     """Gauss-Newton steps on a linear model of every measure, for a start that is nearly right.
 
     Opposite points that share a seed give the slopes, and the centre on several seeds the levels.
@@ -147,5 +147,5 @@ class Regression:
 #: Each method, and its step unless another is given.
 METHODS: Mapping[str, tuple[Callable[..., Strategy], float]] = {
     "cma": (Evolution, 0.35),
-    "regression": (Regression, 0.08),
+    "regression": (GaussNewton, 0.08),
 }

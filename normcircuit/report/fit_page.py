@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.fit.study import Comparison
+from analysis.data.means import describe
+from analysis.fit.comparison import Comparison
 from analysis.plots import model_fits
-from analysis.summary import describe
-from experiments.base import Panel
+from experiments.core.result import Panel
 from normcircuit.report import fit_summary
 from normcircuit.report.page import write_page
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from analysis.fit.study import Comparison
-from experiments.base import Answer
+from analysis.fit.comparison import Comparison
+from experiments.core.result import Answer
 
 _RANKING = {
     "model": "model",

@@ -8,14 +8,18 @@ import jinja2
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from experiments.base import Answer, Exhibit, Panel
+from experiments.core.result import Answer, Panel, ReportTable
 
 PAGE = "report.html"
 _DPI = 140
 
 
 def write_summary(
-    folder: Path, subject: str, answer: Answer, exhibits: Sequence[Exhibit], panels: Iterator[Panel]
+    folder: Path,
+    subject: str,
+    answer: Answer,
+    exhibits: Sequence[ReportTable],
+    panels: Iterator[Panel],
 ) -> None:
     """Write a page of an answer, tables and figures."""
     write_page("summary.html", folder, panels, subject=subject, answer=answer, exhibits=exhibits)

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from circuit.diagrams import diagram
 from circuit.files import load_circuit
-from experiments.base import Panel
-from experiments.scorecard import ROLES
+from experiments.core.result import Panel
+from experiments.core.run import Run
+from experiments.core.scorecard import ROLES
 from normcircuit import plot
 from normcircuit.report import scorecard
 from normcircuit.report.page import write_page
-from normcircuit.runs import Run
 
 _MOST_TRACES = 4
 

@@ -6,7 +6,7 @@ from math import isnan
 import pandas as pd
 
 from circuit.files import load_circuit
-from normcircuit.runs import Run
+from experiments.core.run import Run
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
 import normcircuit as nc
+from analysis.data.pairs import condition_of
+from analysis.data.session import Recording
+from analysis.fit.sliding import sliding_fit
 from analysis.models.lee_maunsell import MODEL
 from analysis.models.registry import MODELS
-from analysis.pairs import condition_of
-from analysis.recording import Recording
-from analysis.sliding import sliding_fit
 
 MONKEYS = (1.35, 0.29, 7.39, 0.05)
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import normcircuit as nc
-from analysis.inference import york_regression
+from analysis.stats.inference import york_regression
 
 X, Y, Z = np.random.default_rng(0).normal(size=(3, 30)).cumsum(axis=0)
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from analysis.modulation import attention_slope, modulations, plain_sum, summation
-from analysis.statistics import anova_p, quartiles, slope, squared_correlation
+from analysis.measures.modulation import attention_slope, modulations, plain_sum, summation
+from analysis.stats.descriptive import anova_p, quartiles, slope, squared_correlation
 
 ALONE = np.array([10.0, 20, 50, 100])
 

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from analysis.data.session import Recording
 from analysis.errors import DataError
-from analysis.psth import psth
-from analysis.recording import Recording
-from analysis.spike_file import read_spikes, write_spikes
+from analysis.io.spike_file import read_spikes, write_spikes
+from analysis.measures.psth import psth
 
 trains = st.lists(st.integers(0, 8000), unique=True, max_size=300).map(sorted)
 

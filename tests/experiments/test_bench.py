@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import normcircuit as nc
-from experiments.bench import answer, input_output, lesions
+from experiments.bench import input_output, lesions, report
 from experiments.calibration import goals, search
-from experiments.lee_maunsell_2010 import EXPERIMENT
+from experiments.studies.lee_maunsell_2010 import EXPERIMENT
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +71,7 @@ def test_conclusions_follow_the_numbers(bench):
         found, raw={k: table.replace({"circuit": swap}) for k, table in found.raw.items()}
     )
     assert "mt-dendritic fits the 2010 data best" in found.answer.headline
-    assert "mt-somatic fits the 2010 data best" in answer.answer(swapped).headline
+    assert "mt-somatic fits the 2010 data best" in report.answer(swapped).headline
 
 
 def test_the_ranking_prefers_a_measurement_that_parts_every_pair():

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import normcircuit as nc
-from analysis.recording import Recording
-from experiments.canonical import EXPERIMENT, schedule
-from experiments.rig import Rig, Session
+from analysis.data.session import Recording
+from experiments.core.rig import Rig, Session
+from experiments.studies.canonical import EXPERIMENT, schedule
 
 UNITS = [f"u{k}" for k in range(24)]
 

@@ -10,14 +10,16 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 import normcircuit as nc
-from analysis.recording import Recording
-from analysis.signal_detection import d_prime, fit_psychometric
-from experiments import readout, timeline
-from experiments.hara_2014 import observer
-from experiments.lee_maunsell_2010.schedule import COLUMNS, DESIGN
-from experiments.speed_change import play, session
-from experiments.speed_change.monkey import Monkey
-from experiments.speed_change.task import task
+from analysis.data.session import Recording
+from analysis.stats.signal_detection import d_prime, fit_psychometric
+from experiments.observers import readout
+from experiments.observers.monkey import play
+from experiments.observers.monkey.decision import Monkey
+from experiments.studies.hara_2014 import observer
+from experiments.studies.lee_maunsell_2010.schedule import COLUMNS, DESIGN
+from experiments.tasks import timeline
+from experiments.tasks.speed_change import schedule
+from experiments.tasks.speed_change.settings import task
 
 TASK = task({"task.practice": 16})
 
@@ -39,7 +41,7 @@ def poisson(shown, gain):
 @pytest.fixture(scope="module")
 def practice():
     trials = timeline.Timeline((*COLUMNS, "speed_change"))
-    session.add_practice(trials, DESIGN, TASK, np.random.default_rng(1))
+    schedule.add_practice(trials, DESIGN, TASK, np.random.default_rng(1))
     return trials.table()
 
 

@@ -8,7 +8,7 @@ import pynwb
 import pytest
 
 import normcircuit as nc
-from normcircuit import terminal
+from normcircuit.cli import terminal
 
 pytestmark = pytest.mark.fullsize
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from experiments.ghose_maunsell_2008 import schedule as ghose
-from experiments.hara_2014 import schedule as hara
-from experiments.lee_maunsell_2009 import schedule as lee
-from experiments.sanayei_2015 import schedule as sanayei
+from experiments.studies.ghose_maunsell_2008 import schedule as ghose
+from experiments.studies.hara_2014 import schedule as hara
+from experiments.studies.lee_maunsell_2009 import schedule as lee
+from experiments.studies.sanayei_2015 import schedule as sanayei
 
 few = settings(max_examples=8)
 repeats_and_seeds = given(repeats=st.integers(1, 5), seed=st.integers(0, 2**32))

@@ -6,11 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.summary import Summary
-from experiments import EXPERIMENTS, states
-from experiments.sanayei_2015 import published as v1
-from experiments.sanayei_2015.tuning import ANGLES, Tuning
-from experiments.scorecard import ROLES, Target, scorecard
+from analysis.data.means import Summary
+from experiments.core import states
+from experiments.core.scorecard import ROLES, Target, scorecard
+from experiments.studies import EXPERIMENTS
+from experiments.studies.sanayei_2015 import published as v1
+from experiments.studies.sanayei_2015.tuning import ANGLES, Tuning
 
 
 def test_within_is_true_false_or_open():

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 import normcircuit as nc
-from experiments import EXPERIMENTS
 from experiments.calibration.goals import Goal
-from experiments.calibration.strategies import Regression
+from experiments.calibration.strategies import GaussNewton
+from experiments.studies import EXPERIMENTS
 
 TOOLS = Path(__file__).parents[2] / "tools"
 
 
 def search(measure, goals, size, generations=8, bound=3.0):
-    strategy = Regression(
+    strategy = GaussNewton(
         goals, np.tile([-bound, bound], (size, 1)), 0.08, np.random.default_rng(1)
     )
     for generation in range(generations):

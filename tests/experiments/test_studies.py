@@ -10,11 +10,11 @@ import pytest
 
 import normcircuit as nc
 from analysis.models.reynolds_heeger import X, contrast_series
-from experiments.hara_2014 import rate_model, schedule, sheet
-from experiments.hara_2014.effects import name_of
-from experiments.lee_maunsell_2009 import mapping
-from experiments.rig import Rig, Schedule
-from normcircuit import terminal
+from experiments.core.rig import Rig, Schedule
+from experiments.studies.hara_2014 import rate_model, schedule, sheet
+from experiments.studies.hara_2014.effects import name_of
+from experiments.studies.lee_maunsell_2009 import mapping
+from normcircuit.cli import terminal
 
 REPEATS = {
     "lee-maunsell-2009": 11,

@@ -126,7 +126,7 @@ def test_a_failed_write_leaves_the_earlier_run_whole(short_run, folder, monkeypa
         raise OSError(28, "No space left on device")
 
     before = contents(folder)
-    monkeypatch.setattr("normcircuit.folders.write_report", full)
+    monkeypatch.setattr("normcircuit.jobs.save.write_report", full)
     with pytest.raises(nc.UsageError, match="No space left"):
         nc.save_run(short_run, folder, overwrite=True)
     assert contents(folder) == before

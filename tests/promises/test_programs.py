@@ -78,7 +78,7 @@ def test_the_parameters_page(example):
 
 
 def test_the_outputs_page(example, short_run, monkeypatch):
-    monkeypatch.setattr("normcircuit.folders.write_report", lambda *_: None)
+    monkeypatch.setattr("normcircuit.jobs.save.write_report", lambda *_: None)
     nc.save_run(short_run, ".")
     np.testing.assert_array_equal(
         example("outputs", numpy=np)["times"], short_run.spike_times("u01")

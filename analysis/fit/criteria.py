@@ -1,0 +1,81 @@
+"""Compares fits: information weights, nested F tests and a ranking."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import fdtrc
+
+from analysis.fit.fitter import Fit
+from analysis.stats.descriptive import Floats, ratio
+
+
+def information_weights(criteria: ArrayLike) -> Floats:
+    """Akaike or Schwarz weights along the last axis. A model with no fit (NaN) has none."""
+    values = np.asarray(criteria, dtype=float)
+    likelihood = np.exp(-(values - np.fmin.reduce(values, axis=-1, keepdims=True)) / 2)
+    return ratio(likelihood, np.nansum(likelihood, axis=-1, keepdims=True))
+
+
+def nested_f_test(
+    simple_error: ArrayLike, full_error: ArrayLike, extra: ArrayLike, remaining: ArrayLike
+) -> tuple[Floats, Floats]:
+    """F and p for `extra` parameters, with `remaining` degrees of freedom in the full model."""
+    gain = np.maximum(np.subtract(simple_error, full_error), 0)
+    f = np.where(gain == 0, 0.0, ratio(ratio(gain, extra), ratio(full_error, remaining)))
+    return f, np.asarray(fdtrc(np.asarray(extra), np.asarray(remaining), f))
+
+
+def comparable(fits: Sequence[Fit]) -> list[list[int]]:
+    """Group the fits whose AICs can be compared: the same points, weighted in the same way."""
+    groups: dict[object, list[int]] = {}
+    for index, fit in enumerate(fits):
+        key = (fit.model.design, fit.weighted, tuple(np.sort(fit.problem.points)))
+        groups.setdefault(key, []).append(index)
+    return list(groups.values())
+
+
+def f_tests(simple: Fit, full: Fit) -> pd.DataFrame:
+    """Test, for each unit that both fitted, whether the fuller model is better."""
+    a, b = (fit.table.loc[np.intersect1d(simple.fitted, full.fitted)] for fit in (simple, full))
+    extra, remaining = b["n_parameters"] - a["n_parameters"], b["n_points"] - b["n_parameters"]
+    f, p = nested_f_test(a["chi2"], b["chi2"], extra, remaining)
+    table = pd.DataFrame({"simple": a["model"], "full": b["model"], "f": f, "df1": extra})
+    return table.assign(df2=remaining, p=p)[remaining > 0]
+
+
+def ranking(fits: Sequence[Fit], tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """A row for each model, best first within each design.
+
+    The order is by cross-validated variance explained, or else by the mean AIC weight.
+    """
+    rows = []
+    for number, members in enumerate(comparable(fits), start=1):
+        weights = pd.DataFrame({k: tables[k]["aic_weight"] for k in members}).dropna(how="all")
+        wins = weights.idxmax(axis="columns").value_counts()
+        for k in members:
+            table = tables[k].reindex(columns=["variance_explained", *_CROSS_VALIDATED])
+            rows.append(
+                {
+                    "model": fits[k].model.name,
+                    "design": fits[k].model.design.name,
+                    "fitted": len(fits[k].fitted),
+                    "units": len(table),
+                    **{name: table[name].dropna().median() for name in table.columns},
+                    "aic_group": number,
+                    "aic_weight": tables[k]["aic_weight"].mean(),
+                    "bic_weight": tables[k]["bic_weight"].mean(),
+                    "best_by_aic": int(wins.get(k, 0)),
+                }
+            )
+    table = pd.DataFrame(rows).sort_values(
+        ["design", "cv_variance_explained", "aic_group", "aic_weight"],
+        ascending=[True, False, True, False],
+        ignore_index=True,
+    )
+    table.insert(2, "rank", table.groupby("design").cumcount() + 1)
+    return table
+
+
+_CROSS_VALIDATED = ("cv_variance_explained", "noise_ceiling", "cv_over_ceiling")

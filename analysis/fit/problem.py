@@ -1,0 +1,80 @@
+"""What the fitter needs to know about a rate model."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from analysis.data.designs import Design
+from analysis.data.means import Summary
+from analysis.fit.goodness import Goodness, fraction_explained
+from analysis.stats.descriptive import Floats
+
+Number = float | Floats
+
+
+@dataclass(frozen=True)
+class Free:
+    """A free parameter. With `log` it is searched on a log scale.
+
+    With `rate`, its bounds and starts are multiples of the unit's highest mean. An angle has a
+    `period`, and is reported within half of it from 0.
+    """
+
+    name: str
+    low: float
+    high: float
+    log: bool = False
+    rate: bool = False
+    period: float | None = None
+
+
+def _means(data: Summary) -> Floats:
+    return data.mean
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A model laid over one table's conditions.
+
+    `points` are the conditions that it is fitted to. ``predict(parameters, context)`` gives a rate
+    for each, with a row for each of many units or starts. ``context(data)`` is what it takes from
+    a unit's data, such as the responses to single stimuli, whose conditions are `inputs`.
+    `starts` are rows of parameters, or a function that gives them for each unit.
+    ``report(parameters, context)`` gives columns to add to, or replace in, the table of fits.
+    """
+
+    free: Sequence[Free]
+    points: NDArray[np.int_]
+    predict: Callable[[Floats, Floats], Floats]
+    starts: ArrayLike | Callable[[Summary], Floats] = ((),)
+    context: Callable[[Summary], Floats] = _means
+    inputs: pd.DataFrame | None = None
+    report: Callable[[Floats, Floats], dict[str, Floats]] | None = None
+    not_identified: Sequence[str] = ()
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class RateModel:
+    """A named model. ``bind(data)`` raises a `DataError` if a condition that it needs is absent.
+
+    `weighted` and `goodness` are its paper's. `nested_in` names the models of which it is a
+    special case. A `costly` one is bootstrapped only on request.
+    """
+
+    name: str
+    summary: str
+    design: Design
+    bind: Callable[[Summary], Problem]
+    weighted: bool = True
+    goodness: Goodness = fraction_explained
+    nested_in: Sequence[str] = ()
+    costly: bool = False
+
+
+def columns(parameters: Floats) -> Floats:
+    """Unpack parameters into column vectors, which broadcast against a row of conditions."""
+    return parameters.T[..., None]

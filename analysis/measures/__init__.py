@@ -1,0 +1,1 @@
+"""What is measured without a model: PSTHs, modulations, variability and the like."""

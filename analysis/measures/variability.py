@@ -1,0 +1,76 @@
+"""How spiking varies between repeats of one stimulus, and how much of that the units share.
+
+Counts are arrays of units by repeats, or of units by conditions by repeats. Each condition is
+taken about its own mean, so that tuning does not pass for noise.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.errors import DataError
+from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio, variance_of_known
+
+
+def fano_factor(counts: ArrayLike) -> Floats:
+    """Each unit's variance of spike counts over their mean. A Poisson process gives 1."""
+    data = _by_condition(counts)
+    variance = variance_of_known(data, lost=1)
+    mean = np.where(np.isnan(variance), np.nan, mean_of_known(data))
+    return ratio(np.nansum(variance, axis=1), np.nansum(mean, axis=1))
+
+
+def noise_correlation(counts: ArrayLike) -> Floats:
+    """Each unit's mean Pearson correlation with the other units (Cohen & Kohn 2011).
+
+    Counts are z-scored within each condition, and then pooled. NaN marks a missing repeat. A unit
+    that never varies has no value.
+    """
+    data = _by_condition(counts)
+    scores = ratio(
+        data - mean_of_known(data)[..., None], np.sqrt(variance_of_known(data))[..., None]
+    )
+    flat = np.where(np.isfinite(scores), scores, 0).reshape(len(data), -1)
+    length = np.linalg.norm(flat, axis=1)
+    flat = np.nan_to_num(ratio(flat, length[:, None]))
+    others = np.count_nonzero(length) - 1
+    if others < 1:
+        return np.full(len(data), np.nan)
+    return np.where(length > 0, (flat @ flat.sum(axis=0) - 1) / others, np.nan)
+
+
+def correlation_change(attended: ArrayLike, unattended: ArrayLike) -> float:
+    """The change, in percent, in the units' median noise correlation.
+
+    It has no value if that starts below 0.02, since a share of next to nothing would be noise.
+    """
+    after, before = (quartiles(values)[1] for values in (attended, unattended))
+    return 100 * (after / before - 1) if before > 0.02 else np.nan
+
+
+def isi_cv(trains: Sequence[ArrayLike]) -> float:
+    """The SD of one unit's interspike intervals over their mean, given its spikes in each repeat.
+
+    A Poisson process gives 1 and a clock 0. Repeats that hold only a few spikes lose their long
+    intervals, which lowers the value.
+    """
+    intervals = np.concatenate([[], *(np.diff(np.sort(train)) for train in trains)])
+    return float(cv_of_sums(*(np.sum(intervals**k) for k in range(3))))
+
+
+def cv_of_sums(number: ArrayLike, total: ArrayLike, squares: ArrayLike) -> Floats:
+    """The coefficient of variation of values with this number, sum and sum of squares."""
+    count, mean = np.asarray(number), ratio(total, number)
+    variance = ratio(np.maximum(squares - count * mean**2, 0), count - 1)
+    return np.where(count > 1, ratio(np.sqrt(np.abs(variance)), mean), np.nan)
+
+
+def _by_condition(counts: ArrayLike) -> Floats:
+    data = np.asarray(counts, dtype=float)
+    if data.ndim not in (2, 3):
+        raise DataError(
+            "counts must be an array of units by repeats, or of units by conditions by repeats; "
+            f"got the shape {data.shape}"
+        )
+    return data[:, None] if data.ndim == 2 else data

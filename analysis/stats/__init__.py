@@ -1,0 +1,1 @@
+"""Statistics of plain numbers. Nothing here knows of spikes or stimuli."""

@@ -1,0 +1,194 @@
+"""The papers' statistics across units and across presentations."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import optimize, stats
+
+from analysis.errors import DataError
+from analysis.stats.descriptive import Floats, ratio
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """A coefficient, its two-sided p value, and the number of complete pairs behind it."""
+
+    r: float
+    p: float
+    n: int
+
+
+@dataclass(frozen=True)
+class Regression:
+    """A line, with 95% intervals, and the p value of a slope of 0."""
+
+    slope: float
+    intercept: float
+    slope_interval: tuple[float, float]
+    intercept_interval: tuple[float, float]
+    p: float
+    n: int
+
+
+def suppression_index(with_surround: ArrayLike, without: ArrayLike) -> Floats:
+    """One less the response with a surround over that without (Sanayei et al. 2015)."""
+    return 1 - ratio(with_surround, without)
+
+
+def spearman(x: ArrayLike, y: ArrayLike) -> Correlation:
+    """The rank correlation."""
+    a, b = _complete(3, x, y)
+    result = stats.spearmanr(a, b)
+    return Correlation(float(result.statistic), float(result.pvalue), len(a))
+
+
+def partial_correlation(x: ArrayLike, y: ArrayLike, *controls: ArrayLike) -> Correlation:
+    """Pearson's correlation of what the `controls` leave unexplained in x and in y."""
+    data = _complete(3 + len(controls), x, y, *controls)
+    design = np.column_stack([np.ones(data.shape[1]), *data[2:]])
+    left = data[:2].T - design @ np.linalg.lstsq(design, data[:2].T, rcond=None)[0]
+    r, freedom = float(np.corrcoef(left.T)[0, 1]), len(design) - 2 - len(controls)
+    t = ratio(abs(r) * np.sqrt(freedom), np.sqrt(max(1 - r**2, 0)))
+    return Correlation(r, float(2 * stats.t.sf(t, freedom)), len(design))
+
+
+def weighted_regression(x: ArrayLike, y: ArrayLike, weights: ArrayLike | None = None) -> Regression:
+    """The least-squares line of y on x. Weights are inverse variances, up to a common factor."""
+    from statsmodels.regression.linear_model import WLS
+
+    a, b, w = _complete(3, x, y, np.ones(np.shape(x)) if weights is None else weights)
+    if (w <= 0).any() or np.ptp(a) == 0:
+        raise DataError("a regression needs weights above 0, and more than one value of x")
+    line = WLS(b, np.column_stack([a, np.ones(len(a))]), w).fit()
+    slope, intercept = ((float(low), float(high)) for low, high in line.conf_int())
+    return Regression(
+        float(line.params[0]),
+        float(line.params[1]),
+        slope,
+        intercept,
+        float(line.pvalues[0]),
+        len(a),
+    )
+
+
+def york_regression(
+    x: ArrayLike, y: ArrayLike, x_error: ArrayLike, y_error: ArrayLike
+) -> tuple[float, float]:
+    """The slope and intercept of the line through points with errors in both x and y (York 1966).
+
+    Ignoring the errors in x flattens a line, and moves its intercept towards the mean of y.
+    """
+    a, b, da, db = _complete(3, x, y, x_error, y_error)
+    if (db <= 0).any() or np.ptp(a) == 0:
+        raise DataError("this regression needs errors above 0, and more than one value of x")
+
+    def line(angle: float) -> tuple[float, float, float]:
+        slope = np.tan(angle)
+        weights = 1 / (db**2 + (slope * da) ** 2)
+        intercept = np.average(b - slope * a, weights=weights)
+        return np.sum(weights * (b - slope * a - intercept) ** 2), slope, intercept
+
+    angles, step = np.linspace(-1.55, 1.55, 311, retstep=True)
+    near = min(angles, key=lambda angle: line(angle)[0])
+    best = optimize.minimize_scalar(
+        lambda angle: line(angle)[0], bounds=(near - step, near + step), options={"xatol": 1e-9}
+    )
+    return float(line(best.x)[1]), float(line(best.x)[2])
+
+
+def mean_interval(values: ArrayLike) -> tuple[float, float, float]:
+    """The mean of the finite values, and its 95% t interval, which needs two of them."""
+    data = np.asarray(values, dtype=float)
+    data = data[np.isfinite(data)]
+    if len(data) < 2:
+        return float(data[0]) if len(data) else np.nan, np.nan, np.nan
+    half = stats.t.ppf(0.975, len(data) - 1) * data.std(ddof=1) / np.sqrt(len(data))
+    return float(data.mean()), float(data.mean() - half), float(data.mean() + half)
+
+
+def bootstrap_interval(
+    statistic: Callable[..., float], *samples: ArrayLike, resamples: int = 1000, seed: int = 1
+) -> tuple[float, float]:
+    """The 95% percentile interval of ``statistic(*samples)``, each sample resampled on its own."""
+    rng = np.random.default_rng(seed)
+    arrays = [np.asarray(sample) for sample in samples]
+    if not arrays or min(map(len, arrays)) < 2:
+        raise DataError("a bootstrap needs samples of at least two values")
+    draws = [statistic(*(rng.choice(a, len(a)) for a in arrays)) for _ in range(resamples)]
+    low, high = np.quantile(draws, [0.025, 0.975])
+    return float(low), float(high)
+
+
+def anova(
+    table: pd.DataFrame, factors: Sequence[str], value: str = "rate", log: bool = False
+) -> pd.DataFrame:
+    """A factorial ANOVA with all interactions and type II sums of squares, a row for each effect.
+
+    With `log`, as in Ghose & Maunsell (2008), a zero first becomes half the mean of all values.
+    """
+    from statsmodels.formula.api import ols
+    from statsmodels.stats.anova import anova_lm
+
+    data = _renamed(table, factors, value)
+    if log:
+        if (data["y"] < 0).any() or not data["y"].any():
+            raise DataError(f"the log of {value} needs values of at least 0, and some above")
+        data["y"] = np.log(data["y"].where(data["y"] > 0, data["y"].mean() / 2))
+    keys = list(data.columns[:-1])
+    cells = data.groupby(keys).ngroups
+    if cells < np.prod(data[keys].nunique()) or len(data) == cells:
+        raise DataError("an ANOVA needs every combination of levels, and repeats of some")
+    result = anova_lm(ols(f"y ~ {' * '.join(keys)}", data).fit(), typ=2)
+    effects, residual = result.drop("Residual"), result.loc["Residual", "df"]
+    return _effects(
+        factors, effects.index, effects["F"], effects["df"], residual, effects["PR(>F)"]
+    )
+
+
+def repeated_measures_anova(
+    table: pd.DataFrame, factors: Sequence[str], value: str = "rate", subject: str = "unit"
+) -> pd.DataFrame:
+    """A within-unit ANOVA, as in Sanayei et al. (2015). Repeats of a condition are averaged."""
+    from statsmodels.stats.anova import AnovaRM
+
+    data = _renamed(table, [*factors, subject], value)
+    *keys, unit = data.columns[:-1]
+    means = data.groupby([*keys, unit], as_index=False)[["y"]].mean()
+    if len(means) < np.prod(data[[*keys, unit]].nunique()):
+        raise DataError(f"every {subject} needs every combination of {', '.join(factors)}")
+    found = AnovaRM(means, "y", unit, within=keys).fit().anova_table
+    return _effects(
+        factors, found.index, *(found[c] for c in ("F Value", "Num DF", "Den DF", "Pr > F"))
+    )
+
+
+def _complete(fewest: int, *variables: ArrayLike) -> Floats:
+    if len({np.shape(v) for v in variables}) > 1 or np.ndim(variables[0]) != 1:
+        raise DataError("the variables must be sequences of one length")
+    data = np.array(variables, dtype=float)
+    data = data[:, np.isfinite(data).all(axis=0)]
+    if data.shape[1] < fewest:
+        raise DataError(f"this needs {fewest} complete observations; got {data.shape[1]}")
+    return data
+
+
+def _renamed(table: pd.DataFrame, factors: Sequence[str], value: str) -> pd.DataFrame:
+    """statsmodels evaluates its formulas, so a user's column names must not enter one."""
+    for name in (*factors, value):
+        if name not in table:
+            raise DataError(f"the table has no column {name}; it has {', '.join(map(str, table))}")
+        if table[name].isna().any():
+            raise DataError(f"row {table[name].isna().idxmax()}: {name} is missing")
+        if name != value and table[name].nunique() < 2:
+            raise DataError(f"{name} has only one level")
+    levels = {f"f{k}": table[name].astype(str).astype(object) for k, name in enumerate(factors)}
+    return pd.DataFrame(levels | {"y": table[value].astype(float)})
+
+
+def _effects(factors: Sequence[str], terms: Sequence[str], *values: ArrayLike) -> pd.DataFrame:
+    names = [" x ".join(factors[int(key[1:])] for key in term.split(":")) for term in terms]
+    columns = dict(zip(("f", "df1", "df2", "p"), map(np.asarray, values), strict=True))
+    return pd.DataFrame({"effect": names, **columns})

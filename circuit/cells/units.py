@@ -1,0 +1,153 @@
+"""The excitatory units: what each one draws, and the soma that every mechanism gives it."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import ndtr
+
+from circuit import cells
+from circuit.blueprint import Population
+from circuit.cells import soma
+from circuit.cells.draws import trait
+from circuit.layout import Layout
+from circuit.parameters import Parameter, Settings
+from circuit.quantities import Quantity
+
+PARAMETERS = (
+    Parameter("units.count", "", 1, 2000, "Recorded excitatory units in a receptive field", True),
+    Parameter("units.columns", "", 1, 36, "Evenly spaced directions that they prefer", True, 1),
+    *soma.parameters("units"),
+    Parameter("diversity.excitation", "", 0, 2, "SD across units of log excitatory weight"),
+    Parameter("diversity.inhibition", "", 0, 2, "SD across units of log inhibitory weight"),
+    Parameter("diversity.uninhibited", "", 0, 1, "Share in which it tapers to 0", default=0),
+    Parameter("diversity.tuning", "", 0, 2, "SD across units of log weight concentration"),
+    Parameter("diversity.capacitance", "", 0, 0.5, "SD across units of log soma capacitance"),
+    Parameter("diversity.location", "", 0, 1, "SD across dendrites of log excitatory weight"),
+    Parameter("diversity.bias", "pA", 0, 200, "SD across units of the mean background current"),
+    Parameter("diversity.direction", "deg", 0, 90, "SD of preferred direction about a column's"),
+    Parameter(
+        "neighbours.count", "", 0, 1000, "Further units for a read-out, per location", True, 0
+    ),
+    Parameter("neighbours.location", "", 0, 2, "Their diversity.location", default=0.3),
+)
+
+_SYNAPTIC = {
+    "E_exc": "excitation.reversal",
+    "E_inh": "inhibition.reversal",
+    "tau_exc": "excitation.tau",
+    "tau_inh": "inhibition.tau",
+}
+_ATTENTION = """
+output_gain : 1
+I_attention : amp
+"""
+_EACH_TICK = f"""{soma.NOISE}
+output_gain = 1 + unit_boost(t, field)
+I_attention = unit_input(t, field)"""
+
+
+def draw(settings: Settings, layout: Layout, seed: int) -> pd.DataFrame:
+    """A row for each recorded unit, field after field, and then for each neighbour.
+
+    Neighbours are excitatory units that no electrode reports on. They cover every direction and
+    speed, and exist only where a layout has a field that is not recorded, as the monkey's has.
+    """
+    period, each = settings["afferents.period"], settings.count("units.count")
+    recorded = [layout.places[k - 1].recorded for k in layout.fields[:, 0]]
+    field = np.repeat(np.flatnonzero(recorded) + 1, each)
+    column = (
+        np.tile(np.arange(each) % settings["units.columns"], sum(recorded))
+        * period
+        / settings["units.columns"]
+    )
+    units = _traits(settings, layout, seed, "", field, column).assign(
+        kind="excitatory", speed_band=0
+    )
+    sizes = settings.count("neighbours.count") * (layout.fields > 0).sum(axis=1)
+    if all(recorded) or not sizes.any():
+        return units
+    field, column = (
+        np.repeat(np.arange(1, len(sizes) + 1), sizes),
+        np.concatenate([np.arange(n) * period / n for n in sizes]),
+    )
+    band = np.arange(len(field)) % settings.count("afferents.speed_bands") + 1
+    neighbours = _traits(settings, layout, seed, "neighbour ", field, column).assign(
+        kind="neighbour", speed_band=band
+    )
+    return pd.concat([units, neighbours], ignore_index=True)
+
+
+def _traits(
+    settings: Settings,
+    layout: Layout,
+    seed: int,
+    label: str,
+    field: NDArray[np.int_],
+    column: NDArray[np.float64],
+) -> pd.DataFrame:
+    def spread(name: str) -> NDArray[np.float64]:
+        return settings[f"diversity.{name}"] * trait(seed, label + name, len(field))
+
+    def factor(k: int) -> NDArray[np.float64]:
+        imbalance = settings["neighbours.location" if label else "diversity.location"]
+        return np.exp(
+            spread("excitation") + imbalance * trait(seed, f"{label}location{k}", len(field))
+        )
+
+    rank = ndtr(trait(seed, f"{label}inhibition", len(field)))
+    taper = rank / np.maximum(rank, settings["diversity.uninhibited"])
+    first = [layout.places[k - 1] for k in layout.fields[field - 1, 0]]
+    units = {
+        "unit": [f"{label[:1] or 'u'}{index + 1:02}" for index in range(len(field))],
+        "kind": "",
+        "preferred_direction": column + spread("direction"),
+        "concentration": settings["excitation.concentration"] * np.exp(spread("tuning")),
+        "bias_pA": settings["units.bias"] + spread("bias"),
+        "capacitance_pF": settings["units.capacitance"] * np.exp(spread("capacitance")),
+        "inhibition_factor": np.exp(spread("inhibition")) * taper,
+        **{f"excitation_factor{k}": factor(k) for k in range(1, layout.fields.shape[1] + 1)},
+        "column": column,
+        "field": field,
+        "region": [place.region for place in first],
+        "position": [place.position for place in first],
+    }
+    if settings.get("pools.concentration"):
+        null = settings["inhibition.null_weight"] + spread("null_weight")
+        units["null_weight"] = np.maximum(null, 0)
+    return pd.DataFrame(units)
+
+
+def population(
+    settings: Settings,
+    units: pd.DataFrame,
+    current: str,
+    equations: str,
+    constants: Mapping[str, Quantity],
+    initial: Mapping[str, str],
+    traceable: Sequence[str],
+) -> Population:
+    """Somata that receive `current`, which further `equations` and `constants` define."""
+    return Population(
+        name="units",
+        size=len(units),
+        equations=soma.equations(f"{current} + I_attention", "output_gain")
+        + _ATTENTION
+        + equations,
+        threshold=soma.THRESHOLD,
+        reset=soma.RESET,
+        refractory=soma.REFRACTORY,
+        each_tick=_EACH_TICK,
+        initial={**soma.INITIAL, **initial},
+        constants={
+            **soma.constants(settings, "units"),
+            "C": Quantity(units["capacitance_pF"].to_numpy() * 1e-12, "farad"),
+            "I_bias": Quantity(units["bias_pA"].to_numpy() * 1e-12, "amp"),
+            "field": Quantity(units["field"].to_numpy() - 1),
+            **{key: settings.quantity(name) for key, name in _SYNAPTIC.items() if name in settings},
+            **constants,
+        },
+        cells=units,
+        traceable=["v", *traceable],
+    )

@@ -1,0 +1,113 @@
+"""The parts that all mechanisms share, ready to be wired into one network."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from circuit import attention
+from circuit.blueprint import Blueprint, Population, Projection
+from circuit.cells import afferents, shared_noise, units
+from circuit.layout import Layout
+from circuit.parameters import Settings
+from circuit.quantities import Quantity
+from circuit.wiring import lateral_pools, local_pools, synapses
+
+WITHOUT_POOLS = (
+    *attention.PARAMETERS,
+    *afferents.PARAMETERS,
+    *units.PARAMETERS,
+    *synapses.EXCITATION,
+    *shared_noise.PARAMETERS,
+)
+WITH_POOLS = (*WITHOUT_POOLS, *synapses.INHIBITION, *afferents.FOR_POOLS, *lateral_pools.PARAMETERS)
+
+
+def has_pools(settings: Settings) -> bool:
+    """Whether a circuit has interneurons."""
+    return "pools.size" in settings
+
+
+def check_shared(settings: Settings) -> None:
+    """Refuse values that are in range but do not fit together."""
+    afferents.check(settings)
+    settings.require_below("units.reset", "units.threshold")
+    settings.require_below(
+        "excitation.inputs_per_direction", "afferents.per_direction", or_equal=True
+    )
+    if has_pools(settings):
+        lateral_pools.check(settings)
+        for kind in ("cross", "own"):
+            settings.require_below(f"inhibition.{kind}_inputs", "pools.size", or_equal=True)
+    if local_pools.present(settings):
+        local_pools.check(settings)
+
+
+@dataclass(frozen=True)
+class Parts:
+    """Afferents, pools, attention and the units' somata. A mechanism says how they meet."""
+
+    settings: Settings
+    layout: Layout
+    seed: int
+
+    @property
+    def inputs(self) -> range:
+        """Numbers the locations in a receptive field, from 1."""
+        return range(1, self.layout.fields.shape[1] + 1)
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        """What each unit drew."""
+        return units.draw(self.settings, self.layout, self.seed)
+
+    def units(
+        self,
+        current: str,
+        equations: str,
+        constants: Mapping[str, Quantity] | None = None,
+        initial: Mapping[str, str] | None = None,
+        traceable: Sequence[str] = (),
+    ) -> Population:
+        """The units, whose somata receive `current`, a Brian2 expression.
+
+        The equations can use ``v``, ``E_leak``, ``E_exc``, ``E_inh``, ``tau_exc`` and ``tau_inh``.
+        """
+        return units.population(
+            self.settings, self.cells, current, equations, constants or {}, initial or {}, traceable
+        )
+
+    def excitation(self, k: int, variable: str) -> Projection:
+        """Tuned synapses from location `k` of the field, which add conductance to `variable`."""
+        return synapses.excitation(self.settings, self.layout, self.seed, self.cells, k, variable)
+
+    def inhibition(self, k: int, variable: str) -> Projection:
+        """The lateral pools' synapses onto the input from location `k`, likewise."""
+        return synapses.inhibition(self.settings, self.layout, self.seed, self.cells, k, variable)
+
+    def local_inhibition(self, k: int, variable: str) -> Projection:
+        """The synapses of location `k`'s local pool, likewise. With no such pool there are none."""
+        return local_pools.shunt(self.settings, self.layout, self.seed, self.cells, k, variable)
+
+    def feedback(self, target: str, variable: str, inputs: int, weight: Quantity) -> Projection:
+        """Synapses from the units, onto ``units``, ``pools`` or ``local``, summing to `weight`."""
+        return synapses.feedback(
+            self.settings, self.layout, self.seed, self.cells, target, variable, inputs, weight
+        )
+
+    def network(self, units: Population, projections: Sequence[Projection]) -> Blueprint:
+        """Add the afferents, any pools and attention to the units and their synapses."""
+        settings, layout = self.settings, self.layout
+        populations = [afferents.population(settings, layout), units]
+        gain, current = attention.unit_tables(settings, layout)
+        current = shared_noise.in_current(current, settings, self.seed)
+        tables = [afferents.rate_table(settings, layout), gain, current]
+        classes = {lateral_pools.network: has_pools, local_pools.network: local_pools.present}
+        for added in (
+            build(settings, layout, self.seed) for build, has in classes.items() if has(settings)
+        ):
+            populations += added.populations
+            projections = [*added.projections, *projections]
+            tables += added.tables
+        return Blueprint(populations, projections, tables)

@@ -1,0 +1,1 @@
+"""What every study is made of: `Study`, its rig, its result and its scorecard."""

@@ -1,0 +1,106 @@
+"""One experiment run on one circuit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from circuit.layout import Layout
+from circuit.model import Circuit
+from circuit.parameters import Settings
+from experiments.core.result import Answer, Experiment, Result
+from experiments.core.rig import Session
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Run:
+    """The spikes of one session, what produced them, and their analysis.
+
+    `traces` maps each cell that was asked for to a table of its voltages and conductances, in SI
+    units. `duration` is the simulated time in seconds.
+    """
+
+    experiment: Experiment[Any]
+    circuit: Circuit
+    task: Settings
+    seed: int
+    repeats: int
+    session: Session
+    traces: Mapping[str, pd.DataFrame]
+    duration: float
+    backend: str
+    versions: Mapping[str, str]
+
+    def __repr__(self) -> str:
+        return f"<Run {self.experiment.name} on {self.circuit.name!r}, seed {self.seed}>"
+
+    @cached_property
+    def result(self) -> Result:
+        """The experiment's analysis, done when first needed."""
+        result: Result = self.experiment.analyse(self.session)
+        return result
+
+    @property
+    def layout(self) -> Layout:
+        """The locations that were simulated."""
+        return self.experiment.other_layout(self.task) or self.experiment.layout
+
+    @property
+    def state(self) -> str:
+        """``ok``, or why nothing was fitted: silent, unresponsive, runaway or incomplete."""
+        return self.result.state
+
+    @property
+    def answer(self) -> Answer:
+        """The result in plain words: a ``headline`` and ``paragraphs``."""
+        return self.experiment.answer(self.result)
+
+    @property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        """Every table of the analysis, by the name of its file."""
+        return self.result.tables
+
+    @property
+    def scorecard(self) -> pd.DataFrame:
+        """Published beside simulated values."""
+        return self.tables["scorecard"]
+
+    @property
+    def responses(self) -> pd.DataFrame:
+        """A row for each excitatory unit and usable presentation."""
+        return self.tables["responses"]
+
+    @property
+    def fits(self) -> pd.DataFrame:
+        """A row for each excitatory unit and rate model."""
+        return self.tables["fits"]
+
+    @property
+    def trials(self) -> pd.DataFrame:
+        """The virtual monkey's answers, a row for each scored trial. It is empty with no monkey."""
+        columns = ["trial", "attend", "speed_change", "outcome", "reaction_time"]
+        return self.session.behaviour.get("trials", pd.DataFrame(columns=columns))
+
+    @property
+    def gaps(self) -> NDArray[np.float64]:
+        """A row of start and stop seconds for each stretch after a saccade. It has no spikes."""
+        spans = self.trials.reindex(columns=["saccade", "resumed"]).dropna().to_numpy(dtype=float)
+        return np.asarray(spans[spans[:, 0] < spans[:, 1]])
+
+    @property
+    def presentations(self) -> pd.DataFrame:
+        """Every stimulus shown, with the reason for any exclusion."""
+        return self.session.presentations
+
+    @property
+    def units(self) -> pd.DataFrame:
+        """Every recorded cell, interneurons included, with the properties drawn for it."""
+        return self.session.recording.units
+
+    def spike_times(self, unit: str) -> NDArray[np.float64]:
+        """One cell's spikes, in seconds on the clock of `presentations`."""
+        return self.session.recording.times(unit)

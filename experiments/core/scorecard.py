@@ -1,0 +1,118 @@
+"""Sets simulated values beside published ones."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import atanh, isnan, nan, sqrt, tanh
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from analysis.stats.descriptive import mean_of_known, quartiles
+
+#: The basis of a range that this project chose, where the paper gives none.
+OURS = "plausible range"
+
+Role = Literal["calibrated", "informed", "by_construction", "predicted"]
+#: What each role says of a row, for the experiment's own preset.
+ROLES: Mapping[Role, str] = {
+    "calibrated": "the preset was tuned for it",
+    "informed": "it was not tuned for, but was in view when the circuit or a reading was chosen",
+    "predicted": "it could have failed, and was not in view",
+    "by_construction": "the input or the nesting of the models decides it, so it cannot fail",
+}
+
+
+@dataclass(frozen=True)
+class Target:
+    """A measure, its published value, and the range that it is held to. NaN stands for none.
+
+    `basis` says where the range comes from, and `role` is one of `ROLES`. `statistic` is how the
+    units' values are summarised, which must be how the paper summarised its cells'.
+    """
+
+    measure: str
+    label: str
+    published: float = nan
+    low: float = nan
+    high: float = nan
+    role: Role = "predicted"
+    basis: str = ""
+    statistic: Literal["median", "mean"] = "median"
+
+    def __post_init__(self) -> None:
+        if not isnan(self.published) and isnan(self.low) and isnan(self.high):
+            raise ValueError(f"{self.measure} has a published value, so it needs a range")
+
+    @classmethod
+    def about(
+        cls,
+        measure: str,
+        label: str,
+        published: float,
+        role: Role,
+        no_effect: float = 0.0,
+        statistic: Literal["median", "mean"] = "median",
+    ) -> "Target":
+        """For a number printed with no spread: the effect must be 0.5 to 1.5 times the paper's."""
+        half = abs(published - no_effect) / 2
+        low, high = (float(f"{published + side:.3g}") for side in (-half, half))
+        return cls(measure, label, published, low, high, role, "effect within half", statistic)
+
+    @classmethod
+    def correlation(cls, measure: str, label: str, r: float, cells: int, role: Role) -> "Target":
+        """For a correlation over so many cells: its 95% interval, by Fisher's transform."""
+        low, high = (round(tanh(atanh(r) + z / sqrt(cells - 3)), 2) for z in (-1.96, 1.96))
+        return cls(measure, label, r, low, high, role, f"95% interval, {cells} cells")
+
+    def summary(self, values: ArrayLike) -> float:
+        """The median or the mean of the units that have a value."""
+        if self.statistic == "mean":
+            return float(mean_of_known(np.ravel(values).astype(float)))
+        return quartiles(values)[1]
+
+    def within(self, value: float) -> bool | None:
+        """Whether a value is in range; None if there is no value or no range."""
+        if isnan(value) or (isnan(self.low) and isnan(self.high)):
+            return None
+        return not (value < self.low or value > self.high)
+
+
+def scorecard(
+    targets: Sequence[Target],
+    values: Mapping[str, ArrayLike],
+    modelled: Mapping[str, ArrayLike] | None = None,
+) -> pd.DataFrame:
+    """Score each measure, given as one value for each unit, or as one for the population.
+
+    `modelled` has the same measures, taken from the study's rate model where it gives them.
+    """
+    rows = []
+    for target in targets:
+        data = np.asarray(values.get(target.measure, nan), dtype=float)
+        (low, _, high), value = quartiles(data), target.summary(data)
+        rows.append(
+            {
+                "measure": target.measure,
+                "published": target.published,
+                "published_low": target.low,
+                "published_high": target.high,
+                "simulated": value,
+                "role": target.role,
+                "within": target.within(value),
+                "simulated_low": low if data.ndim else nan,
+                "simulated_high": high if data.ndim else nan,
+                "units": np.sum(~np.isnan(data)) if data.ndim else None,
+                "basis": target.basis,
+                "label": target.label,
+                "rate_model": target.summary((modelled or {}).get(target.measure, nan)),
+                "statistic": target.statistic if data.ndim else "population",
+            }
+        )
+    return pd.DataFrame(rows).astype({"within": "boolean", "units": "Int64"})
+
+
+def ranged(card: pd.DataFrame) -> pd.DataFrame:
+    """The rows that are held to a range."""
+    return card[card[["published_low", "published_high"]].notna().any(axis="columns")]

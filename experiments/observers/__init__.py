@@ -1,0 +1,1 @@
+"""Those who answer a task from the spikes, and the read-outs that they use."""

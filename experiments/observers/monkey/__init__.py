@@ -1,0 +1,1 @@
+"""The virtual monkey, which answers the speed-change task."""

@@ -1,0 +1,181 @@
+"""A figure for each sign."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.plots import style
+from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio
+from experiments.core.study import Plot
+from experiments.studies.canonical import published
+from experiments.studies.canonical.results import SignsResult
+from experiments.studies.canonical.samples import PSTH_SPAN
+from experiments.studies.canonical.schedule import (
+    CONTRASTS,
+    STATES,
+    STRONG,
+    TUNING_CONTRASTS,
+    TUNING_STEPS,
+    WEAK,
+    Flash,
+)
+
+_GREY = "#777777"
+_SIZE = (10, 3.6)
+
+
+def saturation(result: SignsResult) -> Figure:
+    """The mean unit's contrast response, against contrast and against its afferents' response."""
+    battery = result.battery
+    rates = battery.rates(*map(Flash, CONTRASTS)).mean(axis=0)
+    linear = rates[0] + (rates[-1] - rates[0]) * battery.drive
+    figure, axes = style.grid(1, 2, _SIZE, sharey=True)
+    for ax, x in zip(axes[0], (100 * np.array(CONTRASTS), battery.drive), strict=True):
+        ax.plot(x, rates, "o-", color=style.DATA, label="mean unit")
+        ax.plot(x, linear, "--", color=_GREY, label="afferents, scaled to match")
+    style.contrast_axis(axes[0, 0], CONTRASTS)
+    axes[0, 0].set_xticks([100 * c for c in CONTRASTS if c != 0.75])
+    axes[0, 0].set(ylabel=style.RATE, ylim=(0, None))
+    axes[0, 1].set_xlabel("Afferents' response, as a share of that to 100% contrast")
+    style.legend(axes[0, 0])
+    return figure
+
+
+def suppression(result: SignsResult) -> Figure:
+    """Each unit's rate with a second stimulus against its rate without."""
+    masks = {
+        "Null stimulus on top, both 50%": Flash(STRONG, STRONG),
+        "Null stimulus on top, both 100%": Flash(1.0, 1.0),
+        "Preferred stimulus in the surround": Flash(1.0, surround=1.0),
+    }
+    figure, axes = style.grid(1, len(masks), _SIZE, sharex=True, sharey=True)
+    for ax, (title, flash) in zip(axes[0], masks.items(), strict=True):
+        ax.plot(*result.battery.rates(Flash(flash.preferred), flash).T, "o", ms=3, color=style.DATA)
+        ax.axline((0, 0), slope=1, color=_GREY, ls="--", lw=1)
+        ax.set_xlabel("Preferred alone (spikes/s)")
+        style.title(ax, title)
+    axes[0, 0].set_ylabel("With the other stimulus (spikes/s)")
+    return figure
+
+
+def summation(result: SignsResult) -> Figure:
+    """The weights of two superimposed stimuli, at equal and at unequal contrasts."""
+    weights = result.battery.weights()
+    figure, axes = style.grid(1, 1, _SIZE)
+    ax = axes[0, 0]
+    _strips(
+        ax,
+        {
+            f"Each of two at {STRONG:.0%}": weights["equal"],
+            f"The stronger, at {STRONG:.0%}": weights["strong"],
+            f"The weaker, at {WEAK:.0%}": weights["weak"],
+        },
+    )
+    for level, name in ((1, "full weight"), (0.5, "averaged"), (0, "ignored")):
+        ax.axhline(level, color=_GREY, ls="--", lw=1)
+        ax.text(2.5, level, name, ha="right", va="bottom", fontsize=9, color=_GREY)
+    ax.set(ylabel="Weight in the response to both", ylim=(-0.6, 1.6))
+    return figure
+
+
+def tuning(result: SignsResult) -> Figure:
+    """Tuning curves at two contrasts, turned so that every unit prefers 0."""
+    battery, middle = result.battery, TUNING_STEPS // 2
+    curves, step = battery.mean("tuning"), battery.period / TUNING_STEPS
+    preferred = result.session.recording.units.set_index("unit")["preferred_direction"]
+    shifts = np.rint(preferred[battery.units].to_numpy() / step).astype(int)
+    turned = np.array([np.roll(c, middle - k, axis=1) for c, k in zip(curves, shifts, strict=True)])
+    angles = (np.arange(TUNING_STEPS + 1) - middle) * step
+    figure, axes = style.grid(1, 2, _SIZE)
+    means = mean_of_known(np.moveaxis(turned, 0, -1))
+    for mean, contrast, colour in zip(means, TUNING_CONTRASTS, (_GREY, style.DATA), strict=True):
+        closed = np.r_[mean, mean[0]]
+        for ax, y in zip(axes[0], (closed, ratio(closed - mean.min(), np.ptp(mean))), strict=True):
+            ax.plot(angles, y, "o-", color=colour, label=f"{100 * contrast:g}% contrast")
+            ax.set(xlabel="Angle from preferred (deg)", xticks=angles[::3])
+    axes[0, 0].set_ylabel(style.RATE)
+    axes[0, 1].set_ylabel("Scaled from trough to peak")
+    style.legend(axes[0, 0])
+    return figure
+
+
+def transient(result: SignsResult) -> Figure:
+    """The mean PSTH at the start of a long, preferred stimulus."""
+    figure, axes = style.grid(1, 1, _SIZE)
+    ax = axes[0, 0]
+    ax.axvspan(1000 * published.STEADY[0], 1000 * PSTH_SPAN[1], color=style.FAINT, linewidth=0)
+    ax.plot(1000 * result.battery.times, result.battery.psth, color=style.DATA)
+    ax.set(xlabel=style.TIME, ylabel=style.RATE, ylim=(0, None), xlim=np.multiply(PSTH_SPAN, 1000))
+    return figure
+
+
+def variability(result: SignsResult) -> Figure:
+    """Three measures of variability, in three states."""
+    figure, axes = style.grid(1, 3, _SIZE)
+    labels = {
+        "fano": "Fano factor",
+        "isi_cv": "CV of intervals",
+        "correlation": "Noise correlation",
+    }
+    for ax, (name, label) in zip(axes[0], labels.items(), strict=True):
+        row = result.card.loc[f"{name}_driven"]
+        ax.axhspan(row["published_low"], row["published_high"], color=style.FAINT, linewidth=0)
+        measures = result.tables["measures"]
+        _strips(ax, {published.STATE_LABELS[s]: measures[f"{name}_{s}"].to_numpy() for s in STATES})
+        ax.set_ylabel(label)
+    return figure
+
+
+def _strips(ax: Axes, groups: Mapping[str, Floats]) -> None:
+    """A point for each unit, and a bar at the median."""
+    for k, values in enumerate(groups.values()):
+        ax.plot(k + np.linspace(-0.2, 0.2, len(values)), values, "o", ms=3, color=style.DATA)
+        ax.plot([k - 0.28, k + 0.28], [quartiles(values)[1]] * 2, color="black", lw=2)
+    ax.set_xticks(range(len(groups)), list(groups))
+    ax.set_xlim(-0.5, len(groups) - 0.5)
+
+
+PLOTS = (
+    Plot(
+        "saturation",
+        "Contrast saturation",
+        "The dashed line is what a unit would give if it only followed its afferents. This sign "
+        "needs no inhibition: excitation saturates as the voltage nears its reversal potential.",
+        saturation,
+    ),
+    Plot(
+        "suppression",
+        "Suppression within a location and by the surround",
+        "A point for each unit. Below the dashed line, the second stimulus suppresses it.",
+        suppression,
+    ),
+    Plot(
+        "summation",
+        "From averaging to winner-take-all",
+        "A point for each unit, and a bar at the median; points beyond the axis are not drawn. "
+        "Normalization averages two equal stimuli, but lets a strong one silence a weak one.",
+        summation,
+    ),
+    Plot(
+        "tuning",
+        "Tuning width and contrast",
+        "The mean over units. If the width does not depend on contrast, the scaled curves "
+        "coincide. With task.tuning=0 there are none.",
+        tuning,
+    ),
+    Plot(
+        "transient",
+        "The onset transient",
+        "The mean over units, smoothed with a Gaussian of SD 8 ms. The sustained rate is that of "
+        "the shaded time.",
+        transient,
+    ),
+    Plot(
+        "variability",
+        "Variability",
+        "A point for each unit, and a bar at the median. The shaded range counts as cortical.",
+        variability,
+    ),
+)

@@ -1,0 +1,220 @@
+"""From spikes to each sign's effect size, its interval and its verdict."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from analysis.data.means import Summary
+from analysis.data.responses import response_table
+from analysis.fit.fitter import fit
+from analysis.measures import signatures, variability
+from analysis.models.registry import MODELS
+from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio, variance_of_known
+from experiments.core import fits
+from experiments.core.result import Result
+from experiments.core.rig import Session
+from experiments.core.scorecard import Target, scorecard
+from experiments.studies.canonical import published, samples
+from experiments.studies.canonical.samples import Samples
+from experiments.studies.canonical.schedule import CONTRASTS, FLASHES, STATES, STRONG, WEAK, Flash
+
+MODEL = "ni-ray-maunsell"
+_CONDITIONS = ("stim1", "stim2", "attend", "contrast1", "contrast2")
+
+
+@dataclass(frozen=True)
+class Battery:
+    """The samples of all units, with the PSTH's `times` and the afferents' `drive` by contrast."""
+
+    groups: Sequence[Samples]
+    times: Floats
+    drive: Floats
+    period: float
+
+    @classmethod
+    def of(cls, session: Session) -> "Battery":
+        shown = session.usable
+        drive = shown.groupby("preferred_contrast")["afferent_drive"].first()[list(CONTRASTS)]
+        times, groups = samples.collect(session)
+        return cls(groups, times, drive.to_numpy(), float(shown["period"].iloc[0]))
+
+    @property
+    def units(self) -> list[str]:
+        """In the order of every array's first axis."""
+        return [unit for group in self.groups for unit in group.units]
+
+    def mean(self, name: str) -> Floats:
+        """Each unit's mean over repeats of ``flashes`` or ``tuning``."""
+        return np.concatenate([mean_of_known(getattr(group, name)) for group in self.groups])
+
+    @cached_property
+    def _flashes(self) -> Floats:
+        return self.mean("flashes")
+
+    def rates(self, *flashes: Flash) -> Floats:
+        """Units by the chosen flashes."""
+        return self._flashes[:, [FLASHES.index(flash) for flash in flashes]]
+
+    @property
+    def psth(self) -> Floats:
+        """The mean unit's response to its preferred stimulus."""
+        sizes = [len(group.units) for group in self.groups]
+        return np.asarray(np.average([g.psth.mean(axis=1) for g in self.groups], 0, sizes))
+
+    def weights(self) -> dict[str, Floats]:
+        """Each unit's weights of two ``equal`` stimuli, and of a ``strong`` and a ``weak`` one."""
+        blank = self.rates(Flash())
+        strong, weak = (self.rates(Flash(c), Flash(null=c)) - blank for c in (STRONG, WEAK))
+        unequal = self.rates(Flash(STRONG, WEAK), Flash(WEAK, STRONG)) - blank
+        equal = (self.rates(Flash(STRONG, STRONG)) - blank)[:, 0]
+        found = signatures.component_weights(strong, weak[:, ::-1], unequal)
+        return {"equal": ratio(equal, strong.sum(axis=1)), "strong": found[0], "weak": found[1]}
+
+    def measures(self) -> dict[str, Floats]:
+        """A value for each unit, or one for the population."""
+        weights = self.weights()
+        widths = signatures.half_width(self.mean("tuning"), self.period)
+        masked = {
+            "within_location": Flash(STRONG, STRONG),
+            "within_location_full": Flash(1.0, 1.0),
+            "surround_ratio": Flash(1.0, surround=1.0),
+        }
+        series = self.rates(*map(Flash, CONTRASTS))
+        found = {
+            "saturation_index": signatures.saturation_index(self.drive, series),
+            **{
+                name: signatures.suppression_ratio(*self.rates(flash, Flash(flash.preferred)).T)
+                for name, flash in masked.items()
+            },
+            "equal_weight": weights["equal"],
+            "winner_lead": weights["strong"] - weights["weak"],
+            "width_ratio": ratio(widths[:, 1], widths[:, 0]),
+            "onset_transient": signatures.transient_ratio(
+                self.times, self.psth, (published.STEADY[0], samples.PSTH_SPAN[1])
+            ),
+        }
+        for k, state in enumerate(STATES):
+            parts = [_variability(group, k) for group in self.groups]
+            found |= {
+                f"{name}_{state}": np.concatenate([p[name] for p in parts]) for name in parts[0]
+            }
+        change = variability.correlation_change(
+            found["correlation_attended"], found["correlation_driven"]
+        )
+        return found | {"correlation_change": np.asarray(change)}
+
+    def margins(self) -> pd.DataFrame:
+        """How far each median's 95% interval reaches below and above it, as columns.
+
+        Both repeats and units are resampled. The margins are taken about the resamples' own median,
+        since drawing a repeat twice biases some measures: it lowers a variance, for one.
+        """
+        rng, rows = np.random.default_rng(1), []
+        for _ in range(published.RESAMPLES):
+            groups = [group.resampled(rng) for group in self.groups]
+            found = Battery(groups, self.times, self.drive, self.period).measures()
+            chosen = rng.integers(len(self.units), size=len(self.units))
+            rows.append({k: quartiles(v[chosen] if v.ndim else v)[1] for k, v in found.items()})
+        table = pd.DataFrame(rows).replace([-np.inf, np.inf], np.nan)
+        margins = table.quantile([0.025, 0.975]) - table.median()
+        margins.loc[:, table.notna().mean() < 0.95] = np.nan
+        return margins
+
+
+def _variability(group: Samples, state: int) -> dict[str, Floats]:
+    counts = group.counts[:, state]
+    return {
+        "fano": variability.fano_factor(counts),
+        "isi_cv": variability.cv_of_sums(*group.intervals[:, state].sum(axis=-1).T),
+        "correlation": variability.noise_correlation(counts),
+    }
+
+
+@dataclass(frozen=True)
+class SignsResult(Result):
+    """The result, with the arrays that its figures need."""
+
+    battery: Battery
+
+    @property
+    def signs(self) -> dict[str, str]:
+        """Each sign's verdict: the least favourable among its rows."""
+        rows = self.tables["signs"].groupby("sign", sort=False)["verdict"]
+        return {str(sign): min(found, key=VERDICTS.index) for sign, found in rows}
+
+
+VERDICTS = ("absent", "no data", "unclear", "present")
+
+
+def verdict(target: Target, value: float, low: float, high: float) -> str:
+    """Present if the whole interval is in range, and absent if the estimate itself is not."""
+    if np.isnan(value):
+        return "no data"
+    if not target.within(value):
+        return "absent"
+    return "present" if target.within(low) and target.within(high) else "unclear"
+
+
+def responses(session: Session) -> pd.DataFrame:
+    """Each unit's flashes at its own angle, without the one that has a surround."""
+    shown = session.usable.query("part == 'flash' and surround_contrast == 0")
+    shown = shown.rename(columns={"preferred_contrast": "contrast1", "null_contrast": "contrast2"})
+    shown = shown.assign(stim1="preferred", stim2="null")
+    groups = samples.angles(session) or {np.nan: session.units}
+    parts = [
+        response_table(
+            session.recording,
+            units,
+            shown[shown["angle"] == angle],
+            _CONDITIONS,
+            {"rate": published.WINDOW},
+        )
+        for angle, units in groups.items()
+    ]
+    return pd.concat(parts, ignore_index=True)
+
+
+def summarise(session: Session) -> Summary:
+    """Each unit's mean for each flash. It has no condition if the session is not whole."""
+    conditions = pd.DataFrame(FLASHES)
+    if not samples.is_whole(session):
+        return Summary(conditions[:0], *np.empty((3, 0, 0)))
+    rates = [samples.flash_rates(session, *group) for group in samples.angles(session).items()]
+    repeats = np.concatenate([np.full(r.shape[:2], float(r.shape[2])) for r in rates])
+    variance = np.concatenate([variance_of_known(r, lost=1) for r in rates])
+    mean = np.concatenate([r.mean(axis=-1) for r in rates])
+    return Summary(conditions, mean, np.sqrt(variance / repeats), repeats)
+
+
+def measure(session: Session) -> Mapping[str, ArrayLike]:
+    """The effect sizes, without their intervals."""
+    return Battery.of(session).measures()
+
+
+def analyse(session: Session) -> SignsResult:
+    """Measure every excitatory unit; none is dropped. The fit is for reference, and not scored."""
+    battery, table = Battery.of(session), responses(session)
+    values = battery.measures()
+    card = scorecard(published.TARGETS, values)
+    estimates = card.set_index("measure")["simulated"]
+    ends = battery.margins() + estimates
+    if (repeats := min(group.flashes.shape[-1] for group in battery.groups)) < 3:
+        ends *= np.nan  # Resampling so few would give an interval that is far too narrow.
+    rows = []
+    for sign, targets in published.SIGNS.items():
+        for target in targets:
+            found = estimates[target.measure], *ends[target.measure]
+            rows.append((sign, target.measure, *found, verdict(target, *found), repeats))
+    columns = ["sign", "measure", "effect", "effect_low", "effect_high", "verdict", "repeats"]
+    tables = {
+        "responses": table,
+        "fits": fits.fit_table(battery.units, [fit(MODELS[MODEL], fits.summary_of(table))]),
+        "measures": fits.by_unit(battery.units, values),
+        "signs": pd.DataFrame(rows, columns=columns),
+        "scorecard": card,
+    }
+    return SignsResult(session, "ok", tables, battery)

@@ -1,0 +1,132 @@
+"""What each presentation gave, kept apart so that presentations can be resampled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analysis.data.session import Recording
+from analysis.measures.psth import psth
+from analysis.stats.descriptive import Floats, wrap
+from experiments.core.rig import Session
+from experiments.studies.canonical import published
+from experiments.studies.canonical.schedule import (
+    FLASHES,
+    STATES,
+    TUNING_CONTRASTS,
+    TUNING_STEPS,
+    Flash,
+)
+
+PSTH_SPAN = (-0.05, 0.6)
+_CONTRASTS = [f"{name}_contrast" for name in Flash._fields]
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Of the units that share a preferred angle. Every array ends in an axis of repeats.
+
+    `flashes` are rates by unit and `FLASHES`, and `tuning` by unit, contrast and direction.
+    `counts` are by unit, state and bin. `intervals` are by unit and state, and hold the number of
+    interspike intervals, their sum, and their sum of squares. `psth` is the units' mean, by time.
+    """
+
+    units: Sequence[str]
+    flashes: Floats
+    tuning: Floats
+    counts: Floats
+    intervals: Floats
+    psth: Floats
+
+    def resampled(self, rng: np.random.Generator) -> "Samples":
+        """Draw repeats with replacement, the same ones for every unit, since they share noise."""
+
+        def draw(values: Floats) -> Floats:
+            repeats = values.shape[-1]
+            return values[..., rng.integers(repeats, size=repeats)] if repeats else values
+
+        names = ("flashes", "tuning", "counts", "intervals", "psth")
+        return replace(self, **{name: draw(getattr(self, name)) for name in names})  # type: ignore[arg-type]
+
+
+def angles(session: Session) -> dict[float, list[str]]:
+    """The units for which each angle is the nearest to the direction that they drew."""
+    shown = session.presentations[session.presentations["part"] != "tuning"]
+    options = np.unique(shown["angle"])
+    if not len(options):
+        return {}
+    preferred = session.recording.units.set_index("unit")["preferred_direction"][session.units]
+    apart = wrap(options - preferred.to_numpy()[:, None], shown["period"].iloc[0])
+    nearest = pd.Series(session.units).groupby(options[np.abs(apart).argmin(axis=1)])
+    return {float(str(angle)): list(units) for angle, units in nearest}
+
+
+def is_whole(session: Session) -> bool:
+    """Whether every flash and state has a usable presentation at every unit's angle."""
+    shown = session.usable[session.usable["part"] != "tuning"]
+    kinds = shown.drop_duplicates(["part", "attend", "angle", *_CONTRASTS])["angle"].value_counts()
+    return all(kinds.get(angle) == len(FLASHES) + len(STATES) for angle in angles(session))
+
+
+def flash_rates(session: Session, angle: float, units: Sequence[str]) -> Floats:
+    """The units' rates at one angle, by unit, `FLASHES` and repeat."""
+    usable = session.usable
+    shown = usable[(usable["part"] == "flash") & (usable["angle"] == angle)].groupby(_CONTRASTS)
+    onsets = _onsets([shown.get_group(tuple(flash)) for flash in FLASHES])
+    return _rates(session.recording, units, onsets)
+
+
+def collect(session: Session) -> tuple[Floats, list[Samples]]:
+    """The times of the PSTH, and the samples of each group of units."""
+    recording, usable = session.recording, session.usable
+    tuning = usable[usable["part"] == "tuning"].groupby(["preferred_contrast", "angle"])
+    curves = (len(TUNING_CONTRASTS), TUNING_STEPS)
+    whole = len(tuning) == np.prod(curves)
+    around = _onsets([rows for _, rows in tuning]) if whole else np.empty((np.prod(curves), 0))
+    found = []
+    for angle, units in angles(session).items():
+        own = usable[usable["angle"] == angle]
+        held = own[own["part"] == "steady"].groupby(["preferred_contrast", "attend"])
+        steady = _onsets([held.get_group(state) for state in STATES.values()])
+        starts = np.arange(*published.STEADY, published.BIN)
+        bins = _rates(recording, units, steady[:, None] + starts[:, None], (0, published.BIN))
+        driven = steady[list(STATES).index("driven")]
+        course = psth(
+            recording, units, driven, np.arange(len(driven)), PSTH_SPAN, published.SMOOTHING
+        )
+        found.append(
+            Samples(
+                units,
+                flash_rates(session, angle, units),
+                _rates(recording, units, around.reshape(*curves, around.shape[-1])),
+                np.rint(bins * published.BIN),
+                np.array([_interval_sums(recording, unit, steady) for unit in units]),
+                course.rate.mean(axis=0).T,
+            )
+        )
+    return course.times, found
+
+
+def _onsets(conditions: Sequence[pd.DataFrame]) -> Floats:
+    """Conditions by repeats. If exclusions were edited, each keeps as many as the shortest."""
+    repeats = min(map(len, conditions))
+    return np.array([rows["onset"].to_numpy()[:repeats] for rows in conditions])
+
+
+def _rates(
+    recording: Recording,
+    units: Sequence[str],
+    onsets: NDArray[np.floating],
+    window: tuple[float, float] = published.WINDOW,
+) -> Floats:
+    return recording.rates(units, onsets.ravel(), *window).reshape(len(units), *onsets.shape)
+
+
+def _interval_sums(recording: Recording, unit: str, onsets: Floats) -> Floats:
+    event, lag = recording.align(unit, onsets.ravel(), *published.STEADY)
+    within = np.diff(event) == 0
+    intervals = np.diff(lag)[within].astype(float)
+    sums = [np.bincount(event[1:][within], intervals**k, onsets.size) for k in range(3)]
+    return np.stack([np.reshape(total, onsets.shape) for total in sums], axis=1)

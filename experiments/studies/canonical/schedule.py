@@ -1,0 +1,109 @@
+"""Flashes for the rates, and long presentations for the time course and the variability."""
+
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from circuit.cells.afferents import contrast_response
+from circuit.drive import Attention, Drive, Stimulus
+from circuit.layout import Layout, Place
+from circuit.parameters import Parameter, Settings
+from circuit.seeds import stream
+from experiments.core.result import with_defaults
+from experiments.core.rig import Rig, Schedule, Session
+from experiments.tasks import timeline
+
+COLUMNS = (
+    *(*timeline.FIRST, "part", "attend", "angle", "preferred_contrast", "null_contrast"),
+    *("surround_contrast", "afferent_drive", "period", *timeline.LAST),
+)
+
+
+class Flash(NamedTuple):
+    """The contrasts of two superimposed stimuli, and of a preferred one in the surround."""
+
+    preferred: float = 0.0
+    null: float = 0.0
+    surround: float = 0.0
+
+
+CONTRASTS = (0.0, 0.03125, 0.0625, 0.125, 0.25, 0.5, 0.75, 1.0)
+STRONG, WEAK = 0.5, 0.25
+FLASHES = (
+    *(Flash(c) for c in CONTRASTS),
+    *(Flash(null=c) for c in (WEAK, STRONG, 1.0)),
+    *(Flash(*pair) for pair in ((STRONG, STRONG), (1.0, 1.0), (STRONG, WEAK), (WEAK, STRONG))),
+    Flash(1.0, surround=1.0),
+)
+TUNING_CONTRASTS = (0.25, 1.0)
+TUNING_STEPS = 12
+#: The states in which variability is measured: the preferred stimulus's contrast, and the cue.
+STATES = {"rest": (0.0, "away"), "driven": (1.0, "away"), "attended": (1.0, "1")}
+
+# In milliseconds.
+FLASH, STEADY = 200, 1250
+_BEFORE, _CUE, _AFTER = 150, 300, 100
+_MOST_ANGLES = 6
+
+_DEFAULTS = {
+    Parameter(
+        "task.locations", "", 1, 4, "Locations in the field; v1's own studies have 1", True
+    ): 2,
+    Parameter("task.tuning", "", 0, 1, "0 leaves the tuning curves out", True): 1,
+}
+
+
+def task(changes: Mapping[str, object]) -> Settings:
+    """The task's parameters."""
+    return with_defaults(_DEFAULTS, changes)
+
+
+def layout(task: Settings) -> Layout:
+    """The field's locations, and then a surround, which has pools but excites no unit.
+
+    Only the first of the field's is stimulated. An idle dendrite still loads the soma, so a circuit
+    should be tested with as many as it was tuned with.
+    """
+    return Layout((Place(),) * task.count("task.locations") + (Place(field=None),))
+
+
+def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
+    """Interleave everything. With several columns it is shown at several angles, to suit each."""
+    count = min(rig.circuit.count("units.columns"), _MOST_ANGLES)
+    angles = np.arange(count) * rig.period / count
+    shown = [
+        *(("flash", "away", angle, flash) for angle, flash in product(angles, FLASHES)),
+        *(("steady", cue, angle, Flash(c)) for angle, (c, cue) in product(angles, STATES.values())),
+    ]
+    if task["task.tuning"]:
+        steps = np.arange(TUNING_STEPS) * rig.period / TUNING_STEPS
+        shown += [("tuning", "away", a, Flash(c)) for a, c in product(steps, TUNING_CONTRASTS)]
+    trials, rng = timeline.Timeline(COLUMNS), stream(rig.seed, "schedule")
+    for part, cue, angle, flash in timeline.shuffled(shown, repeats, rng):
+        onset, length = (_CUE, STEADY) if part == "steady" else (_BEFORE, FLASH)
+        drive = contrast_response(rig.circuit, "contrast", np.asarray(flash.preferred))
+        columns = {
+            **{"part": part, "attend": cue, "angle": round(angle, 6), "period": rig.period},
+            **{f"{name}_contrast": contrast for name, contrast in flash._asdict().items()},
+            "afferent_drive": round(float(drive), 6),
+        }
+        trials.add(onset + length + _AFTER, [(onset, onset + length, columns)])
+    table = trials.table()
+    attention = [
+        Attention(row["trial_start"], row["trial_end"], 1)
+        for row in table[table["attend"] == "1"].to_dict("records")
+    ]
+    places = layout(task)
+    stimuli, breaks = list(_stimuli(table, surround=len(places))), list(table["trial_start"])
+    return rig.record(Schedule(table, Drive(trials.now / 1000, places, stimuli, attention, breaks)))
+
+
+def _stimuli(table: pd.DataFrame, surround: int) -> Iterator[Stimulus]:
+    for row in table.to_dict("records"):
+        for name, location, turn in zip(Flash._fields, (1, 1, surround), (0, 0.5, 0), strict=True):
+            if contrast := row[f"{name}_contrast"]:
+                angle = row["angle"] + turn * row["period"]
+                yield Stimulus(row["onset"], row["offset"], location, angle, contrast)

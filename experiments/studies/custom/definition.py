@@ -1,0 +1,117 @@
+"""What defines a user's experiment, and the checks on its table of stimuli."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.data.table import ATTEND_IN, Table, attended, label
+from analysis.errors import DataError
+from analysis.io.extraction import LONGEST_RESPONSE
+
+SURROUND = "surround"
+NAMED_DIRECTIONS = ("preferred", "intermediate", "null")
+COLUMNS = ("onset", "offset", "location", "direction", "contrast", "attend", "flicker", "condition")
+MOST_LOCATIONS = 8
+MOST_STIMULI = 100_000
+
+
+@dataclass(frozen=True)
+class Definition:
+    """Plain data, which a run stores so that it opens again without the user's file.
+
+    `stimuli` has a checked value for each of `COLUMNS` in each row.
+    """
+
+    name: str
+    stimuli: Sequence[Mapping[str, Any]]
+    locations: int
+    window: tuple[float, float]
+    preset: str
+    repeats: int
+    models: Sequence[str] = field(default_factory=tuple)
+
+    @property
+    def places(self) -> list[str]:
+        """The names of the circuit's locations, in order. A surround exists only if it is used."""
+        used = any(SURROUND in (row["location"], row["attend"]) for row in self.stimuli)
+        return [*map(str, range(1, self.locations + 1)), *[SURROUND] * used]
+
+
+def checked(table: Table, locations: int) -> pd.DataFrame:
+    """A row for each stimulus, in order of time. A mistake is refused with its row number."""
+    if "orientation" in table and "direction" not in table:
+        table = table.aliased({"direction": "orientation"})
+    elif "orientation" in table:
+        raise DataError(f"{table.source} has both direction and orientation; keep one")
+    table.require("onset", "offset", "location", "direction")
+    if unknown := [name for name in table.frame.columns if name not in (*COLUMNS, "orientation")]:
+        raise DataError(
+            f"{table.source} has the unknown column {unknown[0]!r}; a schedule's columns are "
+            f"{', '.join(COLUMNS)}"
+        )
+    if len(table) > MOST_STIMULI:
+        raise DataError(f"{table.source} is past the limit of {MOST_STIMULI:,} stimuli")
+
+    onset, offset = (np.round(table.numbers(name, low=0), 3) for name in ("onset", "offset"))
+    table.refuse(
+        "offset",
+        (offset <= onset) | (offset - onset > LONGEST_RESPONSE),
+        f"in seconds, after the onset by 0.001 to {LONGEST_RESPONSE}",
+    )
+    places = [*map(str, range(1, locations + 1)), SURROUND]
+    location = table.text("location", label)
+    table.refuse("location", ~location.isin(places), f"one of {', '.join(places)}")
+    table.numbers("direction", words=NAMED_DIRECTIONS)
+    frame = pd.DataFrame(
+        {
+            "onset": onset,
+            "offset": offset,
+            "location": list(location),
+            "direction": list(table.text("direction", label)),
+            "contrast": table.contrasts("contrast") if "contrast" in table else 1.0,
+            "attend": "away",
+            "flicker": np.nan_to_num(table.numbers("flicker", low=0, words=[""]))
+            if "flicker" in table
+            else 0.0,
+            "condition": list(table.text("condition")) if "condition" in table else "",
+        }
+    )
+    if "attend" in table:
+        attend = table.text("attend", lambda text: attended(text or "away"))
+        table.refuse(
+            "attend", ~attend.isin(["away", *places]), f"away or one of {', '.join(places)}"
+        )
+        vague = table.text("attend", label).isin(list(ATTEND_IN)) & (locations > 1)
+        table.refuse("attend", vague, "away, or the number of the attended location")
+        frame["attend"] = list(attend)
+    _check_times(frame.set_axis(table.frame.index), table.source)
+    return frame.set_axis(table.frame.index).sort_values("onset", kind="stable")
+
+
+def _check_times(frame: pd.DataFrame, source: str) -> None:
+    """Rows with the same onset and offset are one presentation. Any other overlap is a mistake."""
+    ordered = frame.sort_values(["onset", "offset"], kind="stable")
+    first: tuple[Any, Mapping[Any, Any]] | None = None
+    seen: dict[tuple[str, str], Any] = {}
+    for number, row in zip(ordered.index, ordered.to_dict("records"), strict=True):
+        where = f"{source}, row {number}"
+        if first is None or row["onset"] >= first[1]["offset"]:
+            first, seen = (number, row), {}
+        earlier, other = first
+        if (row["onset"], row["offset"]) != (other["onset"], other["offset"]):
+            raise DataError(
+                f"{where}: {row['onset']:g} to {row['offset']:g} s overlaps row {earlier} "
+                f"({other['onset']:g} to {other['offset']:g} s). Stimuli that are shown together "
+                "need the same onset and offset."
+            )
+        for name in ("attend", "condition"):
+            if row[name] != other[name]:
+                raise DataError(
+                    f"{where}: {name} differs from that of row {earlier}, shown with it"
+                )
+        twin = seen.setdefault((row["location"], row["direction"]), number)
+        if twin != number:
+            raise DataError(f"{where} overlaps row {twin}: the same stimulus, place and time")

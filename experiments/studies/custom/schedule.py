@@ -1,0 +1,118 @@
+"""Repeats a user's table of stimuli end to end."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from circuit.drive import Attention, Drive, Stimulus, ticks
+from circuit.layout import Layout, Place
+from circuit.parameters import Settings
+from experiments.core.rig import Rig, Schedule, Session
+from experiments.studies.custom.definition import SURROUND, Definition
+from experiments.tasks import timeline
+
+# In milliseconds.
+_AFTER = 100  # From a stimulus's offset, or its window's end, to the next cue.
+_QUIET = 300  # A circuit is restarted only in a blank at least this long.
+
+
+def layout(definition: Definition) -> Layout:
+    """All numbered locations lie in one receptive field."""
+    return Layout(tuple(Place(None if name == SURROUND else 1) for name in definition.places))
+
+
+def presentations(definition: Definition) -> list[dict[str, Any]]:
+    """One pass through the table: each presentation's times, stimuli and condition columns."""
+    stimuli = pd.DataFrame(definition.stimuli)
+    lone = (
+        len(stimuli.drop_duplicates("onset")) == len(stimuli) and stimuli["location"].nunique() == 1
+    )
+    timed = (stimuli["offset"] - stimuli["onset"]).round(3).nunique() > 1
+    found = []
+    for _, together in stimuli.groupby("onset"):
+        rows = together.to_dict("records")
+        columns: dict[str, Any] = {"attend": rows[0]["attend"]}
+        for place in definition.places:
+            here = [row for row in rows if row["location"] == place and row["contrast"]]
+            suffix = f"_{place}" if place == SURROUND else place
+            columns[f"stim{suffix}"] = " + ".join(row["direction"] for row in here) or "blank"
+            columns[f"contrast{suffix}"] = max((row["contrast"] for row in here), default=0.0)
+        if lone:  # The columns that the tuning and contrast models read.
+            angle = rows[0]["direction"] if rows[0]["contrast"] else "blank"
+            columns |= {"direction": angle, "orientation": angle, "contrast": rows[0]["contrast"]}
+        content = _describe(rows)
+        if timed:
+            content += f"; {1000 * (rows[0]['offset'] - rows[0]['onset']):.0f} ms"
+        columns["condition"] = rows[0]["condition"] or content
+        found.append({"stimuli": rows, "columns": columns, "content": content})
+    return found
+
+
+def _describe(rows: list[dict[Any, Any]]) -> str:
+    shown = [
+        f"{row['direction']} at {row['location']}"
+        + (f" ({100 * row['contrast']:g}%)" if row["contrast"] < 1 else "")
+        + (f" {row['flicker']:g} Hz" if row["flicker"] else "")
+        for row in sorted(rows, key=lambda row: (row["location"], row["direction"]))
+        if row["contrast"]
+    ]
+    return f"{', '.join(shown) or 'blank'}; attend {rows[0]['attend']}"
+
+
+def contents(definition: Definition) -> list[str]:
+    """All that each presentation shows, in words."""
+    return [presentation["content"] for presentation in presentations(definition)]
+
+
+def columns(definition: Definition) -> list[str]:
+    """The columns of the table of presentations."""
+    return [*timeline.FIRST, *presentations(definition)[0]["columns"], *timeline.LAST]
+
+
+def conduct(definition: Definition, rig: Rig, task: Settings, repeats: int) -> Session:
+    """Each presentation is a trial, whose cue comes soon after the one before has ended."""
+    shown, places = presentations(definition), definition.places
+    trials = timeline.Timeline(columns(definition))
+    stimuli, attention, breaks = [], [], []
+    for _ in range(repeats):
+        begun = 0
+        for k, presentation in enumerate(shown):
+            first = presentation["stimuli"][0]
+            onset, offset = ticks(first["onset"]), ticks(first["offset"])
+            end = max(offset, onset + ticks(definition.window[1]))
+            following = (
+                ticks(shown[k + 1]["stimuli"][0]["onset"]) if k + 1 < len(shown) else end + _QUIET
+            )
+            stop = min(end + _AFTER, following) if k + 1 < len(shown) else following
+            start = trials.now
+            trials.add(stop - begun, [(onset - begun, offset - begun, presentation["columns"])])
+            zero = start - begun
+            stimuli += [_stimulus(row, places, zero, rig.period) for row in presentation["stimuli"]]
+            if first["attend"] != "away":
+                attention.append(
+                    Attention(start / 1000, trials.now / 1000, places.index(first["attend"]) + 1)
+                )
+            if following - end >= _QUIET:
+                breaks.append(trials.now / 1000)
+            begun = stop
+    drive = Drive(trials.now / 1000, layout(definition), stimuli, attention, breaks)
+    return rig.record(Schedule(trials.table(), _with_breaks(drive, rig)))
+
+
+def _stimulus(row: Mapping[str, Any], places: list[str], zero: int, period: float) -> Stimulus:
+    onset, offset = ((zero + ticks(row[name])) / 1000 for name in ("onset", "offset"))
+    angle = timeline.direction(row["direction"], period)
+    return Stimulus(
+        onset, offset, places.index(row["location"]) + 1, angle, row["contrast"], row["flicker"]
+    )
+
+
+def _with_breaks(drive: Drive, rig: Rig) -> Drive:
+    """Cut a stretch that is longer than a block. The next block's lead-in replays its end."""
+    longest, breaks, last = ticks(rig.circuit.si("simulation.block")), [], 0
+    for cut in map(ticks, (*drive.breaks, drive.duration)):
+        breaks += [*range(last + longest, cut, longest), cut]
+        last = cut
+    return replace(drive, breaks=[cut / 1000 for cut in breaks])

@@ -1,0 +1,104 @@
+"""The numbers of Ghose & Maunsell (2008), and the range that each measure is held to."""
+
+from experiments.core.scorecard import OURS, Role, Target
+from experiments.studies import normalization_index as normalization
+
+WINDOW = (0.5, 2.5)
+BEFORE = (-0.5, 0.0)
+FEWEST_REPEATS = 8
+LEAST_SIGNAL_TO_NOISE = 2
+SIGNIFICANT = 0.05
+
+SUMMATION = (
+    *("winner-take-all", "averaging", "unscaled-power"),
+    *("normalization", "scaled-linear", "scaled-power"),
+)
+#: In the published order, from the best to the worst.
+ATTENTION = ("input-gain", "spotlight", "filter", "output-gain")
+
+#: Of 90 cells, those in which the fuller model fitted significantly better.
+F_TESTS = {
+    ("scaled-linear", "scaled-power"): 29,
+    ("normalization", "scaled-power"): 37,
+    ("spotlight", "input-gain"): 20,
+    ("filter", "input-gain"): 26,
+    ("output-gain", "input-gain"): 37,
+}
+FITTED_CELLS = 90
+
+#: Of 159 cells, those with a significant effect.
+ANOVA = {
+    ("single", "orientation"): 104,
+    ("single", "attention"): 86,
+    ("single", "position x orientation"): 43,
+    ("single", "orientation x attention"): 12,
+    ("single", "position x attention"): 19,
+    ("pair", "attend"): 121,
+    ("pair", "stim1 x stim2"): 62,
+    ("pair", "stim1 x attend"): 48,
+    ("pair", "stim2 x attend"): 55,
+    ("pair", "stim1 x stim2 x attend"): 28,
+}
+CELLS = 159
+
+KEY = ["null_over_preferred", "single_slope", "pair_slope", "preferred_over_null_attended"]
+
+
+def _ranking(measure: str, label: str, role: Role) -> Target:
+    return Target(measure, label, low=1, role=role, basis="ranking")
+
+
+TARGETS = (
+    Target("null_over_preferred", "Null over preferred", 0.5, 0.4, 0.6, "calibrated", OURS),
+    Target(
+        "single_slope",
+        "Attended on unattended, single: slope",
+        1.13,
+        1.05,
+        1.25,
+        "calibrated",
+        OURS,
+    ),
+    Target(
+        "preferred_over_null_attended",
+        "Pair: attend preferred over attend null",
+        *(1.55, 1.35, 1.75),
+        role="calibrated",
+        basis=OURS,
+    ),
+    Target.about("weaker_position", "Weaker position over the stronger", 0.7, "calibrated", 1),
+    Target(
+        "preferred_rate",
+        "Preferred rate (spikes/s)",
+        low=15,
+        high=60,
+        role="calibrated",
+        basis=OURS,
+    ),
+    Target(
+        "spontaneous_rate",
+        "Spontaneous rate (spikes/s)",
+        low=1,
+        high=12,
+        role="calibrated",
+        basis=OURS,
+    ),
+    Target(
+        "pair_slope", "Attended on unattended, pair: slope", 1.14, 1.05, 1.25, "calibrated", OURS
+    ),
+    Target.about("single_intercept", "Attended on unattended, single: intercept", 2.02, "informed"),
+    Target.about("pair_intercept", "Attended on unattended, pair: intercept", 2.0, "informed"),
+    # Plain adding has an alpha and an n of 1. The paper calls its values typical; they are
+    # taken as medians.
+    Target.about("alpha", "Scaled power model: alpha", 0.578, "informed", no_effect=1),
+    Target.about("n", "Scaled power model: n", 2.07, "informed", no_effect=1),
+    Target.about("attended_gain", "Average cell: gain of the attended input", 1.425, "informed", 1),
+    Target.about("unattended_gain", "Average cell: gain of the other input", 0.901, "informed", 1),
+    # The other three models are special cases of input gain, so it cannot fit worse.
+    _ranking(
+        "input_gain_margin", "Error of the next best model over input gain's", "by_construction"
+    ),
+    _ranking("filter_over_spotlight", "Error of filter over spotlight", "informed"),
+    _ranking("output_gain_margin", "Error of output gain over the next worst", "predicted"),
+    normalization.target("V4"),
+)

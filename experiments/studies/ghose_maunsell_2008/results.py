@@ -1,0 +1,135 @@
+"""The paper's analysis, from spikes to the scorecard."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from analysis.data import designs
+from analysis.data.means import Summary
+from analysis.data.pairs import ATTEND
+from analysis.data.responses import response_table
+from analysis.errors import DataError
+from analysis.fit.criteria import f_tests
+from analysis.fit.fitter import Fit, fit
+from analysis.models.registry import MODELS
+from analysis.stats.descriptive import quartiles, ratio
+from analysis.stats.inference import anova
+from experiments.core import fits
+from experiments.core.result import Result
+from experiments.core.rig import Session
+from experiments.core.scorecard import scorecard
+from experiments.studies.ghose_maunsell_2008 import published
+from experiments.studies.ghose_maunsell_2008.surfaces import Surfaces
+
+
+@dataclass(frozen=True)
+class SummationResult(Result):
+    """The result, with the arrays that its figures need.
+
+    `modelled` has the input gain model's pairs. `reliable` marks the units whose signal-to-noise
+    ratio lets them into the comparison of models.
+    """
+
+    surfaces: Surfaces
+    modelled: Surfaces
+    fits: Mapping[str, Fit]
+    reliable: NDArray[np.bool_]
+
+    def errors(self, model: str) -> NDArray[np.float64]:
+        """A model's normalized error in each reliable unit."""
+        return fits.column(self.fits[model], "normalized_error")[self.reliable]
+
+
+def responses(session: Session) -> pd.DataFrame:
+    """A row for each unit and usable trial."""
+    conditions, windows = ("stim1", "stim2", "attend"), {"rate": published.WINDOW}
+    return response_table(session.recording, session.units, session.usable, conditions, windows)
+
+
+def summarise(session: Session) -> Summary:
+    """Each unit's mean in the 39 trial types."""
+    return fits.grouped(session, designs.STIMULI, published.WINDOW).summary
+
+
+def measure(session: Session) -> Mapping[str, ArrayLike]:
+    """The measures that need no model."""
+    return _surfaces(session, summarise(session)).measures()
+
+
+def analyse(session: Session) -> SummationResult:
+    """Every unit is measured and fitted. As in the paper, only reliable ones rank the models."""
+    summary, units, table = summarise(session), session.units, responses(session)
+    surfaces = _surfaces(session, summary)
+    fitted = {
+        name: fit(MODELS[f"ghose-{name}"], summary)
+        for name in (*published.SUMMATION, *published.ATTENTION)
+    }
+    power = fitted["scaled-power"]
+    reliable = fits.column(power, "signal_to_noise") >= published.LEAST_SIGNAL_TO_NOISE
+    modelled = Surfaces.of(summary, fits.with_inputs(fitted["input-gain"]), surfaces.rest)
+
+    error = [
+        quartiles(fits.column(fitted[name], "normalized_error")[reliable])[1]
+        for name in published.ATTENTION
+    ]
+    values = {
+        **surfaces.measures(),
+        **surfaces.gains(),
+        **{name: np.where(reliable, fits.column(power, name), np.nan) for name in ("alpha", "n")},
+        "input_gain_margin": ratio(np.min(error[1:]), error[0]),
+        "filter_over_spotlight": ratio(error[2], error[1]),
+        "output_gain_margin": ratio(error[3], np.max(error[:3])),
+    }
+    of_pairs = (
+        "preferred_over_null_attended",
+        "pair_slope",
+        "pair_intercept",
+        "normalization_index",
+    )
+    from_model = modelled.measures()
+    names = pd.DataFrame({"unit": units, "reliable": reliable})
+    tests = [
+        names.join(f_tests(fitted[simple], fitted[full]), how="inner")
+        for simple, full in published.F_TESTS
+    ]
+    tables = {
+        "responses": table,
+        "fits": fits.fit_table(units, fitted.values()),
+        "f_tests": pd.concat(tests, ignore_index=True),
+        "anova": _anovas(table),
+        "measures": fits.by_unit(units, {"reliable": reliable, **values}),
+        "scorecard": scorecard(published.TARGETS, values, {k: from_model[k] for k in of_pairs}),
+    }
+    return SummationResult(session, "ok", tables, surfaces, modelled, fitted, reliable)
+
+
+def _surfaces(session: Session, summary: Summary) -> Surfaces:
+    rest = fits.grouped(session, designs.ATTENTION, published.BEFORE).summary
+    return Surfaces.of(summary, summary.mean, rest.mean[:, rest.index(attend=ATTEND)])
+
+
+def _anovas(table: pd.DataFrame) -> pd.DataFrame:
+    """Both three-factor ANOVAs on log rates, for each unit that has repeats and spikes."""
+    at_2 = table["stim1"] == "blank"
+    single = table.assign(
+        position=at_2 + 1,
+        orientation=table["stim2"].where(at_2, table["stim1"]),
+        attention=table["attend"] != "away",
+    )
+    alone = at_2 | (table["stim2"] == "blank")
+    layouts = {
+        "single": (single[alone], ["position", "orientation", "attention"]),
+        "pair": (table[~alone], ["stim1", "stim2", "attend"]),
+    }
+    found = []
+    for stimuli, (rows, factors) in layouts.items():
+        for unit, own in rows.groupby("unit", sort=False):
+            try:
+                found.append(anova(own, factors, log=True).assign(unit=unit, stimuli=stimuli))
+            except DataError:
+                continue
+    columns = ["unit", "stimuli", "effect", "f", "df1", "df2", "p"]
+    return pd.concat(found, ignore_index=True)[columns] if found else pd.DataFrame(columns=columns)

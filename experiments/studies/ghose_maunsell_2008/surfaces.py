@@ -1,0 +1,119 @@
+"""Each unit's responses as surfaces over the two positions, and the measures that need no fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import least_squares
+
+from analysis.data.means import Summary
+from analysis.data.pairs import ATTEND
+from analysis.models.ghose_maunsell import ghose_maunsell
+from analysis.stats.descriptive import Floats, mean_of_known, ratio, slope
+from experiments.studies import normalization_index as normalization
+from experiments.studies.ghose_maunsell_2008.schedule import ORIENTATIONS
+
+_PREFERRED, _NULL = 0, 2
+
+
+@dataclass(frozen=True)
+class Surfaces:
+    """Mean rates, with units on the first axis and `ORIENTATIONS` on the last.
+
+    `single` is by (away, attended) and position, `pair` by `ATTEND` and the orientation at each
+    position, and `rest`, before the stimulus, by `ATTEND`.
+    """
+
+    single: Floats
+    pair: Floats
+    rest: Floats
+
+    @classmethod
+    def of(cls, summary: Summary, mean: Floats, rest: Floats) -> "Surfaces":
+        """Arrange `mean`, which has a column for each condition of `summary`."""
+        single = [
+            [
+                summary.index(attend=first, stim1=ORIENTATIONS, stim2="blank"),
+                summary.index(attend=second, stim1="blank", stim2=ORIENTATIONS),
+            ]
+            for first, second in (("away", "away"), ("1", "2"))
+        ]
+        pair = summary.index(attend=ATTEND, stim1=ORIENTATIONS, stim2=ORIENTATIONS)
+        return cls(mean[:, np.array(single)], mean[:, pair], rest)
+
+    def average(self) -> "Surfaces":
+        """The average cell of figure 4: each is scaled to its best response, at position 1."""
+        best = self.single[:, 0, :, _PREFERRED]
+        flip, scale = best[:, 1] > best[:, 0], best.max(axis=1)
+
+        def mean(values: Floats, flipped: Floats) -> Floats:
+            turned = np.where(flip, flipped.T, values.T)
+            return mean_of_known(ratio(turned, np.where(scale > 0, scale, np.nan))).T[None]
+
+        return Surfaces(
+            mean(self.single, self.single[:, :, ::-1]),
+            mean(self.pair, self.pair[:, [0, 2, 1]].swapaxes(2, 3)),
+            mean(self.rest, self.rest[:, [0, 2, 1]]),
+        )
+
+    def against_away(self, kind: str) -> tuple[Floats, Floats]:
+        """Every unit's unattended and attended responses to the same stimuli, and to none."""
+        away, attended = (
+            (self.single[:, 0], self.single[:, 1])
+            if kind == "single"
+            else (self.pair[:, [0, 0]], self.pair[:, 1:])
+        )
+        return (
+            np.r_[away.ravel(), self.rest[:, [0, 0]].ravel()],
+            np.r_[attended.ravel(), self.rest[:, 1:].ravel()],
+        )
+
+    @property
+    def switch(self) -> Floats:
+        """With preferred and null together, attend preferred over attend null."""
+        at_1, at_2 = self.pair[:, :, _PREFERRED, _NULL], self.pair[:, :, _NULL, _PREFERRED]
+        return ratio(at_1[:, 1] + at_2[:, 2], at_1[:, 2] + at_2[:, 1])
+
+    def measures(self) -> dict[str, ArrayLike]:
+        """The measures of the scorecard that need no model."""
+        average, alone = self.average().single[0, 0], self.single[:, 0].mean(axis=1)
+        both = (self.pair[:, 0, _PREFERRED, _NULL] + self.pair[:, 0, _NULL, _PREFERRED]) / 2
+        found: dict[str, ArrayLike] = {
+            "null_over_preferred": ratio(*average[:, [_NULL, _PREFERRED]].sum(axis=0)),
+            "weaker_position": ratio(*average[::-1, _PREFERRED]),
+            "preferred_over_null_attended": self.switch,
+            "preferred_rate": alone[:, _PREFERRED],
+            "spontaneous_rate": self.rest[:, 0],
+            "normalization_index": normalization.index(alone[:, _PREFERRED], alone[:, _NULL], both),
+        }
+        for kind in ("single", "pair"):
+            x, y = self.against_away(kind)
+            known = np.isfinite(x + y)
+            x, y = x[known], y[known]
+            found |= {
+                f"{kind}_slope": slope(x, y),
+                f"{kind}_intercept": y.mean() - slope(x, y) * x.mean(),
+            }
+        return found
+
+    def gains(self) -> dict[str, ArrayLike]:
+        """The average cell's two input gains, the same at both positions, as the paper fits them.
+
+        Alpha and n come first, from pairs and single stimuli in the same attention state.
+        """
+        cell = self.average()
+        (away, attended), pair = cell.single[0], cell.pair[0]
+        first = np.array([away[0], attended[0], away[0]])[:, :, None]
+        second = np.array([away[1], away[1], attended[1]])[:, None, :]
+
+        def summation(values: Floats) -> Floats:
+            return np.ravel(ghose_maunsell(first, second, values[0], values[1]) - pair)
+
+        shape = least_squares(summation, [0.6, 2], bounds=([0.01, 0.1], [10, 50])).x
+
+        def errors(gain: Floats) -> Floats:
+            rates = [ghose_maunsell(first[0], second[0], *shape, *g) for g in (gain, gain[::-1])]
+            return np.ravel(rates - pair[1:])
+
+        found = least_squares(errors, [1, 1], bounds=(0.01, 100)).x
+        return {"attended_gain": found[0], "unattended_gain": found[1]}

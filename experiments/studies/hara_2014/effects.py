@@ -1,0 +1,41 @@
+"""Contrast responses with and without attention, and which kind of effect describes each pair."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from analysis.models.hara import classify_attention
+from analysis.stats.descriptive import Floats
+from experiments.studies.hara_2014.published import EFFECTS
+
+
+@dataclass(frozen=True)
+class Curves:
+    """`attended` and `unattended` have contrast on their last axis, and any others before it."""
+
+    contrasts: Floats
+    attended: Floats
+    unattended: Floats
+
+    def __getitem__(self, index: int | tuple[int, ...]) -> "Curves":
+        return Curves(self.contrasts, self.attended[index], self.unattended[index])
+
+    @cached_property
+    def shares(self) -> Floats:
+        """The share of attention's effect that each of `EFFECTS` explains, on the last axis."""
+        flat = (
+            rates.reshape(-1, len(self.contrasts)) for rates in (self.attended, self.unattended)
+        )
+        table = classify_attention(self.contrasts, *flat)[list(EFFECTS)]
+        return table.fillna(0).to_numpy(dtype=float).reshape(*self.attended.shape[:-1], -1)
+
+    def lead(self, effect: str) -> Floats:
+        """How much more one effect explains than the better of the other two."""
+        k = EFFECTS.index(effect)
+        return np.asarray(self.shares[..., k] - np.delete(self.shares, k, axis=-1).max(axis=-1))
+
+
+def name_of(shares: Floats) -> str:
+    """The best of three shares, in words."""
+    return EFFECTS[int(shares.argmax())].replace("-", " ") if shares.max() > 0 else "no effect"

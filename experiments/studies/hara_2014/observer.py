@@ -1,0 +1,179 @@
+"""An observer of the sheet, whose contrast threshold a 1-up-2-down staircase finds (Levitt 1971).
+
+It is told which quadrants are cued and when the two intervals are. It learns which way each
+quadrant's units move when contrast rises, and answers by the cued quadrant that moved most.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.stats import binomtest
+
+from analysis.data.session import Recording
+from analysis.stats.descriptive import Floats
+from analysis.stats.inference import mean_interval
+from circuit.parameters import Settings
+from experiments.core.rig import Rig, Session
+from experiments.observers import readout
+from experiments.observers.readout import Counts, Readout
+from experiments.studies.hara_2014 import schedule
+from experiments.studies.hara_2014.published import RATIO, WINDOW
+from experiments.studies.hara_2014.schedule import CUES, QUADRANTS
+from experiments.tasks.timeline import Timeline
+
+PRACTICE, STAIRCASE = "practice", "staircase"
+STAIRCASES = 6
+#: Trials at the start of a staircase that are left out of its threshold.
+SETTLING = 10
+
+_FIRST, _STEP, _LEAST = 0.1, 2**0.5, 0.001
+_PRACTICE_RISE = 1.0  # Of the pedestal.
+
+
+@dataclass
+class Staircase:
+    """The increment falls after two right answers in a row and rises after a wrong one.
+
+    It so settles where 70.7% are right.
+    """
+
+    most: float
+    level: float = _FIRST
+    streak: int = 0
+
+    def update(self, correct: bool) -> None:
+        self.streak = (self.streak + 1) % 2 if correct else 0
+        step = _STEP if not correct else 1 if self.streak else 1 / _STEP
+        self.level = round(min(max(self.level * step, _LEAST), self.most), 5)
+
+
+def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
+    """Record the paper's two parts, and then any observer's practice and staircases."""
+    timeline, rng = schedule.lay_out(task, repeats, rig.seed)
+    shown = [timeline.table()]
+    rig.show(schedule.to_drive(shown[0]))
+    trials = None
+    if task["task.observer"] and not rig.runaway:
+        readouts = _practise(rig, timeline.another(), task, max(12 * repeats, 48), rng)
+        if readouts:
+            trials = _staircases(rig, timeline, task, readouts, SETTLING + 2 * repeats, rng, shown)
+    behaviour = {} if trials is None else {"staircases": trials}
+    return rig.session(pd.concat(shown, ignore_index=True), **behaviour)
+
+
+def _differences(recording: Recording, onsets: pd.Series) -> dict[int, Counts]:
+    """By quadrant, trials by units: the spikes of the second interval less those of the first."""
+    cells = recording.units.query("kind != 'interneuron'")
+    found = {}
+    for k in QUADRANTS:
+        units = list(cells.loc[cells["region"] == k, "unit"])
+        counts = recording.rates(units, onsets, *WINDOW).T * (WINDOW[1] - WINDOW[0])
+        found[k] = (counts[1::2] - counts[::2]).astype(np.float32)
+    return found
+
+
+def _practise(
+    rig: Rig,
+    timeline: Timeline,
+    task: Settings,
+    count: int,
+    rng: np.random.Generator,
+) -> dict[int, Readout]:
+    """All four gratings are cued and raised together, so that each trial teaches every quadrant."""
+    pedestal, raised = task["task.pedestal"], rng.permutation(np.arange(count) % 2 + 1)
+    for interval in raised:
+        change = (
+            schedule.EVERY_QUADRANT,
+            int(interval),
+            min(_PRACTICE_RISE * pedestal, 1 - pedestal),
+        )
+        schedule.add_trial(
+            timeline, PRACTICE, RATIO, QUADRANTS, [pedestal] * len(QUADRANTS), change
+        )
+    shown = timeline.table()
+    if not (recording := rig.practise(schedule.to_drive(shown))):
+        return {}
+    # Swapping the intervals swaps the answer, so each trial teaches both ways round.
+    second = np.r_[raised == 2, raised == 1]
+    differences = _differences(recording, shown["onset"])
+    return {k: readout.trained(rig.readout, np.r_[x, -x], second) for k, x in differences.items()}
+
+
+def _staircases(
+    rig: Rig,
+    timeline: Timeline,
+    task: Settings,
+    readouts: dict[int, Readout],
+    length: int,
+    rng: np.random.Generator,
+    shown: list[pd.DataFrame],
+) -> pd.DataFrame | None:
+    """All staircases are interleaved, and each round gives every one its next trial."""
+    pedestal = task["task.pedestal"]
+    stairs = {(cues, k): Staircase(1 - pedestal) for cues in CUES for k in range(1, STAIRCASES + 1)}
+    rows = []
+    for step in range(1, length + 1):
+        cued = [sorted(rng.choice(QUADRANTS, cues, replace=False)) for cues, _ in stairs]
+        raised = rng.integers(1, 3, len(stairs))
+        for stair, places, interval in zip(stairs.values(), cued, raised, strict=True):
+            change = (int(rng.choice(places)), int(interval), stair.level)
+            schedule.add_trial(
+                timeline, STAIRCASE, RATIO, places, [pedestal] * len(QUADRANTS), change
+            )
+        shown.append(timeline.table().assign(excluded=STAIRCASE))
+        recording = rig.show(schedule.to_drive(shown[-1]), "Running the staircases")
+        if rig.runaway:
+            return None
+        answers = choose(readouts, _differences(recording, shown[-1]["onset"]), cued)
+        for trial, (key, stair), answer, interval in zip(
+            shown[-1]["trial"][::2], stairs.items(), answers, raised, strict=True
+        ):
+            rows.append(
+                (trial, *key, step, pedestal, stair.level, interval, answer, answer == interval)
+            )
+            stair.update(answer == interval)
+    columns = [
+        "trial",
+        "cues",
+        "staircase",
+        "step",
+        "pedestal",
+        "increment",
+        "interval",
+        "answer",
+        "correct",
+    ]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def choose(
+    readouts: dict[int, Readout], differences: dict[int, Counts], cued: list[list[int]]
+) -> NDArray[np.int_]:
+    """Each trial's answer, 1 or 2, from the cued quadrant whose evidence is strongest."""
+    evidence: Floats = np.transpose(
+        [readout.evidence(readouts[k], differences[k]) for k in QUADRANTS]
+    )
+    heeded = np.where([np.isin(QUADRANTS, places) for places in cued], evidence, 0)
+    return np.asarray(1 + (heeded[np.arange(len(heeded)), np.abs(heeded).argmax(axis=1)] > 0))
+
+
+def thresholds(trials: pd.DataFrame) -> pd.DataFrame:
+    """For each number of cues, the geometric mean increment once settled, and its 95% interval.
+
+    Where the staircases spent a quarter of that time at the greatest increment, or the
+    answers were no better than guesses, there is none.
+    """
+    rows = []
+    for cues, own in trials[trials["step"] > SETTLING].groupby("cues"):
+        logs = np.log(own["increment"].to_numpy())
+        means = pd.Series(logs).groupby(own["staircase"].to_numpy()).mean()
+        stuck = np.mean(own["increment"] + own["pedestal"] > 0.999) > 0.25
+        guessing = (
+            binomtest(int(own["correct"].sum()), len(own), alternative="greater").pvalue > 0.01
+        )
+        found = np.full(3, np.nan) if stuck or guessing else np.exp(mean_interval(means))
+        rows.append((cues, *found, own["correct"].mean(), len(own)))
+    columns = ["cues", "threshold", "threshold_low", "threshold_high", "share_correct", "trials"]
+    return pd.DataFrame(rows, columns=columns)

@@ -1,0 +1,132 @@
+"""The paper's analysis, on the spiking sheet and on the rate model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from analysis.data.means import Summary
+from analysis.data.responses import response_table
+from analysis.fit.fitter import fit
+from analysis.models.hara import MODELS
+from experiments.core import fits
+from experiments.core.result import Result
+from experiments.core.rig import Session
+from experiments.core.scorecard import Target, scorecard
+from experiments.studies.hara_2014 import observer, published, rate_model, schedule, sheet
+from experiments.studies.hara_2014.effects import Curves
+
+
+@dataclass(frozen=True)
+class SheetResult(Result):
+    """The result, with the arrays that its figures need. `curves` are by kind of cell."""
+
+    whole: sheet.Sheet
+    curves: Mapping[str, Curves]
+    profiles: Mapping[str, sheet.Profile]
+    repeats: float
+
+
+def responses(session: Session) -> pd.DataFrame:
+    """A row for each unit and usable presentation, with its own quadrant's contrast and cue."""
+    cells, shown, parts = sheet.units(session), session.usable, []
+    for k in schedule.QUADRANTS:
+        own = shown.assign(
+            contrast=schedule.shown_at(shown, k), attend=schedule.attention_at(shown, k)
+        )
+        names = list(cells.loc[cells["region"] == k, "unit"])
+        conditions = ("part", "cues", "contrast", "attend")
+        parts.append(
+            response_table(session.recording, names, own, conditions, {"rate": published.WINDOW})
+        )
+    return pd.concat(parts, ignore_index=True)
+
+
+def summarise(session: Session) -> Summary:
+    """Each unit's contrast series at the paper's ratio."""
+    return sheet.series(session, published.RATIO)
+
+
+def measure(session: Session) -> Mapping[str, ArrayLike]:
+    """The measures of the contrast series."""
+    return _of_sheet(_curves(sheet.Sheet.of(session)))
+
+
+def analyse(session: Session) -> SheetResult:
+    """Name attention's effect in each unit, and in the means of three kinds of unit."""
+    whole, summary, profiles = sheet.Sheet.of(session), summarise(session), sheet.profiles(session)
+    curves, maps = _curves(whole), rate_model.maps()
+    widths = {f"{name}_width": profile.width for name, profile in profiles.items()}
+    values = {
+        **_of_sheet(curves),
+        **widths,
+        "width_ratio": widths["field_width"] / widths["drive_width"],
+    }
+    row = rate_model.BASELINES.index(rate_model.BASELINE)
+    modelled = _leads(
+        {cell: getattr(maps, cell)[row] for cell in published.CELLS}, rate_model.RATIOS
+    )
+    tables = {
+        "responses": responses(session),
+        "fits": fits.fit_table(session.units, [fit(model, summary) for model in MODELS]),
+        "effects": _effects(curves),
+        "widths": pd.DataFrame(
+            [(name, p.height, p.width, *p.interval) for name, p in profiles.items()],
+            columns=["profile", "height", "width", "width_low", "width_high"],
+        ),
+    }
+    targets: Sequence[Target] = published.TARGETS
+    if session.behaviour:
+        tables["thresholds"] = found = observer.thresholds(session.behaviour["staircases"])
+        one, two, four = found["threshold"]
+        values |= {"threshold_1": one, "threshold_2": two, "threshold_4": four}
+        values["cueing_gain"] = four / np.sqrt(one * two)
+        targets = (*targets, *published.OBSERVER_TARGETS)
+    tables["scorecard"] = scorecard(targets, values, modelled)
+    return SheetResult(session, "ok", tables, whole, curves, profiles, summary.repeats.min())
+
+
+def _curves(whole: sheet.Sheet) -> dict[str, Curves]:
+    return {cell: whole.mean(whole.chosen(cell)) for cell in published.CELLS}
+
+
+def _of_sheet(curves: Mapping[str, Curves]) -> dict[str, ArrayLike]:
+    return _leads(curves, schedule.RATIOS) | {"peak_rate": curves["best"].unattended.max()}
+
+
+def _leads(curves: Mapping[str, Curves], ratios: tuple[float, ...]) -> dict[str, ArrayLike]:
+    narrow, middle, wide = map(
+        ratios.index, (schedule.RATIOS[0], published.RATIO, schedule.RATIOS[-1])
+    )
+    return {
+        "narrow_response_gain": curves["best"].lead("response-gain")[narrow],
+        "wide_contrast_gain": curves["best"].lead("contrast-gain")[wide],
+        **{
+            f"{cell}_lead": curves[cell].lead(effect)[middle]
+            for cell, effect in published.PATTERN.items()
+        },
+    }
+
+
+def _effects(curves: Mapping[str, Curves]) -> pd.DataFrame:
+    """Behind the maps: what each kind of effect explains, in the sheet and the model."""
+    rows = [
+        ("sheet", False, np.nan, cell, ratio, *shares)
+        for cell, found in curves.items()
+        for ratio, shares in zip(schedule.RATIOS, found.shares, strict=True)
+    ]
+    rows += [
+        ("rate model", feature, baseline, cell, ratio, *shares)
+        for feature in (False, True)
+        for cell in (*published.CELLS, "hemifield")
+        for baseline, row in zip(
+            rate_model.BASELINES, getattr(rate_model.maps(feature), cell).shares, strict=True
+        )
+        for ratio, shares in zip(rate_model.RATIOS, row, strict=True)
+    ]
+    names = [effect.replace("-", "_") for effect in published.EFFECTS]
+    return pd.DataFrame(
+        rows, columns=["source", "feature_attention", "baseline", "cells", "ratio", *names]
+    )

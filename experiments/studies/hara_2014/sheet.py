@@ -1,0 +1,130 @@
+"""The spiking sheet's contrast responses, and the widths that its pooled activity gives back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analysis.data.means import Summary, stack
+from analysis.data.responses import window_rates
+from analysis.data.samples import trials_of
+from analysis.stats.descriptive import Floats, slope, wrap
+from experiments.core.rig import Session
+from experiments.studies.hara_2014 import schedule
+from experiments.studies.hara_2014.effects import Curves
+from experiments.studies.hara_2014.published import DRIVE_WIDTH, WINDOW
+
+#: Figure 4A's cells: degrees from the grating's centre.
+OFFSETS = (0.0, 2.5, 5.0, 7.5)
+_RESAMPLES = 1000
+
+
+def units(session: Session) -> pd.DataFrame:
+    """The excitatory units, with `detuning`: degrees from their column's orientation to 0."""
+    cells = session.recording.units
+    cells = cells[cells["kind"] == "excitatory"]
+    return cells.assign(detuning=np.abs(wrap(cells["column"].to_numpy(), 180)).round(6))
+
+
+def series(session: Session, ratio: float) -> Summary:
+    """Each unit's mean at each contrast, with its own quadrant cued or not."""
+    shown = session.presentations.query(
+        "part == 'series' and excluded in ('', @schedule.OTHER_RATIO)"
+    )
+    shown = shown[shown["ratio"] == ratio]
+    parts = []
+    for quadrant, names in units(session).groupby("region")["unit"]:
+        k = int(str(quadrant).split(".")[0])
+        conditions = pd.DataFrame(
+            {
+                "attend": schedule.attention_at(shown, k),
+                "contrast": shown[f"contrast{k}"].to_numpy(),
+            }
+        )
+        rates = window_rates(session.recording, list(names), shown, WINDOW)
+        parts.append(trials_of(conditions, rates).summary)
+    return stack(parts)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rates` is by unit, `schedule.RATIOS`, (attended, unattended) and contrast."""
+
+    units: pd.DataFrame
+    rates: Floats
+
+    @classmethod
+    def of(cls, session: Session) -> "Sheet":
+        summaries = [series(session, ratio) for ratio in schedule.RATIOS]
+        rates = [
+            s.mean[:, s.index(attend=["1", "away"], contrast=schedule.CONTRASTS)] for s in summaries
+        ]
+        return cls(units(session), np.stack(rates, axis=1))
+
+    def chosen(self, cell: str) -> NDArray[np.bool_]:
+        """The units of one kind, by the rules of the rate model: position and tuning, not rate."""
+        away, detuning = self.units["position"].abs(), self.units["detuning"]
+        kinds = {
+            "best": (away == 0) & (detuning == 0),
+            "poor": (away == OFFSETS[1]) & (detuning == np.unique(detuning)[:2].max()),
+            "population": away <= DRIVE_WIDTH,
+        }
+        return np.asarray(kinds[cell])
+
+    def mean(self, chosen: NDArray[np.bool_]) -> Curves:
+        """Some units' mean curves, by ratio. Quadrants share nothing, so uncued ones are alike."""
+        attended, unattended = self.rates[chosen].mean(axis=0).swapaxes(0, 1)
+        unattended = np.broadcast_to(unattended.mean(axis=0), attended.shape)
+        return Curves(np.array(schedule.CONTRASTS), attended, unattended)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A sensitivity at each position, its Gaussian, and the 95% interval of its SD."""
+
+    values: Floats
+    height: float
+    width: float
+    interval: tuple[float, float]
+
+
+def profiles(session: Session) -> dict[str, Profile]:
+    """Figure 3, from the task's trials: the slope on pedestal, and cued less uncued."""
+    shown, cells = session.usable.query("part == 'task'"), units(session)
+    pooled, pedestal, cued = [], [], []
+    for k in schedule.QUADRANTS:
+        own = cells[cells["region"] == k]
+        rates = window_rates(session.recording, list(own["unit"]), shown, WINDOW)
+        pooled.append(pd.DataFrame(rates).groupby(own["position"].to_numpy()).mean().to_numpy())
+        pedestal.append(shown[f"contrast{k}"].to_numpy())
+        cued.append(schedule.attention_at(shown, k) == "1")
+    rates, contrast, attended = np.hstack(pooled), np.hstack(pedestal), np.hstack(cued)
+
+    def sensitivities(at: NDArray[np.int_]) -> Floats:
+        """Pedestals and cues are not exactly balanced, so each is fitted with the other held."""
+        levels = contrast[at, None] == np.array(schedule.PEDESTALS)
+        fitted = np.linalg.lstsq(
+            np.column_stack([levels, attended[at]]), rates[:, at].T, rcond=None
+        )[0]
+        return np.array([slope(100 * np.array(schedule.PEDESTALS), fitted[:-1].T), fitted[-1]])
+
+    rng, count = np.random.default_rng(1), len(contrast)
+    draws = np.array([sensitivities(rng.integers(count, size=count)) for _ in range(_RESAMPLES)])
+    found = {}
+    for k, (name, values) in enumerate(
+        zip(("drive", "field"), sensitivities(np.arange(count)), strict=True)
+    ):
+        height, width = _gaussians(values[None])[:, 0]
+        low, high = np.quantile(_gaussians(draws[:, k])[1], [0.025, 0.975])
+        found[name] = Profile(values, height, width, (low, high))
+    return found
+
+
+def _gaussians(values: Floats) -> Floats:
+    """The height and SD of the best Gaussian about 0, with no offset, for each row."""
+    widths = np.geomspace(0.5, 50, 2000)
+    shapes = np.exp(-0.5 * (np.array(schedule.POSITIONS) / widths[:, None]) ** 2)
+    overlap, norm = values @ shapes.T, np.sum(shapes**2, axis=1)
+    best = (overlap**2 / norm).argmax(axis=1)
+    return np.array([overlap[np.arange(len(values)), best] / norm[best], widths[best]])

@@ -1,0 +1,84 @@
+"""Figure 6: how much attention, and how much contrast, moves each unit's saturated response."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from analysis.data.samples import Trials, trials_of
+from analysis.errors import DataError
+from analysis.fit.fitter import Fit, fit
+from analysis.fit.resampling import intervals
+from analysis.measures.signatures import high_contrast_ratio
+from analysis.models.registry import MODELS
+from analysis.stats.descriptive import Floats, correlation, mean_of_known
+from analysis.stats.inference import partial_correlation, weighted_regression, york_regression
+from experiments.core.fits import column
+
+PARTS = ("attention", "interaction")
+
+
+@dataclass(frozen=True)
+class ContrastFits:
+    """One part's two contrast responses.
+
+    Curve 1 favours the preferred stimulus, by attention or by contrast, and curve 2 the null.
+    """
+
+    trials: Trials
+    fit: Fit
+
+    @classmethod
+    def of(cls, part: str, shown: pd.DataFrame, rates: Floats) -> "ContrastFits":
+        """Fit the hyperbolic ratio to `rates`, an array of units by the presentations `shown`."""
+        chosen = (shown["part"] == part).to_numpy()
+        by_contrast = np.where(shown["contrast1"] >= shown["contrast2"], "1", "2")
+        curve = shown["attend"].to_numpy() if part == "attention" else by_contrast
+        conditions = pd.DataFrame({"curve": curve, "contrast": shown["contrast2"].to_numpy()})
+        trials = trials_of(conditions[chosen], rates[:, chosen])
+        return cls(trials, fit(MODELS["hyperbolic-ratio"], trials.summary))
+
+    @property
+    def index(self) -> Floats:
+        """Equation 9, for each unit."""
+        return column(self.fit, "modulation_index")
+
+    @property
+    def extrapolated(self) -> NDArray[np.bool_]:
+        """The units with a curve that is not half way to its fitted Rmax at full contrast."""
+        return np.asarray(np.fmax(column(self.fit, "c50_1"), column(self.fit, "c50_2")) > 1)
+
+    @property
+    def high_contrast_ratios(self) -> list[Floats]:
+        """For each curve, the mean unit's rate at the highest contrast over its best before."""
+        data = self.fit.data
+        table = data.conditions.assign(rate=mean_of_known(data.mean.T)).sort_values("contrast")
+        return [high_contrast_ratio(rates) for _, rates in table.groupby("curve")["rate"]]
+
+    def interval(self, resamples: int) -> Floats:
+        """Each unit's 95% bootstrap interval of the index, as two rows."""
+        found = intervals(self.fit, self.trials, resamples, seed=1)
+        ends = ["modulation_index_low", "modulation_index_high"]
+        return found.reindex(index=range(len(self.index)), columns=ends).to_numpy(dtype=float).T
+
+
+def relation(
+    curves: Mapping[str, ContrastFits], directionality: Floats, intervals: Mapping[str, Floats]
+) -> dict[str, ArrayLike]:
+    """The indices, and the statistics over units of how they go together."""
+    y, x = (curves[part].index for part in PARTS)
+    dy, dx = (np.diff(intervals[part], axis=0)[0] for part in PARTS)
+    dy = np.where(dy > 0, dy, np.nan)
+    found: dict[str, ArrayLike] = {
+        "attention_index": y,
+        "interaction_index": x,
+        "index_correlation": correlation(x, y),
+    }
+    with suppress(DataError):  # Too few units, or single presentations, which give no intervals.
+        found["partial_correlation"] = partial_correlation(x, y, directionality).r
+        found["regression_slope"], found["intercept"] = york_regression(x, y, dx, dy)
+        found["intercept_one_sided"] = weighted_regression(x, y, dy**-2).intercept
+    return found

@@ -1,0 +1,94 @@
+"""The numbers of Lee & Maunsell (2009), and the range that each measure is held to."""
+
+from math import nan
+
+from experiments.core.scorecard import OURS, Target
+
+WINDOW = (0.05, 0.25)
+RESAMPLES = 1000
+FEWEST_REPEATS = 12
+CELLS = 25
+
+#: What a circuit must show to be said to reproduce the study.
+KEY = ["variance_explained", "index_correlation", "intercept", "exponent", "tuning_width_change"]
+
+TARGETS = (
+    Target(
+        "variance_explained",
+        "Variance explained by the 30-point fit",
+        0.95,
+        0.9,
+        nan,
+        "informed",
+        OURS,
+    ),
+    Target(
+        "index_correlation",
+        "Attention index against interaction index: r",
+        0.76,
+        low=0.6,
+        role="calibrated",
+        basis=OURS,
+    ),
+    # Holding a third variable costs one cell.
+    Target.correlation(
+        "partial_correlation",
+        "Their partial r, with directionality held",
+        0.69,
+        CELLS - 1,
+        "informed",
+    ),
+    Target("intercept", "Intercept of their regression", -0.01, -0.05, 0.05, "calibrated", OURS),
+    Target(
+        "intercept_one_sided",
+        "The same, ignoring the interaction index's intervals",
+        role="informed",
+    ),
+    Target("regression_slope", "Slope of their regression"),
+    Target("attention_index", "Attention index (Rmax)", role="informed"),
+    Target("interaction_index", "Interaction index (Rmax)", role="informed"),
+    Target(
+        "sigmoid_fit",
+        "Variance explained by the hyperbolic ratio",
+        low=0.9,
+        role="informed",
+        basis=OURS,
+    ),
+    Target("exponent", "Its exponent n (sigmoid above 1)", low=1, role="informed", basis=OURS),
+    Target("c50", "Its half-saturating contrast", low=0.02, high=0.4, role="informed", basis=OURS),
+    Target(
+        "high_contrast_ratio",
+        "Rate at 100% over the best lower contrast, worst curve",
+        low=0.95,
+        role="calibrated",
+        basis=OURS,
+    ),
+    Target(
+        "response_gain", "Share of units with response gain", low=0.5, basis="stated, no number"
+    ),
+    Target(
+        "tuning_width_change", "Change in tuning width with attention (%)", 0, -10, 10, basis=OURS
+    ),
+    Target(
+        "summation_low",
+        "Two at 6.25% over one at 12.5% (convex)",
+        high=1,
+        role="informed",
+        basis="figure 2",
+    ),
+    Target(
+        "summation_high",
+        "Two at 50% over one at 100% (concave)",
+        low=1,
+        role="informed",
+        basis="figure 2",
+    ),
+    *(
+        Target.about(name, f"Mean fitted {label}", mean, "informed", statistic="mean")
+        for name, label, mean in (
+            ("u", "exponent u", 3.4),
+            ("alpha", "slope of normalization, alpha", 0.2),
+            ("s", "baseline of normalization, s", 0.05),
+        )
+    ),
+)

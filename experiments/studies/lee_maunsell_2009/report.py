@@ -1,0 +1,38 @@
+"""Says in plain words what a run found. Every statement follows from the result's numbers."""
+
+import numpy as np
+
+from experiments.core import states
+from experiments.core.result import Answer
+from experiments.studies.lee_maunsell_2009.published import FEWEST_REPEATS, KEY
+from experiments.studies.lee_maunsell_2009.results import ContrastResult
+
+
+def answer(result: ContrastResult) -> Answer:
+    """The headline and the evidence for it."""
+    card = result.card
+    value, published = card["simulated"], card["published"]
+    finding = (
+        "across units, attention's effect correlates with the strength of stimulus "
+        f"interaction at r = {value['index_correlation']:z.2f} (monkey: "
+        f"{published['index_correlation']:.2f}), and one equation explains "
+        f"{value['variance_explained']:.0%} of both (monkey: "
+        f"{published['variance_explained']:.0%})."
+    )
+    headline = states.headline(card, KEY, result.fit.data.repeats.min(), FEWEST_REPEATS, finding)
+    paragraphs = [
+        f"The regression of one index on the other has an intercept of {value['intercept']:z.3f}. "
+        "Near zero, it says that a unit whose stimuli do not interact is not moved by attention "
+        f"either. With direction selectivity held, r is {value['partial_correlation']:z.2f}.",
+        f"The contrast response has an exponent of {value['exponent']:.2f} and reaches half its "
+        f"height at {value['c50']:.0%} contrast. Moving attention is best described as response "
+        f"gain in {value['response_gain']:.0%} of units. Attending to a lone stimulus changes the "
+        f"width of direction tuning by {value['tuning_width_change']:z.1f}%.",
+    ]
+    if far := np.any([curves.extrapolated for curves in result.curves.values()], axis=0).sum():
+        paragraphs.append(
+            f"In {far} of the {len(result.fit.data)} units a contrast response does not saturate, "
+            "so its Rmax and its index are extrapolations. They are kept, and can move r a lot."
+        )
+    paragraphs += states.misses(card)
+    return Answer(headline, paragraphs)

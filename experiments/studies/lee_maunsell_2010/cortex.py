@@ -1,0 +1,62 @@
+"""Measures that the paper does not report, by which the circuit is held to be like cortex."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from analysis.measures.psth import psth
+from analysis.measures.signatures import transient_ratio
+from analysis.measures.variability import correlation_change, noise_correlation
+from analysis.stats.descriptive import Floats, ratio
+from experiments.core.rig import Session
+from experiments.studies.lee_maunsell_2010.published import SMOOTHING, SUSTAINED, WINDOWS
+
+
+def measures(session: Session) -> dict[str, ArrayLike]:
+    """Noise correlation, the onset transient, and attention's effect on the interneurons."""
+    usable = session.usable
+    alone = {
+        k: usable[(usable[f"stim{k}"] == "preferred") & (usable[f"stim{3 - k}"] == "blank")]
+        for k in (1, 2)
+    }
+    away = pd.concat(alone.values()).query("attend == 'away'")
+    course = psth(
+        session.recording,
+        session.units,
+        away["onset"],
+        np.zeros(len(away), dtype=int),
+        (0, SUSTAINED[1]),
+        SMOOTHING,
+    )
+    stimuli = (usable[["stim1", "stim2"]] != "blank").sum(axis="columns")
+    unattended = usable["attend"] == "away"
+    on_pairs, off_pairs = (
+        _correlation(session, usable[(stimuli == 2) & cued]) for cued in (~unattended, unattended)
+    )
+    return {
+        "noise_correlation": _correlation(session, usable[unattended & (stimuli > 0)]),
+        "pair_correlation_change": correlation_change(on_pairs, off_pairs),
+        "onset_transient": transient_ratio(course.times, course.rate.mean(axis=0)[0], SUSTAINED),
+        **{f"{pool}_attention": _attention(session, alone, pool) for pool in ("lateral", "local")},
+    }
+
+
+def _correlation(session: Session, shown: pd.DataFrame) -> Floats:
+    """Each unit's noise correlation, pooled over the conditions that were `shown`."""
+    displays = shown.groupby(["attend", "stim1", "stim2"])
+    display, repeat = displays.ngroup().to_numpy(), displays.cumcount().to_numpy()
+    rates = np.full((len(session.units), display.max() + 1, repeat.max() + 1), np.nan)
+    rates[:, display, repeat] = session.recording.rates(session.units, shown["onset"], *WINDOWS[""])
+    return noise_correlation(rates)
+
+
+def _attention(session: Session, alone: dict[int, pd.DataFrame], pool: str) -> float:
+    """The change, in percent, in one class's response to a lone stimulus at its location."""
+    attended, away = 0.0, 0.0
+    for k, shown in alone.items():
+        if not (cells := session.interneurons(pool).get(k)):
+            return np.nan
+        rates = session.recording.rates(cells, shown["onset"], *WINDOWS[""]).mean(axis=0)
+        attended += rates[shown["attend"] == str(k)].mean()
+        away += rates[shown["attend"] == "away"].mean()
+    return float(100 * (ratio(attended, away) - 1))

@@ -1,0 +1,90 @@
+"""Says in plain words what a run found. Every statement follows from the result's numbers."""
+
+import numpy as np
+import pandas as pd
+
+from experiments.core import states
+from experiments.core.result import Answer
+from experiments.studies.lee_maunsell_2010 import published
+from experiments.studies.lee_maunsell_2010.results import PairResult
+
+_NINE = [f"{n}_modulation{suffix}" for suffix in published.WINDOWS for n in published.MODULATIONS]
+# When an empty location weighs nearly as much as a stimulus, the equation has become a sum.
+_NO_NORMALIZATION = 0.9
+
+
+def answer(result: PairResult) -> Answer:
+    """The headline and the evidence for it."""
+    if result.state != "ok":
+        return states.failure(result)
+    card = result.card
+    value = card["simulated"]
+
+    def versus(name: str) -> str:
+        return f"{value[name]:z.0f}% (monkeys: {card['published'][name]:.0f}%)"
+
+    paragraphs = [
+        f"With attention away, preferred and null together give {value['pair_over_mean']:.2f} "
+        f"times the mean of their separate responses, and two preferred stimuli give "
+        f"{value['two_preferred_over_one']:.2f} times the response to one. Averaging gives 1 for "
+        "both; adding gives about 2.",
+        f"Attending to a lone preferred stimulus changes the response by "
+        f"{versus('single_modulation')}. Moving attention from the null to the preferred stimulus "
+        f"of a pair changes it by {versus('switch_modulation')}: "
+        f"{versus('switch_modulation_early')} early in the response, and "
+        f"{versus('switch_modulation_late')} late.",
+        _fit_paragraph(result.fit.table, result.tables["measures"], card),
+        *states.misses(card),
+    ]
+    return Answer(_headline(card, int(result.pairs.repeats.min())), paragraphs)
+
+
+def _headline(card: pd.DataFrame, repeats: int) -> str:
+    value, within = card["simulated"], card["within"].fillna(False)
+    averages = bool(within["pair_over_mean"] and within["two_preferred_over_one"])
+    matched = int(within[_NINE].sum())
+    if np.isnan(value["variance_explained"]):
+        fit = "could not be fitted"
+    elif not within["variance_explained"]:
+        fit = "fits less well than for the monkeys"
+    elif value["baseline_weight"] > _NO_NORMALIZATION:
+        fit = "fits only by turning its normalization off"
+    elif value["chi2_per_dof"] > card["published_high"]["chi2_per_dof"]:
+        fit = "follows the rates, but misses them by more than their noise"
+    else:
+        fit = "fits"
+    finding = (
+        f"this circuit {'averages' if averages else 'fails to average'} two stimuli as MT cells "
+        f"do, attention's effect is in the monkeys' range on {matched} of {len(_NINE)} measures, "
+        f"and the normalization equation {fit}."
+    )
+    partly = averages or matched == len(_NINE)
+    return states.headline(card, partly, repeats, published.FEWEST_REPEATS, finding)
+
+
+def _fit_paragraph(fits: pd.DataFrame, measures: pd.DataFrame, card: pd.DataFrame) -> str:
+    left_out = fits["status"][fits["status"] != "ok"].value_counts()
+    reasons = ", ".join(f"{count} {str(why).replace('_', ' ')}" for why, count in left_out.items())
+    value = card["simulated"]
+    explained = value["variance_explained"]
+    if np.isnan(explained):
+        return f"No unit could be fitted: {reasons}."
+    sentences = [
+        f"The equation explains {explained:.1%} of the variance of the median unit's responses "
+        f"(monkeys: {published.VARIANCE_EXPLAINED[0]:.1%}). That alone says little: with no "
+        "attention and nothing fitted, plain averaging explains "
+        f"{value['variance_explained_by_average']:.1%} and plain adding "
+        f"{value['variance_explained_by_sum']:.1%}."
+    ]
+    if not np.isnan(value["chi2_per_dof"]):
+        sentences.append(f"Its chi-squared is {value['chi2_per_dof']:.2f} per degree of freedom.")
+    if bound := int((fits["at_bound"] != "").sum()):
+        sentences.append(f"In {bound} of the {len(fits)} units a fitted parameter is at a bound.")
+    if below := int((measures["two_preferred_over_one"] < 1).sum()):
+        sentences.append(
+            f"In {below} of the {len(fits)} two preferred stimuli give less than one does, "
+            "which the equation cannot produce."
+        )
+    if reasons:
+        sentences.append(f"Units that could not be fitted: {reasons}.")
+    return " ".join(sentences)

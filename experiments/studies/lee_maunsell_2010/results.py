@@ -1,0 +1,177 @@
+"""The paper's analysis, from spikes to the scorecard."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from analysis.data.pairs import AWAY, BLANK, NULL, PREFERRED, PairResponses, condition_of
+from analysis.data.responses import response_table
+from analysis.fit.fitter import Fit, fit
+from analysis.fit.sliding import SlidingFit, sliding_fit
+from analysis.measures.modulation import (
+    attention_slope,
+    mirrored,
+    modulations,
+    plain_average,
+    plain_sum,
+    summation,
+)
+from analysis.measures.psth import Psth, psth
+from analysis.models.lee_maunsell import MODEL
+from analysis.stats.descriptive import (
+    Floats,
+    modulation_index,
+    quartiles,
+    ratio,
+    squared_correlation,
+)
+from experiments.core import states
+from experiments.core.fits import by_unit, column, fit_table, with_inputs
+from experiments.core.result import Result
+from experiments.core.rig import Session
+from experiments.core.scorecard import scorecard
+from experiments.studies import normalization_index as normalization
+from experiments.studies.lee_maunsell_2010 import cortex
+from experiments.studies.lee_maunsell_2010.published import AVERAGING, SMOOTHING, TARGETS, WINDOWS
+
+RATES = {f"rate{suffix}": window for suffix, window in WINDOWS.items()}
+PSTH_SPAN = (-0.05, 0.35)
+SLIDING_WIDTH = 0.04
+_SLIDING = [(ms / 1000, round(ms / 1000 + SLIDING_WIDTH, 3)) for ms in range(40, 211, 10)]
+_CONDITIONS = ("stim1", "stim2", "attend")
+_PLAIN_RATES = ("spontaneous_rate", "null_rate", "preferred_rate")
+
+
+@dataclass(frozen=True)
+class PairResult(Result):
+    """The result, with the arrays that its figures need. `sliding` is None unless it is ``ok``."""
+
+    pairs: PairResponses
+    fit: Fit
+    sliding: SlidingFit | None
+
+    @property
+    def usable(self) -> pd.DataFrame:
+        return self.session.usable
+
+    @cached_property
+    def psth(self) -> Psth:
+        """Every recorded cell's smoothed PSTH in each condition."""
+        recording, usable = self.session.recording, self.usable
+        cells = [*self.session.units, *recording.names("interneuron")]
+        return psth(recording, cells, usable["onset"], condition_of(usable), PSTH_SPAN, SMOOTHING)
+
+    @property
+    def typical_unit(self) -> str:
+        """The unit nearest the median switch modulation: an example that nobody chose."""
+        switch = self.tables["measures"]["switch_modulation"].to_numpy()
+        switch = np.nan_to_num(switch, nan=1e9, posinf=1e9)
+        return self.pairs.units[int(np.abs(switch - np.median(switch)).argmin())]
+
+
+def analyse(session: Session, over_time: bool = True) -> PairResult:
+    """Measure and fit every excitatory unit; none is dropped."""
+    recording, usable, units = session.recording, session.usable, session.units
+    responses = response_table(recording, units, usable, _CONDITIONS, RATES)
+    pairs = _pairs(session)
+    state = _state(session, pairs)
+    fitted = fit(MODEL, pairs[""].summary, status=np.full(len(units), state))
+    values = _plain_measures(pairs) | _fitted_measures(pairs[""], fitted)
+    if state == "ok":
+        values |= cortex.measures(session)
+    else:
+        values = {k: v if k in _PLAIN_RATES else np.multiply(v, np.nan) for k, v in values.items()}
+
+    tables = {
+        "responses": responses,
+        "fits": fit_table(units, [fitted]),
+        "measures": by_unit(units, values),
+        "scorecard": scorecard(TARGETS, values),
+    }
+    sliding = None
+    if state == "ok" and over_time:
+        sliding = sliding_fit(MODEL, recording, units, usable, _SLIDING)
+        tables["fits_over_time"] = sliding.table
+    return PairResult(session, state, tables, pairs[""], fitted, sliding)
+
+
+def measure(session: Session) -> Mapping[str, ArrayLike]:
+    """The whole scorecard's measures, without the tables or the fits over time."""
+    pairs = _pairs(session)
+    if _state(session, pairs) != "ok":
+        return {}
+    fitted = _fitted_measures(pairs[""], fit(MODEL, pairs[""].summary))
+    return _plain_measures(pairs) | fitted | cortex.measures(session)
+
+
+def _plain_measures(pairs: Mapping[str, PairResponses]) -> dict[str, ArrayLike]:
+    """From each unit's responses in each of `WINDOWS`."""
+    whole = pairs[""]
+    start, stop = WINDOWS[""]
+    fano = ratio(whole.variance, whole.mean) * (stop - start)
+    blank, null, preferred = (
+        mirrored(whole.mean, AWAY, k, BLANK) for k in (BLANK, NULL, PREFERRED)
+    )
+    both = mirrored(whole.mean, AWAY, PREFERRED, NULL)
+    found = {
+        **{
+            f"{name}_modulation{suffix}": values
+            for suffix in WINDOWS
+            for name, values in modulations(pairs[suffix].mean).items()
+        },
+        "slope": attention_slope(whole.mean),
+        **summation(whole.mean),
+        **dict(zip(_PLAIN_RATES, (blank, null, preferred), strict=True)),
+        "fano_factor": mirrored(fano, AWAY, PREFERRED, BLANK),
+        "normalization_index": normalization.index(preferred, null, both),
+        "direction_selectivity": modulation_index(preferred, null),
+    }
+    low, _, high = quartiles(found["switch_modulation"])
+    two = found["two_preferred_over_one"]
+    averages = (two >= AVERAGING[0]) & (two <= AVERAGING[1])
+    return {**found, "switch_modulation_iqr": high - low, "averaging_share": averages.mean()}
+
+
+def _fitted_measures(whole: PairResponses, fitted: Fit) -> dict[str, ArrayLike]:
+    predicted = with_inputs(fitted).reshape(whole.mean.shape)
+    parameters = ("variance_explained", "u", "attended_weight", "baseline_weight")
+    freedom = column(fitted, "n_points") - column(fitted, "n_parameters")
+    bound = fitted.table["at_bound"][fitted.table["status"] == "ok"] != ""
+
+    def at_points(rates: Floats) -> Floats:
+        return rates.reshape(len(rates), -1)[:, fitted.problem.points]
+
+    return {
+        **{name: fitted.table[name] for name in parameters},
+        **{
+            f"variance_explained_by_{name}": squared_correlation(
+                at_points(rule(whole.mean)), at_points(whole.mean)
+            )
+            for name, rule in (("sum", plain_sum), ("average", plain_average))
+        },
+        # With single presentations there is no measured variance to scale it by.
+        "chi2_per_dof": np.where(
+            fitted.table["weighting"] == "variance", ratio(column(fitted, "chi2"), freedom), np.nan
+        ),
+        "at_bound_share": ratio(bound.sum(), len(bound)),
+        **{f"fitted_{k}_modulation": v for k, v in modulations(predicted).items()},
+    }
+
+
+def _pairs(session: Session) -> dict[str, PairResponses]:
+    usable, units = session.usable, session.units
+    condition = condition_of(usable)
+    return {
+        suffix: PairResponses.from_rates(
+            units, condition, session.recording.rates(units, usable["onset"], *window)
+        )
+        for suffix, window in WINDOWS.items()
+    }
+
+
+def _state(session: Session, pairs: Mapping[str, PairResponses]) -> str:
+    return "runaway" if session.runaway else states.of(pairs[""].summary)

@@ -1,0 +1,56 @@
+"""The 48 conditions: 16 pairs in the receptive field, under each of three cues."""
+
+from itertools import product
+
+import numpy as np
+
+from analysis.data.pairs import ATTEND, STIMULI
+from circuit.parameters import Settings
+from circuit.seeds import stream
+from experiments.core.rig import Rig, Schedule, Session
+from experiments.observers.monkey.play import play
+from experiments.tasks import timeline
+from experiments.tasks.speed_change.schedule import (
+    STIMULUS_AT,
+    Shown,
+    TaskDesign,
+    add_trials,
+    to_drive,
+)
+from experiments.tasks.speed_change.settings import has_monkey
+from experiments.tasks.speed_change.trials import Slot, Trial
+
+COLUMNS = (*timeline.FIRST, "attend", *STIMULUS_AT.values(), "target", "distractor", *timeline.LAST)
+
+
+def _complete(trial: Trial, slot: Slot, condition: Shown | None, rng: np.random.Generator) -> Shown:
+    shown = {}
+    for place, column in STIMULUS_AT.items():
+        cued = place == trial.cue
+        if trial.instruction and not cued:
+            shown[column] = "blank"
+        else:
+            # A blank cannot change speed.
+            changes = (cued and slot.target) or place in slot.distractors
+            shown[column] = STIMULI[rng.integers(int(changes), len(STIMULI))]
+    return {**shown, **(condition or {})}
+
+
+_PAIRS = [{"stim1": first, "stim2": second} for first, second in product(STIMULI, STIMULI)]
+DESIGN = TaskDesign(dict.fromkeys(ATTEND, _PAIRS), dict.fromkeys(ATTEND, ATTEND), _complete)
+
+
+def schedule(task: Settings, repeats: int, seed: int, period: float = 360.0) -> Schedule:
+    """A session to replay, with exactly `repeats` usable presentations of each condition."""
+    trials = timeline.Timeline((*COLUMNS, "speed_change"))
+    add_trials(trials, DESIGN, task, DESIGN.each(repeats), stream(seed, "schedule"))
+    presentations = trials.table()
+    return Schedule(presentations, to_drive(presentations, period))
+
+
+def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
+    """Record a whole session, which the monkey answers unless the task is only replayed."""
+    rig.expect_one_column()
+    if has_monkey(task):
+        return play(rig, DESIGN, timeline.Timeline((*COLUMNS, "speed_change")), task, repeats)
+    return rig.record(schedule(task, repeats, rig.seed, rig.period))

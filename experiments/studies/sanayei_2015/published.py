@@ -1,0 +1,158 @@
+"""The numbers of Sanayei et al. (2015), and the range that each measure is held to."""
+
+from itertools import product
+from math import nan
+
+from experiments.core.scorecard import OURS, Role, Target
+
+WINDOW = (0.2, 0.5)
+FEWEST_REPEATS = 8
+CELLS = 105
+
+#: The four conditions of a tuning curve: a suffix, whether with a surround, and attention.
+CURVES = {
+    "away": (False, "away"),
+    "attended": (False, "1"),
+    "surround_away": (True, "away"),
+    "surround_attended": (True, "1"),
+}
+LABELS = {
+    "away": "no surround, attend away",
+    "attended": "no surround, attend in",
+    "surround_away": "surround, attend away",
+    "surround_attended": "surround, attend in",
+}
+PARAMETERS = {
+    "hwhh": "Half-width (deg)",
+    "amplitude": "Amplitude (spikes/s)",
+    "baseline": "Baseline (spikes/s)",
+}
+#: Table 1: median and quartiles over 70 cells, in the order of `CURVES`.
+TABLE_1 = {
+    "hwhh": (
+        (24.21, 15.79, 34.8),
+        (23.98, 18.02, 35.85),
+        (23.58, 16.16, 37.85),
+        (24.11, 15.52, 32.89),
+    ),
+    "amplitude": (
+        (21.27, 13.32, 39.69),
+        (26.7, 12.32, 41.18),
+        (22.26, 11.7, 33.53),
+        (23, 15.33, 37.9),
+    ),
+    "baseline": (
+        (17.9, 11.62, 29.54),
+        (19.22, 11.32, 31.29),
+        (12.27, 7.8, 22.18),
+        (14.24, 8.16, 26.26),
+    ),
+}
+EFFECTS = ("surround", "attend", "surround x attend")
+TABLE_1_P = {
+    "hwhh": ("0.880", "0.732", "0.404"),
+    "amplitude": ("0.631", "0.018", "0.654"),
+    "baseline": ("< 0.001", "0.002", "0.772"),
+}
+
+#: Figure 5: attention's index without or with the surround, against the surround's index with
+#: attention away or in, and their Spearman correlation.
+FIGURE_5 = {
+    "a": ("alone", "away", -0.171),
+    "b": ("surround", "away", 0.429),
+    "c": ("alone", "in", 0.305),
+    "d": ("surround", "in", -0.001),
+}
+
+#: Table 2: each narrow-field model's mean Akaike weight, and the cells that it wins by AIC and BIC.
+TABLE_2 = {
+    "multiplicative-fixed": (0.035, 5, 10),
+    "multiplicative-free": (0.119, 12, 11),
+    "multiplicative-unnormalized": (0.157, 10, 10),
+    "additive-fixed": (0.002, 0, 1),
+    "additive-free": (0.184, 19, 19),
+    "additive-unnormalized": (0.501, 59, 54),
+}
+#: The cells that each size of attention field wins, among all 18 models.
+FIELDS = {"narrow": 60, "variable": 32, "wide": 13}
+
+#: Table 1's medians. A cell with no effect of attention or of the surround passes all twelve.
+LEVELS = [f"{name}_{curve}" for name, curve in product(PARAMETERS, CURVES)]
+#: Its effects: the change in a parameter's median from the curve ``away`` to another.
+CHANGES = {
+    f"{cause}_on_{name}": (name, curve)
+    for cause, curve in (("attention", "attended"), ("surround", "surround_away"))
+    for name in ("amplitude", "baseline")
+}
+KEY = ["attention_on_amplitude", "surround_on_baseline", "baseline_less_amplitude"]
+
+_CHANGE_RANGES: tuple[tuple[str, str, float, float, Role], ...] = (
+    ("attention_on_amplitude", "Attention's effect on the amplitude", 15, 40, "calibrated"),
+    ("attention_on_baseline", "Attention's effect on the baseline", 2, 15, "calibrated"),
+    ("surround_on_amplitude", "Surround's effect on the amplitude", -15, 25, "calibrated"),
+    ("surround_on_baseline", "Surround's effect on the baseline", -45, -15, "calibrated"),
+)
+
+
+def _change(name: str, curve: str) -> int:
+    medians = dict(zip(CURVES, (row[0] for row in TABLE_1[name]), strict=True))
+    return round(100 * (medians[curve] / medians["away"] - 1))
+
+
+TARGETS = (
+    *(
+        Target(
+            f"{name}_{curve}", f"{label}, {LABELS[curve]}", *values, "calibrated", "monkeys' IQR"
+        )
+        for name, label in PARAMETERS.items()
+        for curve, values in zip(CURVES, TABLE_1[name], strict=True)
+    ),
+    Target(
+        "tuned_share",
+        "Share of units that pass the tuning criteria",
+        0.667,
+        0.5,
+        role="calibrated",
+        basis=OURS,
+    ),
+    *(
+        Target(name, f"{label} (%)", _change(*CHANGES[name]), low, high, role, OURS)
+        for name, label, low, high, role in _CHANGE_RANGES
+    ),
+    Target(
+        "baseline_less_amplitude",
+        "Surround's effect on baseline less that on amplitude (points)",
+        _change(*CHANGES["surround_on_baseline"]) - _change(*CHANGES["surround_on_amplitude"]),
+        high=-1,
+        role="calibrated",
+        basis=OURS,
+    ),
+    Target("suppression_index", "Suppression index", role="informed"),
+    *(
+        Target.correlation(
+            f"correlation_{panel}",
+            f"Figure 5{panel.upper()}: attention ({attention}) against surround (attend {where})",
+            r,
+            CELLS,
+            # The indices of A to C share a measured rate, whose noise alone gives their signs.
+            "predicted" if panel == "d" else "informed",
+        )
+        for panel, (attention, where, r) in FIGURE_5.items()
+    ),
+    # These models also win many cells that were generated with attention inside normalization.
+    *(
+        Target(
+            f"{name}_share",
+            f"Share best fitted {label}",
+            share,
+            0.5,
+            nan,
+            "informed",
+            "a majority",
+        )
+        for name, label, share in (
+            ("unnormalized", "with attention outside normalization", 0.657),
+            ("additive", "by an additive model", 0.743),
+        )
+    ),
+)

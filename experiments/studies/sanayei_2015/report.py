@@ -1,0 +1,105 @@
+"""Says in plain words and tables what a run found. All of it follows from the result's numbers."""
+
+import pandas as pd
+
+from analysis.stats.descriptive import quartiles
+from experiments.core import states
+from experiments.core.result import Answer, ReportTable
+from experiments.studies.sanayei_2015 import published, selection
+from experiments.studies.sanayei_2015.results import SurroundResult
+
+ROUTES = {
+    "pools": "on the pools alone",
+    "afferents": "on the afferents, and so through the pools",
+    "output": "on the units' output, bypassing the pools",
+    "additive": "as an added current, bypassing the pools",
+    "mixed": "at the circuit's mixture of sites",
+}
+
+
+def answer(result: SurroundResult) -> Answer:
+    """The headline, and what the paper's analysis concludes for each attention site."""
+    card = result.card
+    repeats = result.modelled.fits["away"].data.repeats.min()
+    value, levels = card["simulated"], card.loc[published.LEVELS, "within"]
+    finding = "no unit passes the tuning criteria, so table 1 has no values."
+    if value["tuned_share"]:
+        finding = (
+            f"attention changes the tuning's amplitude by {value['attention_on_amplitude']:+z.0f}% "
+            f"(monkeys: +26%), the surround its baseline by {value['surround_on_baseline']:+z.0f}% "
+            f"(monkeys: -31%), and {levels.sum()} of table 1's {len(levels)} medians are inside "
+            "the monkeys' quartiles."
+        )
+    headline = states.headline(card, published.KEY, repeats, published.FEWEST_REPEATS, finding)
+    paragraphs = [
+        f"{value['unnormalized_share']:.0%} of units are best fitted with attention outside "
+        "normalization (monkeys: 66%). This analysis also picks those models for many cells "
+        "whose attention acts inside normalization, so the share says little about the circuit."
+    ]
+    for site, tuning in result.tuning.items():
+        choice = result.choice(site)
+        best = choice.iloc[int(choice["best_by_aic"].argmax())]
+        index = quartiles(tuning.indices()["attention_index_alone"])[1]
+        own = " (the circuit's own)" * (site == result.site)
+        paragraphs.append(
+            f"With attention {ROUTES[site]}{own}, the preferred response changes by "
+            f"{200 * index / (1 - index) if index < 1 else float('inf'):+z.0f}%. The model that "
+            f"wins most units is {short(best['model'])}, with {best['best_by_aic']} of "
+            f"{choice['best_by_aic'].sum()}; {selection.share(choice, 'unnormalized'):.0%} go to "
+            "models with attention outside normalization."
+        )
+    return Answer(headline, [*paragraphs, *states.misses(card)])
+
+
+def exhibits(result: SurroundResult) -> list[ReportTable]:
+    """Table 1's ANOVAs, table 2, and the sizes of field."""
+    anova = result.tables["anova"].set_index(["parameter", "effect"])["p"]
+    effects = [
+        (label, effect, _p(anova.get((name, effect))), theirs)
+        for name, label in published.PARAMETERS.items()
+        for effect, theirs in zip(published.EFFECTS, published.TABLE_1_P[name], strict=True)
+    ]
+    table_2 = {
+        "Model": list(published.TABLE_2),
+        "Monkeys": [_won(*v) for v in published.TABLE_2.values()],
+    }
+    fields = {"Field": list(published.FIELDS), "Monkeys": list(map(str, published.FIELDS.values()))}
+    for site in result.tuning:
+        rows = result.choice(site)[["aic_weight", "best_by_aic", "best_by_bic"]]
+        table_2[f"Circuit: {site}"] = [_won(*row) for row in rows.itertuples(index=False)]
+        every = result.choice(site, "all")
+        fields[f"Circuit: {site}"] = [
+            str(every.loc[every["model"].str.endswith(field), "best_by_aic"].sum())
+            for field in published.FIELDS
+        ]
+    return [
+        ReportTable(
+            "Table 2: the six narrow-field models",
+            "Units won by AIC [by BIC], and the mean Akaike weight, for each site of attention. "
+            "The fixed and free models put attention in the denominator; the unnormalized do not.",
+            pd.DataFrame(table_2),
+        ),
+        ReportTable(
+            "All 18 models, by the size of the attention field",
+            "Units won by AIC.",
+            pd.DataFrame(fields),
+        ),
+        ReportTable(
+            "Table 1: repeated-measures ANOVAs",
+            "p values over the tuned units. Table 1's medians are in the scorecard.",
+            pd.DataFrame(effects, columns=["Parameter", "Effect", "Circuit", "Monkeys"]),
+        ),
+    ]
+
+
+def short(model: str) -> str:
+    """A narrow-field model's name, as in table 2."""
+    return model.removeprefix("sanayei-").removesuffix("-narrow")
+
+
+def _won(weight: float, by_aic: int, by_bic: int) -> str:
+    return f"{by_aic} [{by_bic}], {weight:.3f}"
+
+
+def _p(p: float | None) -> str:
+    return "no data" if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}"

@@ -1,0 +1,105 @@
+"""Table 1 and figure 5: tuning curves in four conditions, and indices of the preferred rate."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from analysis.data.means import Summary
+from analysis.errors import DataError
+from analysis.fit.fitter import Fit, fit
+from analysis.models.registry import MODELS
+from analysis.stats.descriptive import Floats, modulation_index, quartiles, ratio, wrap
+from analysis.stats.inference import repeated_measures_anova, spearman, suppression_index
+from experiments.core.fits import column
+from experiments.studies.sanayei_2015 import published
+from experiments.studies.sanayei_2015.schedule import ORIENTATIONS
+
+ANGLES = wrap(np.array(ORIENTATIONS, dtype=float), 180)
+_LEAST_EXPLAINED, _LEAST_INDEX = 0.5, 0.33
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """A wrapped Gaussian for each unit in each of `published.CURVES`."""
+
+    fits: Mapping[str, Fit]
+
+    @classmethod
+    def of(cls, summary: Summary, mean: Floats) -> "Tuning":
+        """Fit `mean`, which has a column for each condition of `summary`."""
+        fits = {}
+        for name, (surround, attend) in published.CURVES.items():
+            at = summary.index(surround=surround, attend=attend, orientation=list(ANGLES))
+            conditions = pd.DataFrame({"orientation": ANGLES})
+            data = Summary(conditions, mean[:, at], summary.sem[:, at], summary.repeats[:, at])
+            fits[name] = fit(MODELS["wrapped-gaussian"], data)
+        return cls(fits)
+
+    @property
+    def tuned(self) -> NDArray[np.bool_]:
+        """The units that the paper's criteria let into table 1."""
+        explained = np.array([column(f, "variance_explained") for f in self.fits.values()])
+        selective = column(self.fits["away"], "orientation_index") >= _LEAST_INDEX
+        return np.asarray((explained >= _LEAST_EXPLAINED).all(axis=0) & selective)
+
+    @property
+    def best(self) -> NDArray[np.int_]:
+        """The index of the orientation nearest each unit's fitted peak."""
+        peak = np.nan_to_num(column(self.fits["away"], "preferred"))
+        return np.asarray(np.abs(wrap(ANGLES - peak[:, None], 180)).argmin(axis=1))
+
+    def indices(self) -> dict[str, Floats]:
+        """Modulation by attention and by the surround, at the preferred orientation."""
+        rate = {k: f.data.mean[np.arange(len(f.data)), self.best] for k, f in self.fits.items()}
+        return {
+            "attention_index_alone": modulation_index(rate["attended"], rate["away"]),
+            "attention_index_surround": modulation_index(
+                rate["surround_attended"], rate["surround_away"]
+            ),
+            "surround_index_away": modulation_index(rate["away"], rate["surround_away"]),
+            "surround_index_in": modulation_index(rate["attended"], rate["surround_attended"]),
+            "suppression_index": suppression_index(rate["surround_away"], rate["away"]),
+        }
+
+    def measures(self) -> dict[str, ArrayLike]:
+        """Table 1 for the tuned units, and the indices and their correlations for all."""
+        indices = self.indices()
+        found: dict[str, ArrayLike] = {
+            f"{name}_{curve}": np.where(self.tuned, column(one, name), np.nan)
+            for name in published.PARAMETERS
+            for curve, one in self.fits.items()
+        }
+        changes = {
+            effect: 100
+            * (ratio(*(quartiles(found[f"{name}_{c}"])[1] for c in (curve, "away"))) - 1)
+            for effect, (name, curve) in published.CHANGES.items()
+        }
+        found |= changes
+        found["baseline_less_amplitude"] = (
+            changes["surround_on_baseline"] - changes["surround_on_amplitude"]
+        )
+        for panel, (attention, where, _) in published.FIGURE_5.items():
+            x, y = indices[f"surround_index_{where}"], indices[f"attention_index_{attention}"]
+            if min(len(np.unique(v[np.isfinite(v)])) for v in (x, y)) > 1:
+                with suppress(DataError):
+                    found[f"correlation_{panel}"] = spearman(x, y).r
+        return {**found, **indices, "tuned_share": self.tuned.mean()}
+
+    def anova(self) -> pd.DataFrame:
+        """Table 1's repeated-measures ANOVAs. It is empty with under three tuned units."""
+        columns = ["parameter", "effect", "f", "df1", "df2", "p"]
+        if self.tuned.sum() < 3:
+            return pd.DataFrame(columns=columns)
+        table = pd.concat(
+            self.fits[name].table[self.tuned].assign(surround=surround, attend=attend)
+            for name, (surround, attend) in published.CURVES.items()
+        ).reset_index(names="unit")
+        found = [
+            repeated_measures_anova(table, ["surround", "attend"], name).assign(parameter=name)
+            for name in published.PARAMETERS
+        ]
+        return pd.concat(found, ignore_index=True)[columns]

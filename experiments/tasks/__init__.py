@@ -1,0 +1,1 @@
+"""Trials and their timing, for the studies to share."""

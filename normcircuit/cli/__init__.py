@@ -1,0 +1,53 @@
+"""The command line. Each command imports what it needs itself, so that ``--help`` is instant."""
+
+import signal
+from typing import Annotated
+
+import typer
+
+import normcircuit as nc
+from normcircuit.cli import bench, cache, fits, runs
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"normcircuit {nc.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Spiking circuits for divisive normalization and attention, tested as the monkeys were."""
+
+
+app.command("list")(runs.list_)
+for _command in (
+    runs.parameters,
+    runs.run,
+    runs.report,
+    fits.fit,
+    runs.export,
+    bench.compare,
+    bench.calibrate,
+    bench.sweep,
+    cache.cache,
+):
+    app.command()(_command)
+
+
+def main() -> None:
+    """The ``normcircuit`` command."""
+    # A batch system ends a job with SIGTERM, which should stop its simulators as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    app(prog_name="normcircuit")

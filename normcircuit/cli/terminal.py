@@ -1,0 +1,119 @@
+"""What the commands print."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from analysis.fit.comparison import Comparison
+from analysis.models.registry import MODELS
+from circuit.attention import SITES
+from circuit.files import preset_names, preset_summary
+from circuit.mechanisms import MECHANISMS
+from circuit.parameters import Settings
+from experiments.core.result import Answer, ReportTable
+from experiments.core.run import Run
+from experiments.core.scorecard import ROLES
+from experiments.studies import EXPERIMENTS
+from normcircuit.inputs.lookup import FAMILIES
+from normcircuit.report import fit_summary, scorecard
+
+_WIDTH, _NARROW = 100, 80
+_MOST_ROWS = 24
+
+
+def summary(run: Run) -> str:
+    """A run's headline, and the main rows of its scorecard with every miss, in 80 columns."""
+    answer = run.answer
+    if run.state != "ok":
+        return "\n".join(textwrap.fill(t, _NARROW) for t in (answer.headline, *answer.paragraphs))
+    every, main = scorecard.rows(run.scorecard), run.experiment.highlights
+    main = main or [row.measure for row in every[:_MOST_ROWS]]
+    shown = [row for row in every if row.measure in main or row.verdict == "NO"]
+    notes = [f"These are {len(shown)} of the {len(every)} rows; the report has them all."] * (
+        len(shown) < len(every)
+    )
+    if not run.experiment.definition and not scorecard.on_preset(run):
+        notes.append(f"The roles are those of the preset {run.experiment.preset}.")
+    parts = (
+        *(textwrap.fill(t, _NARROW) for t in (answer.headline, *answer.paragraphs[: answer.lead])),
+        _card(shown),
+        textwrap.fill(" ".join(notes), _NARROW),
+    )
+    return "\n\n".join(filter(None, parts))
+
+
+def _card(rows: Sequence[scorecard.Row]) -> str:
+    """Rows under their roles. A long label wraps, so that no number has to be cut."""
+    header = ("circuit", "paper", "range", "within")
+    numbers = {row: (row.simulated, row.published, row.range, row.verdict) for row in rows}
+    taken = sum(max(map(len, column)) + 2 for column in zip(header, *numbers.values(), strict=True))
+    lines: list[tuple[str, ...]] = [("", *header)]
+    blank = ("",) * len(header)
+    for role in ROLES:
+        if own := [row for row in rows if row.role == role]:
+            lines.append((f"{role}:", *blank))
+        for row in own:
+            width = max(_NARROW - taken, 20)
+            *first, last = textwrap.wrap(
+                row.label, width, initial_indent="  ", subsequent_indent="    "
+            )
+            lines += [*((line, *blank) for line in first), (last, *numbers[row])]
+    return _columns(lines, right=(1, 2, 3))
+
+
+def comparison(result: Comparison) -> str:
+    """The ranking of fitted models, the answer, and how the data were read."""
+    answer = fit_summary.answer(result)
+    lines = [answer.headline, *answer.paragraphs, *(f"note: {note}" for note in result.notes)]
+    text = "\n".join(textwrap.fill(line, _WIDTH, break_on_hyphens=False) for line in lines)
+    return f"{_columns(fit_summary.ranking_rows(result), right=range(2, 10))}\n\n{text}"
+
+
+def findings(exhibits: Sequence[ReportTable], answer: Answer) -> str:
+    """Tables, and then the answer."""
+    tables = [_columns([list(e.table.columns), *e.table.to_numpy().tolist()]) for e in exhibits]
+    texts = [
+        textwrap.fill(text, _WIDTH, break_on_hyphens=False)
+        for text in (answer.headline, *answer.paragraphs)
+    ]
+    return "\n\n".join([*tables, *texts])
+
+
+def catalogue() -> str:
+    """The experiments, presets and rate models."""
+    sections: dict[str, Sequence[Sequence[str]]] = {
+        "Experiments": [(e.name, f"{e.title} ({e.citation})") for e in EXPERIMENTS.values()],
+        "Circuit presets": [(name, preset_summary(name)) for name in preset_names()],
+        "Mechanisms": [(name, mechanism.summary) for name, mechanism in MECHANISMS.items()],
+        "Attention sites, for --set attention.site=": [
+            (name, f"Attention scales {what}") for name, what in SITES.items()
+        ],
+        "Rate models, with the design whose columns each reads": [
+            (m.name, m.design.name, m.summary) for m in MODELS.values()
+        ],
+        "Families of rate models": [(name, f"Every {name}-... model") for name in FAMILIES],
+    }
+    return "\n\n".join(
+        f"{title}\n{textwrap.indent(_columns(rows), '  ')}" for title, rows in sections.items()
+    )
+
+
+def parameters(groups: Iterable[Settings]) -> str:
+    """Each parameter's value, range and meaning."""
+    rows = [
+        (name, parameter.format(settings[name]), parameter.range, parameter.meaning)
+        for settings in groups
+        for name, parameter in settings.parameters.items()
+    ]
+    return _columns([("parameter", "value", "range", "meaning"), *rows])
+
+
+def _columns(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> str:
+    """Plain aligned text, which neither wraps nor cuts a number in a narrow terminal or a log."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.rjust(width) if index in right else cell.ljust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )

@@ -1,1 +1,0 @@
-"""The commands. Each imports what it needs itself, so that ``--help`` is instant."""

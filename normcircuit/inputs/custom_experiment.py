@@ -1,0 +1,143 @@
+"""Reads a user's own experiment, from a table or a TOML file."""
+
+import os
+import tomllib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from analysis.data.table import Table, column_name
+from analysis.io.extraction import LONGEST_RESPONSE
+from analysis.io.tabular import read_table
+from circuit.errors import unknown_name
+from circuit.files import preset_names, read_text
+from experiments.core.result import Experiment
+from experiments.studies.custom import results
+from experiments.studies.custom.definition import COLUMNS, MOST_LOCATIONS, Definition, checked
+from normcircuit.errors import UsageError, whole_number
+from normcircuit.inputs.limits import MOST_REPEATS
+from normcircuit.inputs.lookup import find_models
+
+_LATENCY = 0.05
+_KEYS = ("name", "schedule", "stimuli", "locations", "window", "circuit", "repeats", "models")
+
+
+def custom_experiment(
+    schedule: pd.DataFrame | Sequence[Mapping[str, object]] | str | os.PathLike[str],
+    *,
+    name: str | None = None,
+    locations: int = 2,
+    window: Sequence[float] | None = None,
+    circuit: str = "mt",
+    repeats: int = 20,
+    models: str | Sequence[str] = (),
+) -> Experiment[Any]:
+    """Make an experiment for `run` from a table with a row for each stimulus.
+
+    Parameters
+    ----------
+    schedule
+        A DataFrame, a list of rows, or a CSV, TSV or xlsx file. The columns are ``onset``,
+        ``offset``, ``location`` and ``direction``, and optionally ``contrast``, ``attend``,
+        ``flicker`` and ``condition``.
+    name
+        For the report. By default, the file's.
+    locations
+        How many numbered locations the receptive field has.
+    window
+        Seconds from onset in which to count spikes. By default the shortest stimulus, 50 ms late.
+    circuit, repeats
+        The preset and the passes through the table, where `run` is given none.
+    models
+        Rate models to fit, by name.
+    """
+    if isinstance(schedule, str | os.PathLike):
+        table = read_table(Path(schedule), {*COLUMNS, "orientation"}, [])
+        name = name or Path(schedule).stem
+    else:
+        table = _numbered(schedule, "the schedule")
+    return _define(table, name or "custom", locations, window, circuit, repeats, models)
+
+
+def from_file(path: Path) -> Experiment[Any]:
+    """A TOML file holds the options of `custom_experiment`; any other file is its table."""
+    if path.suffix.lower() != ".toml":
+        return custom_experiment(path)
+    try:
+        options = tomllib.loads(read_text(path))
+    except OSError as error:
+        raise UsageError(f"cannot read {path}: {error.strerror}") from None
+    except tomllib.TOMLDecodeError as error:
+        raise UsageError(f"{path} is not valid TOML: {error}") from None
+    for key in options.keys() - _KEYS:
+        raise UsageError(f"{path}: {unknown_name('key', key, _KEYS)}")
+    if ("schedule" in options) == ("stimuli" in options):
+        raise UsageError(f'{path} needs either schedule = "FILE.csv" or a list of stimuli')
+    if "schedule" in options:
+        table = read_table(path.parent / str(options["schedule"]), {*COLUMNS, "orientation"}, [])
+    else:
+        table = _numbered(options["stimuli"], f"{path}: stimuli")
+    defaults = {
+        "name": path.stem,
+        "locations": 2,
+        "window": None,
+        "circuit": "mt",
+        "repeats": 20,
+        "models": (),
+    }
+    return _define(table, *({**defaults, **options}[key] for key in defaults))
+
+
+def from_definition(stored: Mapping[str, Any]) -> Experiment[Any]:
+    """The experiment of a stored run."""
+    options = (
+        stored[key] for key in ("name", "locations", "window", "preset", "repeats", "models")
+    )
+    return _define(_numbered(stored["stimuli"], "the stored schedule"), *options)
+
+
+def _numbered(rows: Any, source: str) -> Table:
+    if not isinstance(rows, pd.DataFrame):
+        if not isinstance(rows, list | tuple) or not all(isinstance(row, Mapping) for row in rows):
+            raise UsageError(f"{source} must be a table, or a list with a table for each stimulus")
+        # A row may leave out what it does not change.
+        rows = pd.DataFrame(
+            [{"contrast": 1, **{column_name(k): v for k, v in row.items()}} for row in rows],
+            dtype=object,
+        )
+    return Table.of(rows.set_axis(range(1, len(rows) + 1)), source)
+
+
+def _define(
+    table: Table, name: object, locations: Any, window: Any, circuit: Any, repeats: Any, models: Any
+) -> Experiment[Any]:
+    stimuli = checked(table, whole_number("locations", locations, 1, MOST_LOCATIONS))
+    if window is None:
+        window = (_LATENCY, round(_LATENCY + (stimuli["offset"] - stimuli["onset"]).min(), 3))
+    numeric = isinstance(window, list | tuple) and all(isinstance(t, int | float) for t in window)
+    if not (
+        numeric and len(window) == 2 and 0 <= window[0] <= window[1] - 0.001 <= LONGEST_RESPONSE
+    ):
+        raise UsageError(f"the window needs a start, then a later stop, in seconds; got {window}")
+    onsets = stimuli["onset"].drop_duplicates()
+    if (near := (onsets.diff() + _LATENCY).round(3) < window[1]).any():
+        raise UsageError(
+            f"{table.source}, row {near.idxmax()}: its response would fall in the window of the "
+            f"stimulus before, which ends {window[1]:g} s after that one's onset"
+        )
+    if circuit not in preset_names():
+        raise UsageError(unknown_name("circuit preset", str(circuit), preset_names()))
+    names = [str(model) for model in (models if isinstance(models, list | tuple) else [models])]
+    found = find_models(names) if names else []
+    definition = Definition(
+        name=str(name),
+        stimuli=[{str(k): v for k, v in row.items()} for row in stimuli.to_dict("records")],
+        locations=int(locations),
+        window=(float(window[0]), float(window[1])),
+        preset=circuit,
+        repeats=whole_number("repeats", repeats, 1, MOST_REPEATS),
+        models=[model.name for model in found],
+    )
+    return results.experiment(definition, found)

@@ -1,0 +1,221 @@
+"""Tunes a circuit to an experiment's published values, or to a user's own."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from circuit.errors import unknown_name
+from circuit.simulation import Progress
+from experiments.calibration import goals
+from experiments.calibration.result import Calibration
+from experiments.calibration.search import Probe, Search
+from experiments.calibration.space import Axis
+from experiments.calibration.strategies import METHODS
+from experiments.core.result import Experiment
+from experiments.studies import EXPERIMENTS
+from normcircuit.errors import UsageError, whole_number
+from normcircuit.inputs.limits import MOST_REPEATS
+from normcircuit.jobs.progress import progress_bar
+from normcircuit.jobs.run import (
+    CircuitSource,
+    ExperimentSource,
+    find_circuit,
+    find_experiment,
+    library_versions,
+    repeat_count,
+    worker_count,
+)
+from normcircuit.report.page import write_summary
+from normcircuit.store import runs
+from normcircuit.store.folder import new_result, write_table
+from normcircuit.store.journal import Journal, journal
+
+MANIFEST = "calibration.json"
+MOST_EVALUATIONS = 20_000
+#: The search uses seeds from this many times its own upwards, and the check those just below.
+_SEEDS = 100_000
+_CHECKS = 3
+
+Parameters = Sequence[str] | Mapping[str, tuple[object, object] | None]
+Targets = Sequence[str] | Mapping[str, float | tuple[float, float] | None]
+
+
+def calibrate(
+    experiment: ExperimentSource = "lee-maunsell-2010",
+    circuit: CircuitSource = None,
+    *,
+    parameters: Parameters = (),
+    targets: Targets = (),
+    budget: int = 360,
+    repeats: int = 6,
+    method: str = "cma",
+    step: float | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    task: Mapping[str, object] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> Calibration:
+    """Tune a circuit, and check the result on fresh seeds.
+
+    Parameters
+    ----------
+    experiment, circuit, workers, task, progress
+        As for `run`. The circuit is where the search starts, and it must fire.
+    parameters
+        Names to tune, or a mapping of each to its (low, high). By default, `Circuit.tuned`.
+    targets
+        Measures of the scorecard, to aim at their published values; or a mapping of each to a
+        value, or to (value, tolerance). ``"canonical:within_location"`` names another experiment's
+        measure, which is then run too, with any ``"canonical:task.NAME"`` in `task`.
+        By default, the experiment's own goals.
+    method, step
+        ``cma`` explores widely, and ``regression`` polishes a circuit that is nearly right. They
+        first change each value by about the share `step`: by default 0.35 and 0.08.
+    budget, repeats
+        How many circuits to try, and the repeats of each condition for each one.
+    seed
+        Decides the whole search.
+    out, overwrite
+        A folder for ``circuit.toml`` and the report. An interrupted search resumes from it.
+    """
+    study = find_experiment(experiment)
+    start = find_circuit(circuit, study)
+    repeat_count(study, start, repeats)
+    probe = _probe(study, task or {}, _goals(study, targets))
+    if method not in METHODS:
+        raise UsageError(unknown_name("method", str(method), METHODS))
+    if step is not None and not (isinstance(step, int | float) and 0.001 <= step <= 2):
+        raise UsageError(f"step must be from 0.001 to 2; got {step!r}")
+    ranges = _as_mapping(parameters) or dict.fromkeys(start.tuned)
+    search = Search(
+        probe,
+        start,
+        [Axis.of(start, name, limits) for name, limits in ranges.items()],
+        repeats=whole_number("repeats", repeats, 2, MOST_REPEATS),
+        budget=whole_number("budget", budget, 8, MOST_EVALUATIONS),
+        first_seed=_SEEDS * whole_number("seed", seed, 1, 2**40),
+        method=method,
+        step=step,
+    )
+    plan = {
+        "experiment": study.definition or study.name,
+        "start": start.to_toml(),
+        "task": probe.task.formatted(),
+        "other_tasks": {other.name: own.formatted() for other, own in probe.others},
+        "parameters": [[axis.name, axis.low, axis.high] for axis in search.axes],
+        "goals": {
+            goal.measure: f"{goal.value:g} ({goal.low:g} to {goal.high:g})" for goal in probe.goals
+        },
+        **{"budget": search.budget, "repeats": search.repeats, "seed": int(seed)},
+        **{"method": method, "step": step},
+    }
+    folder, workers = None if out is None else Path(out), worker_count(workers)
+    with journal(folder, MANIFEST, plan, overwrite) as kept:
+        with progress_bar(progress) as show:
+            result = _search(search, plan, kept, workers, show)
+        if folder:
+            _save(result, folder, overwrite)
+    return result
+
+
+def _probe(study: Experiment[Any], task: Mapping[str, object], aims: Sequence[goals.Goal]) -> Probe:
+    """A change named ``EXPERIMENT:task.NAME`` goes to the task of that other experiment."""
+    left, others = dict(task), []
+    for name, other in EXPERIMENTS.items():
+        prefix = f"{name}:"
+        if any(goal.measure.startswith(prefix) for goal in aims):
+            own = {
+                key.removeprefix(prefix): left.pop(key) for key in task if key.startswith(prefix)
+            }
+            others.append((other, other.task({**other.quick, **own})))
+    return Probe(study, study.task({**study.quick, **left}), aims, others)
+
+
+def _search(
+    search: Search, plan: Mapping[str, object], kept: Journal, workers: int | None, show: Progress
+) -> Calibration:
+    probe, start = search.probe, search.start
+    if not len(kept):
+        show("Trying the start", 0, None)
+        if not probe(start, search.repeats, search.first_seed, workers):
+            raise UsageError(
+                f"{start.name} is silent, runs away or does not respond, so a search would have no "
+                "slope to follow. 'normcircuit run' says which. Start from a circuit that fires, "
+                "for example by changing units.bias or excitation.weight with --set."
+            )
+    evaluations, total = [], search.generations * search.population
+    for evaluation in search.run(kept.get, workers):
+        kept.add(evaluation.number, evaluation.measures)
+        evaluations.append(evaluation)
+        show("Searching", len(evaluations), total)
+
+    tuned = start.replace(search.best)
+    repeats = max(search.repeats, probe.experiment.repeats)
+    checks: dict[str, dict[int, Mapping[str, float]]] = {"start": {}, "tuned": {}}
+    for done, seed in enumerate(range(search.first_seed - _CHECKS, search.first_seed)):
+        show("Checking on fresh seeds", done, _CHECKS)
+        for name, circuit in (("start", start), ("tuned", tuned)):
+            if kept.get(key := f"{name} {seed}") is None:
+                kept.add(key, probe(circuit, repeats, seed, workers))
+            checks[name][seed] = kept.get(key)
+    return Calibration(
+        probe.experiment.name,
+        start,
+        tuned,
+        probe.goals,
+        evaluations,
+        checks["start"],
+        checks["tuned"],
+        plan,
+    )
+
+
+def _as_mapping(given: Sequence[str] | Mapping[str, Any]) -> Mapping[str, Any]:
+    return (
+        given
+        if isinstance(given, Mapping)
+        else dict.fromkeys([given] if isinstance(given, str) else given)
+    )
+
+
+def _goals(study: Experiment[Any], targets: Targets) -> list[goals.Goal]:
+    known = {f"{e.name}:{t.measure}": t for e in EXPERIMENTS.values() for t in e.targets}
+    known, found = known | {target.measure: target for target in study.targets}, []
+    for name, aim in _as_mapping(targets).items():
+        if name not in known:
+            raise UsageError(
+                f"{unknown_name('target', name, known)}\nThe targets are the measures of "
+                f"{study.name}'s scorecard, or those of another experiment as EXPERIMENT:MEASURE."
+            )
+        if aim is None:
+            found.append(replace(goals.Goal.of(known[name]), measure=name))
+        else:
+            value, tolerance = aim if isinstance(aim, tuple | list) else (aim, None)
+            if tolerance is not None and not 0 < tolerance < math.inf:
+                raise UsageError(f"the tolerance of {name} must be above 0; got {tolerance}")
+            found.append(goals.Goal.near(name, float(value), tolerance))
+        if not math.isfinite(found[-1].value):
+            raise UsageError(f"the target {name} has no published value; give one, as in {name}=1")
+    found = found or goals.published(study.goals or study.targets)
+    if not found:
+        raise UsageError(f"{study.name} has no published values; name a target, and give its value")
+    return found
+
+
+def _save(result: Calibration, folder: Path, overwrite: bool) -> None:
+    record = {
+        "format_version": runs.FORMAT_VERSION,
+        **result.plan,
+        "versions": library_versions(),
+    }
+    with new_result(folder, MANIFEST, record, overwrite, resuming=True) as staging:
+        (staging / "circuit.toml").write_text(result.circuit.to_toml(), encoding="utf-8")
+        write_table(result.history, staging / "history.csv")
+        write_table(result.check, staging / "check.csv")
+        subject = f"Calibration of {result.start.name} to {result.experiment}"
+        write_summary(staging, subject, result.answer, result.exhibits, iter([result.panel()]))

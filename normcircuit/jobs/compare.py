@@ -1,0 +1,165 @@
+"""Runs the mechanism bench on chosen circuits."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from circuit.attention import SITE
+from circuit.errors import CircuitError, unknown_name
+from circuit.files import load_circuit
+from circuit.model import Circuit
+from experiments.bench import figures, report
+from experiments.bench.jobs import conduct
+from experiments.bench.result import Findings
+from experiments.core.result import Answer, ReportTable
+from experiments.studies import lee_maunsell_2010
+from normcircuit.errors import UsageError, whole_number
+from normcircuit.inputs.limits import MOST_REPEATS
+from normcircuit.jobs.progress import progress_bar
+from normcircuit.jobs.run import library_versions, repeat_count, worker_count
+from normcircuit.report.page import write_summary
+from normcircuit.store import runs
+from normcircuit.store.folder import new_result, write_table
+from normcircuit.store.journal import journal
+
+MANIFEST = "comparison.json"
+#: One for each mechanism, all calibrated with the same budget.
+DEFAULT_CIRCUITS = (
+    "mt-dendritic",
+    "mt-somatic",
+    "mt-balanced",
+    "mt-depression",
+    "mt-stabilized",
+    "mt-subtractive",
+)
+MOST_CIRCUITS, MOST_SEEDS = 12, 50
+
+Source = Circuit | str | os.PathLike[str]
+
+
+class Bench(Findings):
+    """What `compare` found. `comparison` has a row for each circuit."""
+
+    def __repr__(self) -> str:
+        return f"<Bench of {', '.join(self.circuits)}>"
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, by the name of its file."""
+        return {"comparison": self.comparison, **self.raw, "separation": self.separation}
+
+    @property
+    def answer(self) -> Answer:
+        """The conclusions in plain words."""
+        return report.answer(self)
+
+    @property
+    def exhibits(self) -> list[ReportTable]:
+        """The report's tables, as text."""
+        return report.exhibits(self)
+
+
+def compare(
+    circuits: Sequence[Source] | Mapping[str, Source] = (),
+    *,
+    changes: Mapping[str, object] | None = None,
+    repeats: int = 32,
+    seeds: int = 4,
+    seed: int = 1,
+    workers: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> Bench:
+    """Judge circuits alike: by their arithmetic, the 2010 data, model recovery and lesions.
+
+    Parameters
+    ----------
+    circuits
+        Circuits, presets or files, or a mapping of names to them. By default, a calibrated preset
+        for each mechanism.
+    changes
+        New values, for every circuit that has the parameter.
+    repeats
+        Presentations of each condition. The lesions get a quarter as many.
+    seeds, seed
+        How many seeds the intervals rest on, and the first of them.
+    workers, progress
+        As for `run`.
+    out, overwrite
+        A folder for ``comparison.csv``, the other tables and the report. An interrupted
+        comparison resumes from it.
+    """
+    chosen = _changed(_named(circuits or DEFAULT_CIRCUITS), changes or {})
+    repeats, workers = whole_number("repeats", repeats, 2, MOST_REPEATS), worker_count(workers)
+    first = whole_number("seed", seed, 0, 2**62)
+    every = list(range(first, first + whole_number("seeds", seeds, 2, MOST_SEEDS)))
+    for circuit in chosen.values():
+        repeat_count(lee_maunsell_2010.EXPERIMENT, circuit, repeats)
+    plan = {
+        "repeats": repeats,
+        "seeds": every,
+        "circuits": [[name, c.to_toml()] for name, c in chosen.items()],
+    }
+    folder = None if out is None else Path(out)
+    with journal(folder, MANIFEST, plan, overwrite) as kept:
+        with progress_bar(progress) as show:
+            bench = Bench(
+                chosen, repeats, every, conduct(chosen, repeats, every, workers, show, kept)
+            )
+        if folder:
+            _save(bench, folder, overwrite)
+    return bench
+
+
+def _named(sources: Sequence[Source] | Mapping[str, Source]) -> dict[str, Circuit]:
+    def load(source: Source) -> Circuit:
+        return source if isinstance(source, Circuit) else load_circuit(source)
+
+    if isinstance(sources, Mapping):
+        found = {str(name): load(source) for name, source in sources.items()}
+    else:
+        found = {}
+        for source in [sources] if isinstance(sources, str) else sources:
+            circuit = load(source)
+            # Every calibration writes a circuit.toml, so its folder is the better name.
+            stem = circuit.name
+            if stem == "circuit" and not isinstance(source, Circuit):
+                stem = Path(source).absolute().parent.name
+            names = (stem, *(f"{stem} ({k})" for k in range(2, len(found) + 2)))
+            found[next(name for name in names if name not in found)] = circuit
+    if len(found) > MOST_CIRCUITS:
+        raise UsageError(f"at most {MOST_CIRCUITS} circuits can be compared; got {len(found)}")
+    return found
+
+
+def _changed(circuits: Mapping[str, Circuit], changes: Mapping[str, object]) -> dict[str, Circuit]:
+    known = {SITE}.union(*circuits.values())
+    for name in changes.keys() - known:
+        raise UsageError(unknown_name("parameter", name, known))
+    found = {}
+    for name, circuit in circuits.items():
+        try:
+            found[name] = circuit.replace(
+                {k: v for k, v in changes.items() if k in circuit or k == SITE}
+            )
+        except CircuitError as error:
+            raise CircuitError(f"{name}: {error}") from None
+    return found
+
+
+def _save(bench: Bench, folder: Path, overwrite: bool) -> None:
+    record = {
+        "format_version": runs.FORMAT_VERSION,
+        "repeats": bench.repeats,
+        "seeds": bench.seeds,
+        "circuits": {name: circuit.to_toml() for name, circuit in bench.circuits.items()},
+        "versions": library_versions(),
+    }
+    with new_result(folder, MANIFEST, record, overwrite, resuming=True) as staging:
+        for name, table in bench.tables.items():
+            write_table(table, staging / f"{name}.csv")
+        subject = "Which biophysics gives normalization, and could an experimenter tell?"
+        write_summary(staging, subject, bench.answer, bench.exhibits, figures.panels(bench))

@@ -1,0 +1,179 @@
+"""Runs an experiment on a circuit."""
+
+import math
+import numbers
+import os
+import platform
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from circuit.engine.block_store import BlockStore
+from circuit.errors import unknown_name
+from circuit.files import load_circuit
+from circuit.model import Circuit
+from circuit.parameters import Settings
+from circuit.simulation import Options
+from experiments.core.result import Experiment
+from experiments.core.rig import Rig
+from experiments.core.run import Run
+from experiments.observers.readout import Maker
+from experiments.studies import EXPERIMENTS
+from normcircuit.errors import UsageError, whole_number
+from normcircuit.inputs import limits
+from normcircuit.inputs.custom_experiment import from_file
+from normcircuit.jobs.progress import progress_bar
+from normcircuit.version import __version__
+
+ExperimentSource = Experiment[Any] | str | os.PathLike[str]
+CircuitSource = Circuit | str | os.PathLike[str] | None
+_LIBRARIES = ("brian2", "numpy", "scipy", "pandas", "matplotlib")
+
+
+def find_experiment(source: ExperimentSource) -> Experiment[Any]:
+    """Look an experiment up by name, or read it from a file."""
+    if isinstance(source, Experiment):
+        return source
+    if isinstance(source, str) and source in EXPERIMENTS:
+        return EXPERIMENTS[source]
+    if (path := Path(source)).suffix or path.is_file():
+        return from_file(path)
+    raise UsageError(unknown_name("experiment", str(source), EXPERIMENTS))
+
+
+def find_circuit(source: CircuitSource, study: Experiment[Any]) -> Circuit:
+    """A circuit as given, by preset or by file; by default the experiment's own."""
+    return (
+        source
+        if isinstance(source, Circuit)
+        else load_circuit(study.preset if source is None else source)
+    )
+
+
+def worker_count(workers: int | None) -> int | None:
+    """Check a number of workers. None is one for each core."""
+    return None if workers is None else whole_number("workers", workers, 1, 1024)
+
+
+def repeat_count(study: Experiment[Any], circuit: Circuit, repeats: int | None) -> int:
+    """Check a number of repeats, and that a run with so many is within the limits."""
+    repeats = study.repeats if repeats is None else repeats
+    if isinstance(repeats, numbers.Integral):
+        limits.check_run(study, circuit, int(repeats))
+    return whole_number("repeats", repeats, 1, limits.MOST_REPEATS)
+
+
+@dataclass(frozen=True)
+class Request:
+    """The checked arguments of `run`."""
+
+    study: Experiment[Any]
+    circuit: Circuit
+    task: Settings
+    seed: int
+    repeats: int
+    options: Options
+
+    @classmethod
+    def of(
+        cls,
+        experiment: ExperimentSource,
+        source: CircuitSource,
+        seed: int,
+        repeats: int | None,
+        workers: int | None,
+        task: Mapping[str, object] | None,
+        trace: Sequence[str],
+        trace_seconds: float,
+    ) -> "Request":
+        study = find_experiment(experiment)
+        circuit = find_circuit(source, study)
+        if not (isinstance(trace_seconds, int | float) and 0.001 <= trace_seconds < math.inf):
+            raise UsageError(f"the seconds to trace must be at least 0.001; got {trace_seconds!r}")
+        return cls(
+            study,
+            circuit,
+            study.task(task or {}),
+            whole_number("seed", seed, 0, 2**63 - 1),
+            repeat_count(study, circuit, repeats),
+            Options(
+                worker_count(workers),
+                [trace] if isinstance(trace, str) else list(trace),
+                trace_seconds,
+            ),
+        )
+
+    def run(
+        self, progress: bool, readout: Maker | None = None, store: BlockStore | None = None
+    ) -> Run:
+        """Simulate. Blocks that are in the `store` are not simulated again."""
+        with progress_bar(progress) as show:
+            rig = Rig(
+                self.circuit, self.seed, replace(self.options, progress=show, store=store), readout
+            )
+            session = self.study.conduct(rig, self.task, self.repeats)
+        return Run(
+            experiment=self.study,
+            circuit=self.circuit,
+            task=self.task,
+            seed=self.seed,
+            repeats=self.repeats,
+            session=session,
+            traces=rig.activity.traces,
+            duration=rig.activity.duration,
+            backend=rig.activity.backend,
+            versions=library_versions(),
+        )
+
+
+def run(
+    experiment: ExperimentSource,
+    circuit: CircuitSource = None,
+    *,
+    seed: int = 1,
+    repeats: int | None = None,
+    workers: int | None = None,
+    task: Mapping[str, object] | None = None,
+    readout: Maker | None = None,
+    trace: Sequence[str] = (),
+    trace_seconds: float = 60.0,
+    progress: bool = False,
+) -> Run:
+    """Simulate an experiment. Nothing is written; see `save_run`.
+
+    Parameters
+    ----------
+    experiment
+        A name from ``normcircuit list``, a TOML or CSV schedule, or a `custom_experiment`.
+    circuit
+        A `Circuit`, a preset's name or a TOML file. By default, the experiment's own preset.
+    seed
+        Decides the wiring, the schedule and the noise, each through a stream of its own.
+    repeats
+        Usable presentations of each condition. By default, the experiment's own number.
+    workers
+        Blocks simulated at once; by default one for each core. It does not change the spikes.
+    task
+        Changes to the task's parameters, such as ``{"task.blank_max": "294 ms"}``.
+    readout
+        Makes the observer's classifier: called with no arguments, it gives an object with
+        scikit-learn's ``fit`` and ``decision_function``. By default, a ridge regression.
+    trace, trace_seconds
+        Cells whose voltages and conductances to record, and for how long from the start.
+    progress
+        Whether to show a progress bar on standard error.
+    """
+    request = Request.of(experiment, circuit, seed, repeats, workers, task, trace, trace_seconds)
+    if readout is not None and not callable(readout):
+        raise UsageError(
+            "readout must make a classifier: give its class, or lambda: Classifier(...)"
+        )
+    return request.run(progress, readout)
+
+
+def library_versions() -> dict[str, str]:
+    """The versions of this package, of Python, and of the libraries that can move a result."""
+    own = {"normcircuit": __version__, "python": platform.python_version()}
+    return own | {name: version(name) for name in _LIBRARIES}

@@ -1,0 +1,65 @@
+"""Runs one point. It takes and gives plain data, so a worker needs no file of the caller's."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import DataError
+from circuit.errors import CircuitError, SimulationError
+from circuit.model import Circuit
+from experiments.core.run import Run
+from experiments.observers.monkey.behaviour import OUTCOMES
+from experiments.studies import EXPERIMENTS
+from normcircuit.cli.assignments import changed
+from normcircuit.errors import UsageError
+from normcircuit.inputs.custom_experiment import from_definition
+from normcircuit.jobs.run import run
+from normcircuit.version import __version__
+
+FAILED = "failed"
+#: The causes of a failure that may not be the point's own.
+CRASH, DISK = "crash", "disk"
+_NOT_PARAMETERS = ("aic", "bic", "chi2", "n_points", "n_parameters", "aic_weight", "bic_weight")
+
+
+def run_point(shared: Mapping[str, Any], point: Mapping[str, object], seed: int) -> dict[str, Any]:
+    """A row of the table, less the point itself. A failure is a row too, with its reason."""
+    try:
+        if shared["version"] != __version__:
+            raise UsageError(f"the worker has normcircuit {__version__}, not {shared['version']}")
+        source = shared["experiment"]
+        study = EXPERIMENTS[source] if isinstance(source, str) else from_definition(source)
+        base = Circuit(shared["circuit"], shared["mechanism"], shared["parameters"])
+        circuit, task = changed(study, base, {**shared["task"], **point})
+        return summarise(
+            run(study, circuit, seed=seed, repeats=shared["repeats"], workers=1, task=task)
+        )
+    except (CircuitError, DataError, UsageError) as error:
+        return failure(str(error))
+    except (SimulationError, OSError, MemoryError) as error:
+        disk = isinstance(error, OSError) or isinstance(error.__context__, OSError)
+        return failure(str(error) or "out of memory", DISK if disk else CRASH)
+    except Exception as error:  # One point's surprise must not cost the other thousand.
+        return failure(f"{type(error).__name__}: {error}")
+
+
+def failure(reason: str, cause: str | None = None) -> dict[str, Any]:
+    """The row of a point that gave no result."""
+    return {"status": FAILED, "detail": " ".join(reason.split()), "cause": cause}
+
+
+def summarise(done: Run) -> dict[str, Any]:
+    """The scorecard, each model's median fit, and the count of each outcome."""
+    row: dict[str, Any] = {"status": done.state, "detail": done.session.runaway or ""}
+    card = done.scorecard
+    row |= dict(zip(card["measure"], card["simulated"].tolist(), strict=True))
+    row |= {"in_range": int(card["within"].sum()), "out_of_range": int((~card["within"]).sum())}
+    for model, fits in done.fits[done.fits["status"] == "ok"].groupby("model", sort=False):
+        numbers = fits.select_dtypes("number").dropna(axis="columns", how="all")
+        for name in numbers.columns.drop(list(_NOT_PARAMETERS), errors="ignore"):
+            row[f"{model}:{name}"] = float(np.median(numbers[name].dropna()))
+    if len(done.trials):
+        counts = done.trials["outcome"].value_counts()
+        row |= {f"trials:{outcome}": int(counts.get(outcome, 0)) for outcome in OUTCOMES}
+    return row

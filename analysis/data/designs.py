@@ -18,7 +18,13 @@ CONDITION_COLUMNS = (
     *("stim1", "stim2", "contrast1", "contrast2", "attend", "time", "direction", "orientation"),
     *("surround", "contrast", "curve", "shown", "excluded"),
 )
-NUMBERED = re.compile(r"(stim|contrast)\d+")
+#: The columns that hold or place a response, as opposed to a condition.
+RESPONSE_COLUMNS = (
+    *("unit", "rate", "mean", "sem", "sd", "n", "count", "duration"),
+    *("onset", "offset"),
+)
+KNOWN_COLUMNS = frozenset({*RESPONSE_COLUMNS, *CONDITION_COLUMNS})
+_NUMBERED = re.compile(r"(stim|contrast)\d+")
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,11 @@ class Design:
     name: str
     conditions: Callable[[Table], pd.DataFrame]
     axis: str | None = None
+
+
+def is_known_column(name: str) -> bool:
+    """Whether the readers or a built-in design can use a column of this name."""
+    return name in KNOWN_COLUMNS or bool(_NUMBERED.fullmatch(name))
 
 
 def locations(columns: Sequence[str] | pd.Index) -> list[int]:

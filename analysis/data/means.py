@@ -1,7 +1,8 @@
-"""Each unit's mean response in each condition."""
+"""Each unit's mean response in each condition, which can be resampled and split."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -10,11 +11,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.errors import DataError
-from analysis.stats.descriptive import Floats
+from analysis.stats.descriptive import Floats, mean_of_known, ratio
 
 
 @dataclass(frozen=True)
-class Summary:
+class ConditionMeans:
     """Arrays of units by the rows of `conditions`. A condition that a unit lacks has a NaN mean.
 
     `sem` and `repeats` are NaN where the data do not give them.
@@ -24,13 +25,26 @@ class Summary:
     mean: Floats
     sem: Floats
     repeats: Floats
+    _presentations: "_Presentations | None" = field(default=None, kw_only=True)
+
+    @classmethod
+    def of(
+        cls, conditions: pd.DataFrame, units: int, cell: NDArray[np.int_], values: Floats
+    ) -> "ConditionMeans":
+        """Average single presentations, and keep them for `resample` and `halves`.
+
+        `values` has a row for each, and a column for each time bin. `cell` numbers each row's unit
+        and condition together, time bins apart.
+        """
+        presentations = _Presentations(conditions, units, cell, values)
+        return replace(presentations.means, _presentations=presentations)
 
     def __len__(self) -> int:
         return len(self.mean)
 
-    def take(self, units: NDArray[np.int_] | slice) -> "Summary":
-        return replace(
-            self, mean=self.mean[units], sem=self.sem[units], repeats=self.repeats[units]
+    def take(self, units: NDArray[np.int_] | slice) -> "ConditionMeans":
+        return ConditionMeans(
+            self.conditions, self.mean[units], self.sem[units], self.repeats[units]
         )
 
     def find(self, wanted: pd.DataFrame) -> NDArray[np.int_]:
@@ -59,11 +73,87 @@ class Summary:
             raise DataError(f"the data lack the condition {describe(missing[0])}{more}")
         return found
 
+    def resample(self, rng: np.random.Generator) -> "ConditionMeans":
+        """Draw each condition's presentations again, with replacement. The SEMs are kept.
 
-def stack(parts: Sequence[Summary]) -> Summary:
-    """Join summaries of the same conditions, as if they were further units."""
+        Where only means were given, their errors are taken to be normal.
+        """
+        if self._presentations:
+            return self._presentations.resample(rng)
+        return replace(self, mean=np.maximum(self.mean + self._noise(rng), 0))
+
+    def halves(self, rng: np.random.Generator) -> tuple["ConditionMeans", "ConditionMeans"]:
+        """Split each condition's presentations at random in two.
+
+        Where only means were given, adding and subtracting one draw gives two independent means.
+        """
+        if self._presentations:
+            return self._presentations.halves(rng)
+        noise, half = (
+            self._noise(rng),
+            replace(self, sem=self.sem * np.sqrt(2), repeats=self.repeats / 2),
+        )
+        first, second = (replace(half, mean=np.maximum(self.mean + x, 0)) for x in (noise, -noise))
+        return first, second
+
+    def _noise(self, rng: np.random.Generator) -> Floats:
+        sem = self.sem  # A mean that lacks one takes the unit's typical SEM.
+        sem = np.where(np.isnan(sem), mean_of_known(sem)[:, None], sem)
+        return sem * rng.standard_normal(sem.shape)
+
+
+class _Presentations:
+    """Single presentations. They are sorted by unit and condition."""
+
+    def __init__(
+        self, conditions: pd.DataFrame, units: int, cell: NDArray[np.int_], values: Floats
+    ) -> None:
+        order = np.argsort(cell, kind="stable")
+        self._conditions, self._units, self._values = conditions, units, values[order]
+        self._cells, self._first, self._count = np.unique(
+            cell[order], return_index=True, return_counts=True
+        )
+        self._group = np.repeat(np.arange(len(self._cells)), self._count)
+
+    @cached_property
+    def means(self) -> ConditionMeans:
+        return self._average(np.ones(len(self._values), dtype=bool))
+
+    def resample(self, rng: np.random.Generator) -> ConditionMeans:
+        count = self._count[self._group]
+        drawn = self._first[self._group] + (rng.random(len(count)) * count).astype(int)
+        mean = self._spread(
+            np.add.reduceat(self._values[drawn], self._first) / self._count[:, None]
+        )
+        # A plain bootstrap understates a mean's variance by (n - 1)/n.
+        original, n = self.means.mean, self.means.repeats
+        widened = original + (mean - original) * np.sqrt(n / np.maximum(n - 1, 1))
+        return replace(self.means, mean=np.maximum(widened, 0))
+
+    def halves(self, rng: np.random.Generator) -> tuple[ConditionMeans, ConditionMeans]:
+        shuffled = np.argsort(self._group + rng.random(len(self._group)))
+        first = np.empty(len(shuffled), dtype=bool)
+        first[shuffled] = np.arange(len(shuffled)) % 2 == 0
+        return self._average(first), self._average(~first)
+
+    def _average(self, kept: NDArray[np.bool_]) -> ConditionMeans:
+        weight = kept[:, None].astype(float)
+        n = np.add.reduceat(weight, self._first)
+        mean = ratio(np.add.reduceat(weight * self._values, self._first), n)
+        squares = np.add.reduceat(weight * (self._values - mean[self._group]) ** 2, self._first)
+        sem = np.sqrt(ratio(squares, n * np.where(n > 1, n - 1, np.nan)))
+        return ConditionMeans(self._conditions, *map(self._spread, (mean, sem, n + 0 * mean)))
+
+    def _spread(self, by_cell: Floats) -> Floats:
+        full = np.full((self._units, len(self._conditions)), np.nan)
+        full.reshape(-1, by_cell.shape[1])[self._cells] = by_cell
+        return full
+
+
+def stack(parts: Sequence[ConditionMeans]) -> ConditionMeans:
+    """Join the means of the same conditions, as if they were further units."""
     arrays = ([getattr(part, name) for part in parts] for name in ("mean", "sem", "repeats"))
-    return Summary(parts[0].conditions, *map(np.concatenate, arrays))
+    return ConditionMeans(parts[0].conditions, *map(np.concatenate, arrays))
 
 
 def describe(condition: Mapping[Hashable, Any]) -> str:

@@ -1,7 +1,5 @@
 """The paired-stimulus design: 3 attention states by 4 stimuli at each of two locations."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -9,8 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.data import designs
-from analysis.data.means import Summary
-from analysis.data.samples import Trials
+from analysis.data.means import ConditionMeans
+from analysis.data.responses import Responses
 from analysis.data.table import Table
 from analysis.stats.descriptive import Floats
 
@@ -22,37 +20,16 @@ LEVELS = {"attend": ATTEND, "stim1": STIMULI, "stim2": STIMULI}
 SHAPE = (3, 4, 4)
 
 
-@dataclass(frozen=True)
-class PairResponses:
-    """A summary seen as units by `ATTEND` by `STIMULI` (at 1) by `STIMULI` (at 2)."""
+def pair_means(responses: Responses) -> ConditionMeans:
+    """The means of all 48 conditions, shown or not, in the order of `SHAPE`."""
+    every = Table(pd.DataFrame(product(*LEVELS.values()), columns=list(LEVELS)))
+    conditions = designs.STIMULI.conditions(every).astype(dict.fromkeys(LEVELS, str))
+    return responses.means_by_code(condition_of(responses.conditions.frame), conditions)
 
-    units: Sequence[str]
-    summary: Summary
 
-    @classmethod
-    def from_rates(
-        cls, units: Sequence[str], condition: NDArray[np.int_], rates: Floats
-    ) -> "PairResponses":
-        """Summarise an array of units by presentations, given `condition_of` each presentation."""
-        every = Table(pd.DataFrame(product(*LEVELS.values()), columns=list(LEVELS)))
-        conditions = designs.STIMULI.conditions(every).astype(dict.fromkeys(LEVELS, str))
-        cell = np.arange(len(units))[:, None] * len(conditions) + condition
-        return cls(
-            units, Trials(conditions, len(units), cell.ravel(), rates.reshape(-1, 1)).summary
-        )
-
-    @property
-    def mean(self) -> Floats:
-        return self.summary.mean.reshape(-1, *SHAPE)
-
-    @property
-    def repeats(self) -> Floats:
-        return np.nan_to_num(self.summary.repeats).reshape(-1, *SHAPE)
-
-    @property
-    def variance(self) -> Floats:
-        """Across presentations."""
-        return self.summary.sem.reshape(-1, *SHAPE) ** 2 * self.repeats
+def as_grid(values: Floats) -> Floats:
+    """An array of `pair_means`, as units by `ATTEND` by `STIMULI` (at 1) by `STIMULI` (at 2)."""
+    return values.reshape(-1, *SHAPE)
 
 
 def condition_of(presentations: pd.DataFrame) -> NDArray[np.int_]:

@@ -1,40 +1,179 @@
-"""The table of responses: one row for each unit and presentation."""
+"""A rate for each unit and presentation, from spikes or from a lab's table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from analysis.data.session import Recording
-from analysis.stats.descriptive import Floats
+from analysis.data.designs import Design
+from analysis.data.means import ConditionMeans
+from analysis.data.session import Session
+from analysis.data.table import Table
+from analysis.errors import DataError
+from analysis.stats.descriptive import Floats, ratio
 
 #: An optional column: the time at which something, such as a change, spoilt a presentation.
 USABLE_UNTIL = "usable_until"
+#: Seconds. A longer response is taken for a mistake, such as a time in milliseconds.
+LONGEST_RESPONSE = 60
+Window = tuple[float, float]
 
 
-def response_table(
-    recording: Recording,
-    units: Sequence[str],
-    presentations: pd.DataFrame,
-    conditions: Sequence[str],
-    windows: Mapping[str, tuple[float, float]],
-) -> pd.DataFrame:
-    """Copy the `conditions` columns, and add a column of rates for each window after onset."""
-    rows = np.tile(np.arange(len(presentations)), len(units))
-    table = presentations[["presentation", *conditions]].iloc[rows].reset_index(drop=True)
-    table.insert(0, "unit", np.repeat(units, len(presentations)))
-    for name, window in windows.items():
-        table[name] = window_rates(recording, units, presentations, window).ravel()
-    return table
+@dataclass(frozen=True, repr=False)
+class Responses:
+    """Response ``k`` is that of ``units[unit[k]]`` in row ``row[k]`` of `conditions`.
+
+    With `sem`, each response is a condition's mean over `repeats` presentations (NaN if unknown).
+    `session` has the spikes, if there are any. `notes` say how they were read from `source`.
+    """
+
+    conditions: Table
+    units: Sequence[str]
+    unit: NDArray[np.int_]
+    row: NDArray[np.int_]
+    rate: Floats
+    sem: Floats | None = None
+    repeats: Floats | None = None
+    session: Session | None = None
+    source: str = ""
+    notes: Sequence[str] = ()
+
+    @classmethod
+    def of(
+        cls,
+        session: Session,
+        window: Window | None,
+        shown: pd.DataFrame | None = None,
+        units: Sequence[str] | None = None,
+    ) -> "Responses":
+        """Count the spikes in a window after each onset; with no window, until each offset.
+
+        By default it takes all the session's units and usable presentations. A presentation that a
+        unit was not recorded through gives it no response.
+        """
+        table = replace(session.table, frame=session.usable if shown is None else shown)
+        units = session.units if units is None else units
+        start, stop = spans(table, window)
+        held = np.ones((len(units), len(table)), dtype=bool)
+        owner = table.text("unit") if "unit" in table else None
+        for own, name in zip(held, units, strict=True):
+            if owner is not None:  # Each unit was recorded in a session of its own.
+                own &= owner == name
+            if name in session.observed:
+                begins, ends = session.observed[name].T[:, :, None]
+                own &= ((begins <= start + 1e-9) & (stop <= ends + 1e-9)).any(axis=0)
+        (unit, row), rates = np.nonzero(held), session.rates(units, 0, start, stop)
+        return cls(table, units, unit, row, rates[held], session=session)
+
+    @classmethod
+    def from_rates(cls, conditions: pd.DataFrame, rates: Floats) -> "Responses":
+        """From an array of units by the rows of `conditions`. The units are named by number."""
+        unit, row = np.indices(rates.shape).reshape(2, -1)
+        return cls(Table(conditions), list(map(str, range(len(rates)))), unit, row, rates.ravel())
+
+    @classmethod
+    def join(cls, parts: Sequence["Responses"]) -> "Responses":
+        """Join groups of units, for which one presentation may be different conditions."""
+        units, rows = np.cumsum([(0, 0), *((len(p.units), len(p.conditions)) for p in parts)], 0).T
+        return cls(
+            Table(pd.concat([part.conditions.frame for part in parts], ignore_index=True)),
+            [name for part in parts for name in part.units],
+            np.concatenate([part.unit + units[k] for k, part in enumerate(parts)]),
+            np.concatenate([part.row + rows[k] for k, part in enumerate(parts)]),
+            np.concatenate([part.rate for part in parts]),
+        )
+
+    def __repr__(self) -> str:
+        return f"<Responses: {len(self.rate)} of {len(self.units)} units>"
+
+    @property
+    def dataset(self) -> "Responses":
+        """Version 0.1 kept the arrays under this name."""
+        return self
+
+    @property
+    def recording(self) -> SimpleNamespace | None:
+        """Version 0.1 kept the spikes under this name."""
+        return self.session.recording if self.session else None
+
+    def table(self, columns: Sequence[str]) -> pd.DataFrame:
+        """A row for each response: its unit, presentation, the chosen `columns`, and its rate."""
+        self.conditions.require(*columns)
+        chosen = ["presentation"] * ("presentation" in self.conditions) + list(columns)
+        table = self.conditions.frame[chosen].iloc[self.row].reset_index(drop=True)
+        table.insert(0, "unit", np.asarray(self.units)[self.unit])
+        return table.assign(rate=self.rate)
+
+    def means(self, by: Design | Sequence[str]) -> ConditionMeans:
+        """Average over each condition of a design, or over each combination of some columns."""
+        table = self.conditions
+        rows = by.conditions(table) if isinstance(by, Design) else table.frame[list(by)]
+        return self.means_by_code(*distinct(rows, sort=True))
+
+    def means_by_code(self, code: NDArray[np.int_], conditions: pd.DataFrame) -> ConditionMeans:
+        """Average over `conditions`. `code` says which of them each row of the table is."""
+        units, cell = len(self.units), self.unit * len(conditions) + code[self.row]
+        if self.sem is None or self.repeats is None:
+            return ConditionMeans.of(conditions, units, cell, self.rate[:, None])
+        pooled = _pool(cell, self.rate, self.sem, self.repeats, units * len(conditions))
+        return ConditionMeans(conditions, *(x.reshape(units, -1) for x in pooled))
+
+    def binned(self, edges: Floats) -> Floats:
+        """Each response as spikes/s in the bins between `edges`, in seconds from its onset."""
+        if self.session is None:
+            raise DataError("a fit to PSTHs needs spike times, or a table with a time column")
+        onsets, steps = self.conditions.numbers("onset"), self.session.steps(edges)
+        rates = np.empty((len(self.rate), len(edges) - 1))
+        for index, name in enumerate(self.units):
+            own = np.flatnonzero(self.unit == index)
+            times = self.session.steps(onsets[self.row[own]])[:, None] + steps
+            rates[own] = self.session.counts(name, times)
+        return np.asarray(rates / np.diff(edges))
 
 
-def window_rates(
-    recording: Recording,
-    units: Sequence[str],
-    presentations: pd.DataFrame,
-    window: tuple[float, float],
-) -> Floats:
-    """Units by presentations. A window ends early at a presentation's `USABLE_UNTIL`."""
-    onset, (start, stop) = presentations["onset"].to_numpy(), window
-    until = presentations[USABLE_UNTIL].to_numpy() if USABLE_UNTIL in presentations else np.inf
-    return recording.rates(units, onset, start, np.minimum(stop, until - onset))
+def spans(table: Table, window: Window | None) -> tuple[Floats, Floats]:
+    """When each count starts and stops. It ends early at a presentation's `USABLE_UNTIL`."""
+    onset = table.numbers("onset")
+    if not window:
+        offset = table.numbers("offset")
+        wanted = f"up to {LONGEST_RESPONSE} seconds after onset"
+        table.refuse("offset", ~plausible(offset - onset), wanted)
+        return onset, offset
+    start, stop = onset + window[0], onset + window[1]
+    if USABLE_UNTIL in table:
+        stop = np.minimum(stop, table.numbers(USABLE_UNTIL))
+        table.refuse(USABLE_UNTIL, stop <= start, "later than the start of the window")
+    return start, stop
+
+
+def plausible(seconds: Floats) -> NDArray[np.bool_]:
+    """Whether each of these could be the length of a response."""
+    return (seconds > 0) & (seconds <= LONGEST_RESPONSE)
+
+
+def distinct(frame: pd.DataFrame, sort: bool) -> tuple[NDArray[np.int_], pd.DataFrame]:
+    """Number the distinct rows. Sorted, they do not depend on the order of the file's rows."""
+    columns = list(frame.columns)
+    code = frame.groupby(columns, observed=True, dropna=False, sort=False).ngroup().to_numpy()
+    rows = frame.iloc[np.unique(code, return_index=True)[1]].reset_index(drop=True)
+    rows = rows.astype({name: str for name in columns if rows[name].dtype == "category"})
+    if sort:
+        rows = rows.sort_values(columns)
+        code = np.argsort(rows.index.to_numpy())[code]
+    return code.astype(np.int_), rows.reset_index(drop=True)
+
+
+def _pool(
+    cell: NDArray[np.int_], mean: Floats, sem: Floats, repeats: Floats, size: int
+) -> tuple[Floats, Floats, Floats]:
+    """Average the rows that one condition spans, by their repeats where those are known."""
+    weight = np.nan_to_num(repeats, nan=1.0)
+    total = np.bincount(cell, weight, size)
+    return (
+        ratio(np.bincount(cell, weight * mean, size), total),
+        ratio(np.sqrt(np.bincount(cell, (weight * sem) ** 2, size)), total),
+        np.where(total > 0, np.bincount(cell, repeats, size), np.nan),
+    )

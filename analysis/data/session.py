@@ -1,32 +1,107 @@
-"""Spike trains on one clock, and counts of them around events."""
+"""Spike trains on one clock, with a table of the cells and a table of what was shown."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from analysis.data.table import Table
 from analysis.errors import DataError
+from analysis.stats.descriptive import Floats
+
+_MICROSECOND = 1e-6
+_NOT_UNITS = ("interneuron", "neighbour")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Recording:
-    """A table of units, and each unit's sorted spikes in whole steps of `resolution` seconds.
+class Session:
+    """All that an analysis sees. Nothing in it says whether the spikes were simulated.
 
-    Times stay integers so that a spike on the edge of a bin always falls in the same one.
+    `cells` names each cell in a column ``unit``. `spikes` holds each one's sorted spikes in whole
+    steps of `resolution` seconds, so that a spike on the edge of a bin always falls in the same
+    one. `presentations` has an ``onset``, an ``offset`` and the columns of the conditions.
     """
 
-    units: pd.DataFrame
+    cells: pd.DataFrame
     spikes: Mapping[str, NDArray[np.int64]]
     resolution: float
+    presentations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    #: Why the recording was stopped early, if it was.
+    runaway: str | None = None
+    #: What an observer did, if there was one, by the names of its files.
+    behaviour: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    #: The response window, if the file that held the session states one.
+    window: tuple[float, float] | None = None
+    #: For a cell that was not held throughout, a start and a stop for each time that it was.
+    observed: Mapping[str, Floats] = field(default_factory=dict)
+    #: As in `Table`, for the presentations.
+    source: str = "the presentations"
+    decimal_comma: bool = False
+
+    @classmethod
+    def from_times(
+        cls,
+        trains: Mapping[str, ArrayLike],
+        presentations: pd.DataFrame | Table,
+        cells: pd.DataFrame | None = None,
+    ) -> "Session":
+        """From each cell's spike times in seconds, which are rounded to microseconds and sorted."""
+        spikes = {}
+        for name, train in trains.items():
+            seconds = np.asarray(train, dtype=float)
+            if not (np.abs(seconds) < 1e12).all():
+                raise DataError(f"unit {name} has a spike time that is not a number of seconds")
+            spikes[name] = np.sort(np.rint(seconds / _MICROSECOND).astype(np.int64))
+        if isinstance(presentations, pd.DataFrame):
+            presentations = Table.of(presentations, cls.source)
+        cells = pd.DataFrame({"unit": list(trains)}) if cells is None else cells
+        return cls(cells, spikes, _MICROSECOND).with_table(presentations)
 
     def __repr__(self) -> str:
-        return f"<Recording: {len(self.units)} units, {sum(map(len, self.spikes.values()))} spikes>"
+        return f"<Session: {len(self.cells)} cells, {len(self.presentations)} presentations>"
 
-    def names(self, kind: str) -> list[str]:
-        """The names of the units of one ``kind``."""
-        return list(self.units.loc[self.units["kind"] == kind, "unit"])
+    @property
+    def table(self) -> Table:
+        """The presentations, with their cells checked as they are read."""
+        return Table(self.presentations, self.source, self.decimal_comma)
+
+    def with_table(self, table: Table) -> "Session":
+        """The same spikes, with other presentations."""
+        frame, comma = table.frame, table.decimal_comma
+        return replace(self, presentations=frame, source=table.source, decimal_comma=comma)
+
+    @cached_property
+    def usable(self) -> pd.DataFrame:
+        """The presentations that were not excluded."""
+        return self.presentations[self.table.usable()]
+
+    @property
+    def units(self) -> list[str]:
+        """The cells that are analysed: all but interneurons and a read-out's neighbours."""
+        return list(self.cells["unit"][~self._column("kind", "").isin(_NOT_UNITS)])
+
+    def interneurons(self, pool: str) -> dict[int, list[str]]:
+        """The cells of the ``lateral`` or the ``local`` pool at each location."""
+        # Runs of version 0.1 have no column for the pool, and lateral pools alone.
+        own = (self._column("kind", "") == "interneuron") & (
+            self._column("pool", "lateral") == pool
+        )
+        pools = self.cells["unit"][own].groupby(self._column("location", 1), sort=False)
+        return {int(float(str(k))): list(names) for k, names in pools}
+
+    @property
+    def recording(self) -> SimpleNamespace:
+        """The spikes and the cells, under the names that they had in version 0.1."""
+        same = ("spikes", "resolution", "times", "steps", "align", "counts", "rates")
+        return SimpleNamespace(
+            units=self.cells,
+            names=lambda kind: list(self.cells["unit"][self.cells["kind"] == kind]),
+            **{name: getattr(self, name) for name in same},
+        )
 
     def times(self, unit: str) -> NDArray[np.float64]:
         """One unit's spike times in seconds."""
@@ -52,12 +127,15 @@ class Recording:
         return np.diff(np.searchsorted(self._train(unit), edges))
 
     def rates(
-        self, units: Sequence[str], onsets: ArrayLike, start: float, stop: ArrayLike
-    ) -> NDArray[np.float64]:
-        """Spikes/s in [start, stop) after each onset, as units by onsets. Stops may differ."""
-        zero, length = self.steps(onsets), np.round(np.subtract(stop, start), 9)
-        edges = np.column_stack([zero + self.steps(start), zero + self.steps(stop)])
+        self, units: Sequence[str], onsets: ArrayLike, start: ArrayLike, stop: ArrayLike
+    ) -> Floats:
+        """Spikes/s in [start, stop) after each onset, as units by onsets."""
+        ends = np.column_stack([np.add(onsets, start), np.add(onsets, stop)])
+        edges, length = self.steps(ends), np.round(np.diff(ends)[:, 0], 9)
         return np.asarray(np.array([self.counts(unit, edges)[:, 0] for unit in units]) / length)
+
+    def _column(self, name: str, default: object) -> pd.Series:
+        return self.cells[name] if name in self.cells else pd.Series(default, self.cells.index)
 
     def _train(self, unit: str) -> NDArray[np.int64]:
         if unit not in self.spikes:

@@ -17,6 +17,7 @@ from analysis.stats.descriptive import Floats
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _AWAY = ("away", "out", "0", "no", "false", "unattended")
+_NOT_EXCLUDED = ["", "0", "0.0", "false", "no", "none"]
 ATTEND_IN = ("in", "rf", "yes", "true", "attended")
 
 
@@ -128,6 +129,12 @@ class Table:
         yes, no = levels.isin(["1", "true", "yes"]), levels.isin(["0", "false", "no"])
         self.refuse(column, ~(yes | no), "0 or 1 (or no or yes)")
         return np.asarray(yes)
+
+    def usable(self) -> NDArray[np.bool_]:
+        """The rows that no column ``excluded`` marks."""
+        if "excluded" not in self:
+            return np.ones(len(self), dtype=bool)
+        return np.asarray(self.text("excluded", str.casefold).isin(_NOT_EXCLUDED))
 
     def loose_numbers(self, column: str, percent: bool = False) -> Floats:
         """Numbers, with NaN wherever a cell is not one."""

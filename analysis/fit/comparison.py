@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.data.means import Summary
-from analysis.data.samples import group
+from analysis.data import ConditionMeans, Responses
+from analysis.data.designs import RESPONSE_COLUMNS
 from analysis.errors import DataError
 from analysis.fit import criteria, resampling
 from analysis.fit.fitter import Fit, fit
+from analysis.fit.grouping import group
 from analysis.fit.problem import RateModel
-from analysis.io.extraction import RESPONSE_COLUMNS, Dataset
 
 DEFAULT_RESAMPLES = 200
 _BOOKKEEPING = ("trial", "presentation", "repeat", "excluded", "target", "distractor", "stim_away")
@@ -70,20 +70,18 @@ class Comparison:
         return table[[name for name in table.columns if name not in values] + list(values)]
 
 
-def compare(
-    data: Dataset, models: Sequence[RateModel], plan: Plan, notes: Sequence[str], source: str
-) -> Comparison:
+def fit_and_rank(data: Responses, models: Sequence[RateModel], plan: Plan) -> Comparison:
     """Fit every model before any resampling, so that a mistake shows early."""
     designs = list(dict.fromkeys(model.design for model in models))
     groups = {design: group(data, design, plan.by, plan.best) for design in designs}
-    fits = [fit(model, groups[model.design][1].summary, plan.weighted) for model in models]
+    fits = [fit(model, groups[model.design][1], plan.weighted) for model in models]
     labels = [groups[model.design][0] for model in models]
     tables = [one.table.copy() for one in fits]
     if clash := {name for table in tables for name in table.columns} & set(labels[0].columns):
         raise DataError(f"cannot split by {min(clash)}, which is also a column of the results")
     notes = [
-        *notes,
-        *_pooling(data, [sample.summary for _, sample in groups.values()], plan),
+        *data.notes,
+        *_pooling(data, [means for _, means in groups.values()], plan),
         *_few_repeats(fits),
         *(n for one in fits for n in one.problem.notes),
     ]
@@ -93,13 +91,13 @@ def compare(
             weights = criteria.information_weights(np.transpose([tables[k][name] for k in members]))
             for column, k in enumerate(members):
                 tables[k][f"{name}_weight"] = weights[:, column]
-    for design, (_, sample) in groups.items():
+    for design in designs:
         members = [k for k, model in enumerate(models) if model.design == design]
         # A model with a parameter for every condition only repeats the data.
         if plan.cross_validate and any(
             len(fits[k].problem.free) < len(fits[k].problem.points) for k in members
         ):
-            scores = resampling.cross_validate([fits[k] for k in members], sample, plan.seed)
+            scores = resampling.cross_validate([fits[k] for k in members], plan.seed)
             for k, score in zip(members, scores, strict=True):
                 tables[k] = tables[k].join(score)
         for k in members:
@@ -109,9 +107,7 @@ def compare(
                     f"{models[k].name} is slow, so it has intervals only with --bootstrap."
                 )
             elif resamples:
-                tables[k] = tables[k].join(
-                    resampling.intervals(fits[k], sample, resamples, plan.seed)
-                )
+                tables[k] = tables[k].join(resampling.intervals(fits[k], resamples, plan.seed))
 
     named = {one.model.name: one for one in fits}
     tests = [
@@ -122,7 +118,7 @@ def compare(
     ]
     rows = [own.join(_explain_gaps(table)) for own, table in zip(labels, tables, strict=True)]
     return Comparison(
-        source=source,
+        source=data.source,
         plan=plan,
         fits=pd.concat(rows, ignore_index=True),
         ranking=criteria.ranking(fits, tables),
@@ -167,12 +163,12 @@ def _few_repeats(fits: Sequence[Fit]) -> list[str]:
     return [note] if few else []
 
 
-def _pooling(data: Dataset, summaries: Sequence[Summary], plan: Plan) -> list[str]:
+def _pooling(data: Responses, grouped: Sequence[ConditionMeans], plan: Plan) -> list[str]:
     """Say which other factors were averaged over, since that may not be what was meant."""
     table = data.conditions
     notes = []
-    for summary in summaries:
-        used = [*summary.conditions.columns, *plan.by, plan.best or ""]
+    for means in grouped:
+        used = [*means.conditions.columns, *plan.by, plan.best or ""]
         used = [name for name in (*used, *RESPONSE_COLUMNS) if name in table]
         pooled = [
             name

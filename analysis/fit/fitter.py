@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.data.means import Summary, describe
+from analysis.data import ConditionMeans
+from analysis.data.means import describe
 from analysis.errors import DataError
 from analysis.fit.problem import Problem, RateModel
 from analysis.fit.solver import Solution, Solver, point_weights
@@ -26,7 +27,7 @@ class Fit:
 
     model: RateModel
     problem: Problem
-    data: Summary
+    data: ConditionMeans
     weighted: bool
     fitted: NDArray[np.int_]
     parameters: Floats
@@ -34,10 +35,19 @@ class Fit:
     predicted: Floats
     table: pd.DataFrame
 
+    def column(self, name: str) -> Floats:
+        """One number for each unit, NaN where it was not fitted."""
+        return np.asarray(self.table[name], dtype=float)
+
+    def with_inputs(self) -> Floats:
+        """The rates in every condition: the measured ones wherever they are the model's inputs."""
+        is_input = ~np.isin(range(len(self.data.conditions)), self.problem.points)
+        return np.where(is_input, self.data.mean, self.predicted)
+
 
 def fit(
     model: RateModel,
-    data: Summary,
+    data: ConditionMeans,
     weighted: bool | None = None,
     status: NDArray[np.str_] | None = None,
 ) -> Fit:
@@ -50,7 +60,8 @@ def fit(
         raise DataError(f"{model.name}: {error}") from None
     weighted = model.weighted if weighted is None else weighted
     weights, measured = point_weights(problem, data, weighted)
-    table = _screen(problem, data, weights)
+    of_all = Solver(problem, data, weights)
+    table = _screen(problem, data, weights, of_all)
     if status is None and (table["status"] == "missing_conditions").all():
         reason = table["detail"][0].removeprefix("it lacks ")
         raise DataError(f"{model.name}: the data lack the condition {reason}")
@@ -58,7 +69,7 @@ def fit(
         table["status"] = np.where(status == "ok", table["status"], status)
 
     tried = np.flatnonzero(table["status"] == "ok")
-    solver = Solver(problem, data.take(tried), weights[tried])
+    solver = Solver(problem, data.take(tried), weights[tried], of_all.context[tried])
     solution = solver.solve()
     good = (np.isfinite(solution.predicted) | (weights[tried] == 0)).all(axis=1)
     table.loc[tried[~good], ["status", "detail"]] = ["failed", "the model gave no finite rate"]
@@ -101,16 +112,17 @@ def reported(problem: Problem, parameters: Floats, context: Floats) -> dict[str,
         return values | (problem.report(parameters, context) if problem.report else {})
 
 
-def by_condition(problem: Problem, data: Summary, predicted: Floats) -> Floats:
+def by_condition(problem: Problem, data: ConditionMeans, predicted: Floats) -> Floats:
     """Put predictions under their conditions, averaging where one is predicted in several ways."""
     total = np.zeros((len(predicted), len(data.conditions)))
     np.add.at(total.T, problem.points, predicted.T)
     return ratio(total, np.bincount(problem.points, minlength=total.shape[1]))
 
 
-def _screen(problem: Problem, data: Summary, weights: Floats) -> pd.DataFrame:
+def _screen(
+    problem: Problem, data: ConditionMeans, weights: Floats, solver: Solver
+) -> pd.DataFrame:
     """Each unit's ``status``, and the ``detail`` of any reason not to fit it."""
-    solver = Solver(problem, data, weights)
     undefined = np.isnan(solver.predict(solver.starts()[:, 0])) & (weights > 0)
     inputs = data.conditions[:0] if problem.inputs is None else problem.inputs
     found = data.find(inputs)
@@ -140,7 +152,7 @@ def _screen(problem: Problem, data: Summary, weights: Floats) -> pd.DataFrame:
 def _columns(
     model: RateModel,
     problem: Problem,
-    data: Summary,
+    data: ConditionMeans,
     solver: Solver,
     solution: Solution,
     weights: Floats,
@@ -148,7 +160,7 @@ def _columns(
 ) -> tuple[dict[str, Any], pd.DataFrame]:
     at = problem.points
     conditions = data.conditions.iloc[at].reset_index(drop=True)
-    at_points = Summary(conditions, data.mean[:, at], data.sem[:, at], data.repeats[:, at])
+    at_points = ConditionMeans(conditions, data.mean[:, at], data.sem[:, at], data.repeats[:, at])
     goodness = model.goodness(at_points, solution.predicted, weights)
     points, free, cost = np.sum(weights > 0, axis=1), len(problem.free), solution.cost
     # With no measured variance, the noise is estimated from the residuals.

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from analysis.data import ConditionMeans
 from analysis.data.designs import Design
-from analysis.data.means import Summary
 from analysis.fit.goodness import Goodness, fraction_explained
 from analysis.stats.descriptive import Floats
 
@@ -31,7 +31,7 @@ class Free:
     period: float | None = None
 
 
-def _means(data: Summary) -> Floats:
+def _means(data: ConditionMeans) -> Floats:
     return data.mean
 
 
@@ -49,8 +49,8 @@ class Problem:
     free: Sequence[Free]
     points: NDArray[np.int_]
     predict: Callable[[Floats, Floats], Floats]
-    starts: ArrayLike | Callable[[Summary], Floats] = ((),)
-    context: Callable[[Summary], Floats] = _means
+    starts: ArrayLike | Callable[[ConditionMeans], Floats] = ((),)
+    context: Callable[[ConditionMeans], Floats] = _means
     inputs: pd.DataFrame | None = None
     report: Callable[[Floats, Floats], dict[str, Floats]] | None = None
     not_identified: Sequence[str] = ()
@@ -68,7 +68,7 @@ class RateModel:
     name: str
     summary: str
     design: Design
-    bind: Callable[[Summary], Problem]
+    bind: Callable[[ConditionMeans], Problem]
     weighted: bool = True
     goodness: Goodness = fraction_explained
     nested_in: Sequence[str] = ()

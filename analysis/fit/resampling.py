@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from analysis.data.means import stack
-from analysis.data.samples import Sample
 from analysis.fit.fitter import Fit, by_condition, reported
 from analysis.fit.solver import Solver, point_weights
 from analysis.stats.descriptive import Floats, mean_of_known, ratio, variance_of_known, wrap
@@ -15,7 +14,7 @@ SPLITS = 5
 _MEANS_AT_ONCE = 1_000_000
 
 
-def intervals(fit: Fit, sample: Sample, resamples: int, seed: int) -> pd.DataFrame:
+def intervals(fit: Fit, resamples: int, seed: int) -> pd.DataFrame:
     """95% percentile intervals of each reported parameter, as ``NAME_low`` and ``NAME_high``.
 
     The responses that a model takes as inputs are resampled too. Each refit starts from the
@@ -30,7 +29,7 @@ def intervals(fit: Fit, sample: Sample, resamples: int, seed: int) -> pd.DataFra
     draws: dict[str, list[Floats]] = {}
     for done in range(0, resamples, together):
         count = min(together, resamples - done)
-        data = stack([sample.resample(rng).take(units) for _ in range(count)])
+        data = stack([fit.data.resample(rng).take(units) for _ in range(count)])
         solver = Solver(problem, data, np.tile(weights[units], (count, 1)))
         found = solver.solve(np.tile(parameters, (count, 1))[:, None]).parameters
         for name, values in reported(problem, found, solver.context).items():
@@ -53,25 +52,25 @@ def intervals(fit: Fit, sample: Sample, resamples: int, seed: int) -> pd.DataFra
     return table
 
 
-def cross_validate(fits: Sequence[Fit], sample: Sample, seed: int) -> list[pd.DataFrame]:
+def cross_validate(fits: Sequence[Fit], seed: int) -> list[pd.DataFrame]:
     """Fit each model to half the presentations, and score it on the means of the other half.
 
-    All models see the same splits, and are scored, unweighted, on the conditions that they all
-    predict. The noise ceiling is the score that the true mean rates would be expected to get.
+    The fits must be of the same data. All see the same splits, and are scored, unweighted, on the
+    conditions that they all predict. The noise ceiling is the score that the true mean rates would
+    be expected to get.
     """
-    rng = np.random.default_rng(seed)
+    rng, whole = np.random.default_rng(seed), fits[0].data
     shared = np.all(
         [np.isin(range(len(f.data.conditions)), f.problem.points) for f in fits], axis=0
     )
     errors: list[list[Floats]] = [[] for _ in fits]
     totals, noises = [], []
     for _ in range(SPLITS):
-        halves = sample.halves(rng)
+        halves = whole.halves(rng)
         for train, test in (halves, halves[::-1]):
             scored = shared & ~np.isnan(train.mean) & ~np.isnan(test.mean)
             target = np.where(scored, test.mean, np.nan)
             totals.append(variance_of_known(target))
-            whole = sample.summary
             noise = whole.sem**2 * np.nan_to_num(ratio(whole.repeats, test.repeats), nan=2.0)
             noises.append(mean_of_known(np.where(scored, noise, np.nan)))
             for fit, own in zip(fits, errors, strict=True):

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analysis.data import Responses, Session
 from analysis.data.means import stack
-from analysis.data.pairs import SHAPE, PairResponses, condition_of
-from analysis.data.session import Recording
+from analysis.data.pairs import SHAPE, as_grid, pair_means
+from analysis.data.responses import Window
 from analysis.fit.fitter import fit
 from analysis.fit.problem import RateModel
 from analysis.measures.modulation import modulations
@@ -26,30 +27,20 @@ class SlidingFit:
     predicted: Floats
 
 
-def sliding_fit(
-    model: RateModel,
-    recording: Recording,
-    units: Sequence[str],
-    presentations: pd.DataFrame,
-    windows: Sequence[tuple[float, float]],
-) -> SlidingFit:
+def sliding_fit(model: RateModel, session: Session, windows: Sequence[Window]) -> SlidingFit:
     """Fit every window afresh, with the model's inputs measured in that same window.
 
     A unit that does not yet, or no longer, respond in a window is not fitted there.
     """
-    condition, onsets = condition_of(presentations), presentations["onset"]
-    parts = [
-        PairResponses.from_rates(units, condition, recording.rates(units, onsets, *window))
-        for window in windows
-    ]
-    stacked = stack([part.summary for part in parts])
+    units = session.units
+    stacked = stack([pair_means(Responses.of(session, window)) for window in windows])
     result = fit(model, stacked, status=screen(stacked))
-    changes = modulations(stacked.mean.reshape(-1, *SHAPE))
+    changes = modulations(as_grid(stacked.mean))
     table = result.table.assign(**{f"{name}_modulation": v for name, v in changes.items()})
-    table.insert(0, "unit", list(units) * len(windows))
+    table.insert(0, "unit", units * len(windows))
     start, stop = np.repeat(windows, len(units), axis=0).T
     table.insert(1, "window_start", start)
     table.insert(2, "window_stop", stop)
-    shape = (len(windows), *parts[0].mean.shape)
+    shape = (len(windows), len(units), *SHAPE)
     centres = np.mean(windows, axis=1)
     return SlidingFit(table, centres, stacked.mean.reshape(shape), result.predicted.reshape(shape))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans
 from analysis.fit import identifiability
 from analysis.fit.least_squares import jacobian, minimise
 from analysis.fit.problem import Problem
@@ -18,7 +18,7 @@ _UNDEFINED = 1e30  # The residual where a model gives no number.
 
 
 def point_weights(
-    problem: Problem, data: Summary, weighted: bool
+    problem: Problem, data: ConditionMeans, weighted: bool
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """The weight of each squared error, and for which units it rests on measured variance.
 
@@ -49,9 +49,15 @@ class Solution:
 
 
 class Solver:
-    """One problem on the data of many units."""
+    """One problem on the data of many units. Their `context` is worked out unless it is given."""
 
-    def __init__(self, problem: Problem, data: Summary, weights: Floats | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        data: ConditionMeans,
+        weights: Floats | None = None,
+        context: Floats | None = None,
+    ) -> None:
         if weights is None:
             weights = point_weights(problem, data, weighted=True)[0]
         self._problem, self._data = problem, data
@@ -62,7 +68,7 @@ class Solver:
         self._low = self._searched(np.array([free.low for free in problem.free]))
         self._high = self._searched(np.array([free.high for free in problem.free]))
         with np.errstate(all="ignore"):
-            self.context = problem.context(data)
+            self.context = problem.context(data) if context is None else context
 
     def starts(self) -> Floats:
         """The problem's own starts, as units by starts by parameters."""

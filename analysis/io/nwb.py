@@ -1,23 +1,23 @@
 """Reads the units and trials of an NWB file."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from analysis.data import Session
 from analysis.data.table import Table
 from analysis.errors import DataError, optional_module
-from analysis.io.extraction import Spikes
-from analysis.io.spike_table import recording_of
 
 #: Columns of the trials table in which a file can state its own response window.
 WINDOW_COLUMNS = ("response_start_time", "response_stop_time")
 MOST_SPIKES = 200_000_000
 
 
-def read_nwb(path: Path) -> Spikes:
+def read_nwb(path: Path) -> Session:
     """Each row of the trials table is a presentation, from ``start_time`` to ``stop_time``."""
     pynwb = optional_module("pynwb")
     if not path.is_file():
@@ -32,7 +32,7 @@ def read_nwb(path: Path) -> Spikes:
         raise DataError(f"{path} is not a readable NWB file: {error}") from None
 
 
-def _contents(path: Path, file: Any) -> Spikes:
+def _contents(path: Path, file: Any) -> Session:
     if file.units is None or "spike_times" not in file.units.colnames:
         raise DataError(f"{path} has no units table with spike times")
     if file.trials is None:
@@ -45,7 +45,7 @@ def _contents(path: Path, file: Any) -> Spikes:
     if not units["unit"].is_unique:
         raise DataError(f"{path} has two units with the same id")
     trains = {name: file.units["spike_times"][k] for k, name in enumerate(units["unit"])}
-    observed = None
+    observed = {}
     if "obs_intervals" in file.units.colnames:
         intervals = file.units["obs_intervals"]
         observed = {name: np.reshape(intervals[k], (-1, 2)) for k, name in enumerate(trains)}
@@ -62,7 +62,7 @@ def _contents(path: Path, file: Any) -> Spikes:
         )
         if (lags == lags[:, :1]).all():
             window = (float(lags[0, 0]), float(lags[1, 0]))
-    return Spikes(recording_of(trains, units), trials, window, observed)
+    return replace(Session.from_times(trains, trials, units), window=window, observed=observed)
 
 
 def _plain_columns(table: Any) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from analysis.data.session import Recording
+from analysis.data import Session
 
 BIN = 0.001
 
@@ -27,7 +27,7 @@ class Psth:
 
 
 def psth(
-    recording: Recording,
+    session: Session,
     units: Sequence[str],
     onsets: ArrayLike,
     condition: NDArray[np.int_],
@@ -41,11 +41,11 @@ def psth(
     """
     margin = int(np.ceil(4 * smoothing / BIN))
     edges = np.arange(round(span[0] / BIN) - margin, round(span[1] / BIN) + margin + 1) * BIN
-    steps, bins = recording.steps(edges), len(edges) - 1
+    steps, bins = session.steps(edges), len(edges) - 1
     repeats = np.bincount(condition)
     counts = np.empty((len(units), len(repeats), bins))
     for row, unit in enumerate(units):
-        event, lag = recording.align(unit, onsets, edges[0], edges[-1])
+        event, lag = session.align(unit, onsets, edges[0], edges[-1])
         cell = condition[event] * bins + np.searchsorted(steps, lag, side="right") - 1
         counts[row] = np.bincount(cell, minlength=counts[row].size).reshape(-1, bins)
     rate = counts / np.where(repeats > 0, repeats, np.nan)[:, None] / BIN

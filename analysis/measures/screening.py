@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans
 from analysis.stats.descriptive import anova_p
 
 #: A unit is silent if no condition's mean reaches this many spikes/s.
@@ -12,7 +12,7 @@ SILENT_RATE = 1.0
 RESPONSIVE_P = 0.01
 
 
-def screen(data: Summary) -> NDArray[np.str_]:
+def screen(data: ConditionMeans) -> NDArray[np.str_]:
     """``ok``, ``missing_conditions``, ``silent`` or ``unresponsive`` for each unit.
 
     With single presentations the ANOVA is undefined, and a unit has the benefit of the doubt.

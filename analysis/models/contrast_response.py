@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.data import designs
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, designs
 from analysis.errors import DataError
 from analysis.fit.goodness import squared_correlation
 from analysis.fit.problem import Free, Number, Problem, RateModel
@@ -60,7 +59,7 @@ def shared_curves(
     return Problem(free, points, predict, starts)
 
 
-def _bind(data: Summary) -> Problem:
+def _bind(data: ConditionMeans) -> Problem:
     contrast = data.conditions["contrast"].to_numpy()
     names = data.conditions.iloc[:, 0] if data.conditions.shape[1] > 1 else [""] * len(contrast)
     levels, curve = np.unique(np.array(names, dtype=str), return_inverse=True)

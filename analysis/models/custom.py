@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data import designs
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, designs
 from analysis.data.table import Table, column_name
 from analysis.errors import DataError
 from analysis.fit.problem import Free, Problem, RateModel
@@ -63,7 +62,7 @@ def custom_model(
         table.require(*map(column_name, wanted))
         return pd.DataFrame({name: _column(table, name) for name in map(column_name, wanted)})
 
-    def bind(data: Summary) -> Problem:
+    def bind(data: ConditionMeans) -> Problem:
         Table(data.conditions, f"the design {design}").require(*map(column_name, wanted))
         given = {key: data.conditions[column_name(key)].to_numpy() for key in wanted}
         size = len(data.conditions)

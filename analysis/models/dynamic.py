@@ -7,8 +7,7 @@ during a response. This model is the project's own way to put that question to P
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.data import designs
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, designs
 from analysis.errors import DataError
 from analysis.fit.problem import Free, Number, Problem, RateModel, columns
 from analysis.models.display import Display
@@ -38,7 +37,7 @@ def dynamic_normalization(
     return np.asarray(np.maximum(m + np.multiply(direct, weighted) / total, 0))
 
 
-def _bind(data: Summary) -> Problem:
+def _bind(data: ConditionMeans) -> Problem:
     display = Display.of(data.conditions)
     if not (display.shown > 1).any():
         raise DataError("the data hold no condition with two stimuli")

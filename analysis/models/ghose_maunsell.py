@@ -7,8 +7,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.data import designs
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, designs
 from analysis.errors import DataError
 from analysis.fit.goodness import normalized_error
 from analysis.fit.problem import Free, Number, Problem, RateModel, columns
@@ -34,7 +33,9 @@ _SHAPE = {"alpha": Free("alpha", 0.01, 10, log=True), "n": Free("n", 0.1, 50, lo
 _STARTS = {"alpha": (0.6,), "n": (0.5, 2, 8)}
 
 
-def _bind(fixed: Mapping[str, float], gains: Mapping[str, Sequence[str]], data: Summary) -> Problem:
+def _bind(
+    fixed: Mapping[str, float], gains: Mapping[str, Sequence[str]], data: ConditionMeans
+) -> Problem:
     """`gains` maps each kind of gain to the stimuli that it acts on: attended, unattended or both.
 
     Without gains, an attended stimulus brings its own attended response (equations 2-4).

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data import designs
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, designs
 from analysis.errors import DataError
 from analysis.fit.fitter import fit
 from analysis.fit.goodness import difference_explained
@@ -19,7 +18,7 @@ _KINDS = ("rmax", "c50", "n", "m")
 _EFFECTS = {"contrast-gain": "c50", "response-gain": "rmax", "additive-offset": "m"}
 
 
-def _bind(changed: str, data: Summary) -> Problem:
+def _bind(changed: str, data: ConditionMeans) -> Problem:
     """Equation 2 for both attention states, with one parameter free to differ."""
     attended = (data.conditions["attend"] != "away").to_numpy()
     if (data.find(data.conditions[attended].assign(attend="away")) < 0).all():
@@ -63,7 +62,7 @@ def classify_attention(
     mean = np.hstack(curves)
     states = np.repeat(["1", "away"], len(levels))
     conditions = pd.DataFrame({"attend": states, "contrast": np.tile(levels, 2)})
-    data = Summary(conditions, mean, mean * np.nan, mean * np.nan)
+    data = ConditionMeans(conditions, mean, mean * np.nan, mean * np.nan)
     shares = [fit(model, data).table["variance_explained"] for model in MODELS]
     table = pd.DataFrame(dict(zip(_EFFECTS, shares, strict=True)))
     best = table.fillna(0)

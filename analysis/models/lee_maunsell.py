@@ -7,8 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.data import designs
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, designs
 from analysis.errors import DataError
 from analysis.fit.goodness import squared_correlation
 from analysis.fit.problem import Free, Number, Problem, RateModel, columns
@@ -93,7 +92,7 @@ _RATIOS = _Form(
 )
 
 
-def _bind(form: _Form, data: Summary, force_curves: bool = False) -> Problem:
+def _bind(form: _Form, data: ConditionMeans, force_curves: bool = False) -> Problem:
     whole = Display.of(data.conditions)
     points = np.flatnonzero((whole.shown > 1) | whole.attended.any(axis=1))
     if not (whole.shown > 1).any():
@@ -108,7 +107,7 @@ def _bind(form: _Form, data: Summary, force_curves: bool = False) -> Problem:
     if form is _EXPONENTIAL and not several:
         form = _RATIOS
 
-    def context(sample: Summary) -> Floats:
+    def context(sample: ConditionMeans) -> Floats:
         """The single responses, then the highest contrast that each unit was shown."""
         shown = np.where(np.isnan(sample.mean), 0, whole.contrast.max(axis=1))
         return np.column_stack([source.rates(sample), shown.max(axis=1)])
@@ -162,7 +161,7 @@ def _one_triple(
     return {"alpha": plain / contrast, "beta": attended / plain, "s": s}
 
 
-def _model(suffix: str, summary: str, bind: Callable[[Summary], Problem]) -> RateModel:
+def _model(suffix: str, summary: str, bind: Callable[[ConditionMeans], Problem]) -> RateModel:
     return RateModel(
         f"lee-maunsell{suffix}", summary, designs.STIMULI, bind, True, squared_correlation
     )

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.data import designs
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, designs
 from analysis.fit.problem import Free, Problem, RateModel, columns
 from analysis.stats.descriptive import Floats
 
@@ -122,7 +121,7 @@ def _blur(image: Floats, widths: tuple[float, float]) -> Floats:
     return feature @ image @ space
 
 
-def _bind(data: Summary) -> Problem:
+def _bind(data: ConditionMeans) -> Problem:
     """The best-tuned cell, with stimuli of SD 5 at x = 100 and -100 and attention on one of them.
 
     Spatial attention leaves the grid separable, so that cell needs only sums over x.

@@ -7,8 +7,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.data import designs
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, designs
 from analysis.errors import DataError
 from analysis.fit.fitter import fit
 from analysis.fit.problem import Free, Number, Problem, RateModel, columns
@@ -44,7 +43,7 @@ def sanayei(
     return np.asarray(drive / np.maximum(SIGMA + (pool if normalized else 1 + alpha * c2), 1e-9))
 
 
-def _bind_free(additive: bool, normalized: bool, field: str, data: Summary) -> Problem:
+def _bind_free(additive: bool, normalized: bool, field: str, data: ConditionMeans) -> Problem:
     conditions = data.conditions
     bars = conditions[["orientation"]].dropna().drop_duplicates()
     if bars.empty:
@@ -94,7 +93,7 @@ def _bind_free(additive: bool, normalized: bool, field: str, data: Summary) -> P
     )
 
 
-def _bind_fixed(free_model: RateModel, data: Summary) -> Problem:
+def _bind_fixed(free_model: RateModel, data: ConditionMeans) -> Problem:
     """Beta is one value for all units: the mean of their free fits."""
     free = fit(free_model, data)
     beta = float(free.parameters[:, 1].mean()) if len(free.fitted) else 1.0

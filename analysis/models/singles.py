@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans
 from analysis.errors import DataError
 from analysis.fit.solver import Solver
 from analysis.models.contrast_response import hyperbolic_ratio, shared_curves
@@ -20,19 +20,19 @@ _FEWEST_CONTRASTS = 3
 class Singles:
     """``rates(data)`` gives the spontaneous rate, then each wanted response, from `inputs`."""
 
-    rates: Callable[[Summary], Floats]
+    rates: Callable[[ConditionMeans], Floats]
     inputs: pd.DataFrame
     notes: tuple[str, ...] = ()
 
 
-def measured(data: Summary, wanted: pd.DataFrame) -> Singles:
+def measured(data: ConditionMeans, wanted: pd.DataFrame) -> Singles:
     """Each response as it was recorded."""
     inputs = pd.concat([Display.of(wanted).blank(), wanted])
     found = data.find(inputs)
     return Singles(lambda sample: sample.means_at(found), inputs)
 
 
-def from_contrast_response(data: Summary, wanted: pd.DataFrame) -> Singles:
+def from_contrast_response(data: ConditionMeans, wanted: pd.DataFrame) -> Singles:
     """As in Lee & Maunsell (2009), who did not record single stimuli at every contrast.
 
     One hyperbolic ratio gives the shape: it is fitted to single stimuli if they span enough
@@ -67,7 +67,7 @@ def from_contrast_response(data: Summary, wanted: pd.DataFrame) -> Singles:
         here = anywhere[(display.stimulus[anywhere] == stimuli).all(axis=1)]
         anchors.append(max(here if len(here) else anywhere, key=lambda k: contrast[k]))
 
-    def rates(sample: Summary) -> Floats:
+    def rates(sample: ConditionMeans) -> Floats:
         n, _, c50 = Solver(shape, sample).solve().parameters[:, :3].T[..., None]
         m = sample.mean[:, [blank]]
         reach = hyperbolic_ratio(np.where(contrast > 0, contrast, 1)[anchors], 1, c50, n, 0)

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.data import designs
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, designs
 from analysis.errors import DataError
 from analysis.fit.problem import Free, Number, Problem, RateModel, columns
 from analysis.models.display import Display
@@ -25,7 +24,7 @@ def tuned_normalization(
     return np.asarray((strength * drive).sum(-1) / ((strength * suppression).sum(-1) + sigma))
 
 
-def _bind(data: Summary) -> Problem:
+def _bind(data: ConditionMeans) -> Problem:
     whole = Display.of(data.conditions)
     points = np.flatnonzero(whole.shown > 0)  # The equation has no spontaneous rate.
     display = whole.take(points)

@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import i0e
 
-from analysis.data import designs
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, designs
 from analysis.errors import DataError
 from analysis.fit.goodness import squared_correlation
 from analysis.fit.problem import Free, Number, Problem, RateModel, columns
@@ -36,13 +35,15 @@ def wrapped_gaussian(
     return np.asarray(baseline + amplitude * shape)
 
 
-def _angles(data: Summary) -> tuple[np.ndarray, Floats]:
+def _angles(data: ConditionMeans) -> tuple[np.ndarray, Floats]:
     angle = data.conditions.iloc[:, 0].to_numpy()
     points = np.flatnonzero(~np.isnan(angle))
     return points, angle[points]
 
 
-def _around_peak(data: Summary, points: np.ndarray, angle: Floats, rest: ArrayLike) -> Floats:
+def _around_peak(
+    data: ConditionMeans, points: np.ndarray, angle: Floats, rest: ArrayLike
+) -> Floats:
     """Starts that put the preferred angle, the first parameter, at each unit's best."""
     best = angle[np.nan_to_num(data.mean[:, points], nan=-1).argmax(axis=1)]
     starts = np.tile(np.insert(np.asarray(rest, dtype=float), 0, 0, axis=1), (len(data), 1, 1))
@@ -50,7 +51,7 @@ def _around_peak(data: Summary, points: np.ndarray, angle: Floats, rest: ArrayLi
     return starts
 
 
-def _bind_von_mises(data: Summary) -> Problem:
+def _bind_von_mises(data: ConditionMeans) -> Problem:
     """B is a spontaneous rate, so it is at least 0. The search is over the height above it."""
     points, direction = _angles(data)
 
@@ -77,11 +78,11 @@ def _bind_von_mises(data: Summary) -> Problem:
     )
 
 
-def _bind_wrapped_gaussian(data: Summary) -> Problem:
+def _bind_wrapped_gaussian(data: ConditionMeans) -> Problem:
     """As in the paper, baseline and peak stay within 20% of the least and greatest response."""
     points, orientation = _angles(data)
 
-    def extremes(sample: Summary) -> Floats:
+    def extremes(sample: ConditionMeans) -> Floats:
         mean = sample.mean[:, points]
         return np.column_stack([np.fmin.reduce(mean, axis=1), np.fmax.reduce(mean, axis=1)])
 
@@ -121,7 +122,7 @@ def _bind_wrapped_gaussian(data: Summary) -> Problem:
     )
 
 
-def _bind_attention(data: Summary) -> Problem:
+def _bind_attention(data: ConditionMeans) -> Problem:
     states = list(data.conditions["attend"])
     if len(states) < 2:
         raise DataError(f"it needs two attention states; the data hold only {states[0]}")

@@ -8,30 +8,28 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from analysis.data import Session
 from analysis.data.pairs import ATTEND
-from analysis.data.session import Recording
+from analysis.data.responses import Window
 from analysis.plots import style
 
 _PAIRS = (("preferred", "blank"), ("blank", "null"), ("preferred", "null"))
 _LETTERS = {"preferred": "P", "intermediate": "I", "null": "N"}
 
 
-def unit_raster(
-    recording: Recording, unit: str, presentations: pd.DataFrame, span: tuple[float, float]
-) -> Figure:
+def unit_raster(session: Session, unit: str, span: Window) -> Figure:
     """One unit's response to preferred, to null and to both, grouped by attention."""
     figure, axes = style.grid(1, len(_PAIRS), (10, 4.2), sharex=True, sharey=True)
     for ax, (first, second) in zip(axes[0], _PAIRS, strict=True):
-        shown = presentations[
-            (presentations["stim1"] == first) & (presentations["stim2"] == second)
-        ]
+        shown = session.usable
+        shown = shown[(shown["stim1"] == first) & (shown["stim2"] == second)]
         duration = (shown["offset"] - shown["onset"]).median()
         ax.axvspan(0, 1000 * duration, color=style.FAINT, alpha=0.6, linewidth=0)
         row = 1
         for attend, colour in zip(ATTEND, style.ATTENTION_COLOURS, strict=True):
             onsets = shown.loc[shown["attend"] == attend, "onset"]
-            event, lag = recording.align(unit, onsets, *span)
-            _marks(ax, 1000 * lag * recording.resolution, row + event, colour)
+            event, lag = session.align(unit, onsets, *span)
+            _marks(ax, 1000 * lag * session.resolution, row + event, colour)
             row += len(onsets)
         ax.set(xlim=np.multiply(span, 1000), ylim=(row, 0), xlabel=style.TIME)
         style.title(ax, f"Location 1: {first}, location 2: {second}")
@@ -40,57 +38,46 @@ def unit_raster(
     return figure
 
 
-def session_raster(
-    recording: Recording,
-    groups: Mapping[str, Sequence[str]],
-    presentations: pd.DataFrame,
-    span: tuple[float, float],
-) -> Figure:
+def session_raster(session: Session, groups: Mapping[str, Sequence[str]], span: Window) -> Figure:
     """The stimuli from ``span[0]`` to ``span[1]`` seconds, above each group of cells' spikes."""
     heights = [1.1, *(max(len(cells) / 32, 0.6) for cells in groups.values())]
     figure, axes = style.grid(
         len(heights), 1, (10, max(6.6, 0.65 * sum(heights))), sharex=True, height_ratios=heights
     )
-    shown = presentations[presentations["onset"].between(*span, inclusive="left")]
+    shown = session.presentations[session.presentations["onset"].between(*span, inclusive="left")]
     draw_stimuli(axes[0, 0], shown)
     for ax, (name, cells) in zip(axes[1:, 0], groups.items(), strict=True):
-        draw_cells(ax, recording, name, cells, span)
+        draw_cells(ax, session, name, cells, span)
     axes[-1, 0].set(xlim=span, xlabel="Time in the session (s)")
     style.attention_legend(figure)
     return figure
 
 
-def shaded_raster(
-    recording: Recording,
-    groups: Mapping[str, Sequence[str]],
-    presentations: pd.DataFrame,
-    span: tuple[float, float],
-) -> Figure:
+def shaded_raster(session: Session, groups: Mapping[str, Sequence[str]], span: Window) -> Figure:
     """Each group of cells' spikes, on bands that mark the presentations of any design."""
     heights = [np.clip(len(cells) / 32, 0.8, 3) for cells in groups.values()]
     figure, axes = style.grid(
         len(heights), 1, (10, max(5.5, 0.7 * sum(heights))), sharex=True, height_ratios=heights
     )
-    shown = presentations[(presentations["offset"] > span[0]) & (presentations["onset"] < span[1])]
+    shown = session.presentations
+    shown = shown[(shown["offset"] > span[0]) & (shown["onset"] < span[1])]
     colours = dict(zip(ATTEND, style.ATTENTION_COLOURS, strict=True))
     for ax, (name, cells) in zip(axes[:, 0], groups.items(), strict=True):
         for row in shown.to_dict("records"):
             colour = colours.get(row.get("attend", ""), style.DATA)
             ax.axvspan(row["onset"], row["offset"], color=colour, alpha=0.15, linewidth=0)
-        draw_cells(ax, recording, name, cells, span)
+        draw_cells(ax, session, name, cells, span)
     axes[-1, 0].set(xlim=span, xlabel="Time in the session (s)")
     if "attend" in shown:
         style.attention_legend(figure)
     return figure
 
 
-def draw_cells(
-    ax: Axes, recording: Recording, name: str, cells: Sequence[str], span: tuple[float, float]
-) -> None:
+def draw_cells(ax: Axes, session: Session, name: str, cells: Sequence[str], span: Window) -> None:
     """A row of spikes for each cell, on the session's clock."""
-    trains = [recording.align(cell, [0.0], *span)[1] for cell in cells]
+    trains = [session.align(cell, [0.0], *span)[1] for cell in cells]
     rows = np.repeat(np.arange(1, len(cells) + 1), [len(train) for train in trains])
-    _marks(ax, np.concatenate(trains) * recording.resolution, rows, "#333333", width=0.5)
+    _marks(ax, np.concatenate(trains) * session.resolution, rows, "#333333", width=0.5)
     ax.set(ylim=(len(cells) + 0.5, 0.5), ylabel=name)
 
 

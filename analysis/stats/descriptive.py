@@ -54,6 +54,12 @@ def wrap(angle: Floats, period: float) -> Floats:
     return (angle + period / 2) % period - period / 2
 
 
+def nearest_angle(options: ArrayLike, angles: ArrayLike, period: float) -> NDArray[np.int_]:
+    """For each of the `angles`, the index of the nearest of the `options` round the circle."""
+    apart = np.asarray(options, dtype=float) - np.asarray(angles, dtype=float)[:, None]
+    return np.asarray(np.abs(wrap(apart, period)).argmin(axis=1))
+
+
 def anova_p(mean: Floats, variance: Floats, repeats: Floats) -> Floats:
     """The p value of a one-way ANOVA, from each group's summary along the last axis."""
     total, groups = repeats.sum(-1), mean.shape[-1]

@@ -7,7 +7,6 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from circuit import cells
 from circuit.blueprint import Population
 from circuit.cells import soma
 from circuit.cells.draws import trait

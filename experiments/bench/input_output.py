@@ -12,9 +12,9 @@ from analysis.stats.descriptive import Floats, ratio
 from circuit.attention import SITES
 from circuit.drive import Drive, Stimulus
 from circuit.model import Circuit
-from circuit.simulation import Options, simulate
 from circuit.wiring import local_pools
 from circuit.wiring.parts import has_pools
+from experiments.bench import protocol
 from experiments.bench.protocol import Rows
 
 #: Shares of the afferents' highest rate.
@@ -117,13 +117,12 @@ def _curve(circuit: Circuit, scale: float, inputs: Floats, repeats: int, seed: i
     shown = np.tile(inputs, repeats)
     stimuli = [Stimulus(k, k + _SHOWN, 1, 0.0, float(x)) for k, x in enumerate(shown)]
     drive = Drive(len(shown), 2, stimuli, breaks=range(len(shown)))
-    activity = simulate(
-        circuit.replace({"inhibition.scale": scale}), drive, seed, Options(workers=1)
-    )
-    if activity.runaway:
+    rig = protocol.rig(circuit.replace({"inhibition.scale": scale}), seed)
+    session = rig.show(drive)
+    if rig.runaway:
         return np.full(len(inputs), np.inf)
-    units = activity.cells.query("kind == 'excitatory' and column == 0")["unit"]
-    times = np.concatenate([activity.spikes[unit] for unit in units]) * activity.dt
+    units = session.cells.query("kind == 'excitatory' and column == 0")["unit"]
+    times = np.concatenate([session.times(unit) for unit in units])
     counted = times[(times % 1 >= _SETTLED) & (times % 1 < _SHOWN)]
     counts = np.bincount(counted.astype(int), minlength=len(shown))
     return np.asarray(counts.reshape(repeats, -1).mean(axis=0) / len(units) / (_SHOWN - _SETTLED))

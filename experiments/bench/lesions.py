@@ -6,13 +6,21 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from analysis.data.pairs import ATTEND_1, AWAY, BLANK, NULL, PREFERRED, PairResponses, condition_of
+from analysis.data import Responses, Session
+from analysis.data.pairs import (
+    ATTEND_1,
+    AWAY,
+    BLANK,
+    NULL,
+    PREFERRED,
+    as_grid,
+    pair_means,
+)
 from analysis.measures.modulation import modulations, summation
 from analysis.stats.descriptive import Floats, ratio
 from circuit.model import Circuit
 from circuit.wiring.parts import has_pools
 from experiments.bench.protocol import Rows, pairs_session
-from experiments.core.rig import Session
 from experiments.studies.lee_maunsell_2010.published import WINDOWS
 
 INTACT = "intact"
@@ -65,10 +73,8 @@ def _measure(session: Session) -> dict[str, Floats]:
     shown = session.usable
 
     def mean(names: Sequence[str], suffix: str = "") -> Floats:
-        rates = session.recording.rates(names, shown["onset"], *WINDOWS[suffix]).mean(axis=0)
-        return np.asarray(
-            PairResponses.from_rates(["mean"], condition_of(shown), rates[None]).mean[0]
-        )
+        rates = session.rates(names, shown["onset"], *WINDOWS[suffix]).mean(axis=0)
+        return np.asarray(as_grid(pair_means(Responses.from_rates(shown, rates[None])).mean)[0])
 
     units = mean(session.units)
     found = {

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from analysis.data import Session
 from analysis.stats.inference import mean_interval
 from circuit.model import Circuit
 from circuit.simulation import Options
-from experiments.core.rig import Rig, Session
+from experiments.core.rig import Rig
 from experiments.studies.lee_maunsell_2010 import EXPERIMENT
 
 Rows = list[dict[str, object]]

@@ -5,16 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from analysis.data import designs
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, Responses, Session, designs
 from analysis.fit.fitter import fit
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import quartiles
 from circuit.model import Circuit
 from experiments.bench import protocol
 from experiments.bench.protocol import Rows
-from experiments.core import fits, states
-from experiments.core.rig import Session
+from experiments.core import states
 from experiments.studies import lee_maunsell_2010, sanayei_2015
 from experiments.studies.ghose_maunsell_2008.published import ATTENTION
 from experiments.studies.lee_maunsell_2010.published import VARIANCE_EXPLAINED
@@ -61,7 +59,7 @@ def run_pairs(circuit: Circuit, site: str, repeats: int, seed: int) -> dict[str,
             count,
             ["attend", "stim1", "stim2"],
         )
-        explained = fits.column(fit(MODELS["lee-maunsell"], summary), "variance_explained")
+        explained = fit(MODELS["lee-maunsell"], summary).column("variance_explained")
         fitted = {
             ACCEPTED: explained >= VARIANCE_EXPLAINED[1],
             REJECTED: explained < VARIANCE_EXPLAINED[1],
@@ -106,10 +104,10 @@ def _first(
     window: tuple[float, float],
     count: int,
     columns: Sequence[str],
-) -> Summary:
+) -> ConditionMeans:
     """The session as it stood after `count` repeats of each condition."""
     shown: pd.DataFrame = session.usable.groupby(list(columns)).head(count)
-    return fits.grouped(session, design, window, shown).summary
+    return Responses.of(session, window, shown).means(design)
 
 
 def _rows(analysis: str, site: str, repeats: int, effect: float, won: Mapping[str, int]) -> Rows:

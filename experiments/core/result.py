@@ -1,16 +1,19 @@
 """What every experiment provides."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from analysis.data import Session
+from analysis.fit.fitter import Fit
 from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
-from experiments.core.rig import Rig, Session
+from experiments.core.rig import Rig
 from experiments.core.scorecard import Target
 
 
@@ -122,3 +125,14 @@ def _rebuilt(name: str, definition: Mapping[str, Any] | None) -> Experiment[Any]
 def with_defaults(defaults: Mapping[Parameter, float], changes: Mapping[str, object]) -> Settings:
     """A task's parameters."""
     return Settings(defaults, {**{p.name: value for p, value in defaults.items()}, **changes})
+
+
+def fit_table(units: Sequence[str], fits: Iterable[Fit]) -> pd.DataFrame:
+    """A row for each unit and model."""
+    names = pd.DataFrame({"unit": units})
+    return pd.concat([names.join(fit.table) for fit in fits], ignore_index=True)
+
+
+def by_unit(units: Sequence[str], measures: Mapping[str, ArrayLike]) -> pd.DataFrame:
+    """The measures that have a value for each unit."""
+    return pd.DataFrame({"unit": units, **{k: v for k, v in measures.items() if np.ndim(v)}})

@@ -1,13 +1,12 @@
-"""The bench on which an experiment records: one wired circuit, and one clock."""
+"""What an experiment records with: one wired circuit, and one clock."""
 
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from analysis.data.session import Recording
+from analysis.data import Session
 from circuit.drive import Drive
 from circuit.engine.activity import Activity
 from circuit.model import Circuit
@@ -21,39 +20,6 @@ class Schedule:
 
     presentations: pd.DataFrame
     drive: Drive
-
-
-@dataclass(frozen=True)
-class Session:
-    """All that an analysis sees. `runaway` says why a recording was stopped early, if it was.
-
-    `behaviour` holds what an observer did, if there was one, by the names of its files.
-    """
-
-    recording: Recording
-    presentations: pd.DataFrame
-    runaway: str | None = None
-    behaviour: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-
-    @property
-    def usable(self) -> pd.DataFrame:
-        """The presentations that were not excluded."""
-        return self.presentations[self.presentations["excluded"] == ""]
-
-    @property
-    def units(self) -> list[str]:
-        """The recorded excitatory units."""
-        return self.recording.names("excitatory")
-
-    def interneurons(self, pool: str) -> dict[int, list[str]]:
-        """The cells of the ``lateral`` or the ``local`` pool at each location."""
-        cells = self.recording.units
-        cells = cells[cells["kind"] == "interneuron"]
-        # Runs of version 0.1 have no such column, and lateral pools alone.
-        cells = cells[cells.reindex(columns=["pool"], fill_value="lateral")["pool"] == pool]
-        return {
-            int(k): list(cells["unit"][cells["location"] == k]) for k in cells["location"].unique()
-        }
 
 
 class Rig:
@@ -80,15 +46,34 @@ class Rig:
         """Why the last drive was stopped, if it was. Nothing more should then be shown."""
         return self._stretches[-1].runaway
 
-    def show(self, drive: Drive, stage: str = "Simulating") -> Recording:
+    @property
+    def duration(self) -> float:
+        """The seconds simulated so far."""
+        return self._stretches[-1].duration
+
+    @property
+    def backend(self) -> str:
+        """The name of Brian2's back end."""
+        return self._stretches[-1].backend
+
+    @property
+    def traces(self) -> dict[str, pd.DataFrame]:
+        """The voltages and conductances so far, of the cells that the options name."""
+        parts = [part.traces for part in self._stretches]
+        return {
+            cell: pd.concat([part[cell] for part in parts if cell in part], ignore_index=True)
+            for cell in parts[0]
+        }
+
+    def show(self, drive: Drive, stage: str = "Simulating") -> Session:
         """Simulate a drive that starts where the last one ended, and give its spikes alone."""
         self._stretches.append(found := self._simulate(drive, stage))
-        return Recording(found.cells, found.spikes, found.dt)
+        return Session(found.cells, found.spikes, found.dt)
 
-    def practise(self, drive: Drive) -> Recording | None:
+    def practise(self, drive: Drive) -> Session | None:
         """Simulate on a clock of its own, and keep nothing. None if the circuit ran away."""
         found = self._simulate(replace(drive, clock="practice"), "Practising")
-        return None if found.runaway else Recording(found.cells, found.spikes, found.dt)
+        return None if found.runaway else Session(found.cells, found.spikes, found.dt)
 
     def _simulate(self, drive: Drive, stage: str) -> Activity:
         def progress(name: str, done: float, total: float | None) -> None:
@@ -115,30 +100,16 @@ class Rig:
         }
         self._stretches[-1] = replace(last, spikes=kept)
 
-    @property
-    def activity(self) -> Activity:
-        """Everything simulated so far."""
-        if len(parts := self._stretches) > 1:
-            spikes = {
-                cell: np.concatenate([part.spikes[cell] for part in parts])
-                for cell in parts[0].spikes
-            }
-            traces = {
-                cell: pd.concat(
-                    [part.traces[cell] for part in parts if cell in part.traces], ignore_index=True
-                )
-                for cell in parts[0].traces
-            }
-            self._stretches = [replace(parts[-1], spikes=spikes, traces=traces)]
-        return self._stretches[0]
-
     def session(self, presentations: pd.DataFrame, **behaviour: pd.DataFrame) -> Session:
         """Everything recorded so far, with the table of what was shown."""
-        activity = self.activity
-        if activity.runaway:
-            presentations, behaviour = presentations[presentations["onset"] < activity.duration], {}
-        recording = Recording(activity.cells, activity.spikes, activity.dt)
-        return Session(recording, presentations, activity.runaway, behaviour)
+        last = self._stretches[-1]
+        if len(parts := self._stretches) > 1:
+            spikes = {c: np.concatenate([part.spikes[c] for part in parts]) for c in last.spikes}
+            last = replace(last, spikes=spikes, traces=self.traces)
+            self._stretches = [last]  # So that the spikes are not held twice.
+        if last.runaway:
+            presentations, behaviour = presentations[presentations["onset"] < last.duration], {}
+        return Session(last.cells, last.spikes, last.dt, presentations, last.runaway, behaviour)
 
     def record(self, schedule: Schedule) -> Session:
         """A whole session of one drive."""

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from analysis.data import Session
 from circuit.layout import Layout
 from circuit.model import Circuit
 from circuit.parameters import Settings
 from experiments.core.result import Answer, Experiment, Result
-from experiments.core.rig import Session
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -99,8 +99,8 @@ class Run:
     @property
     def units(self) -> pd.DataFrame:
         """Every recorded cell, interneurons included, with the properties drawn for it."""
-        return self.session.recording.units
+        return self.session.cells
 
     def spike_times(self, unit: str) -> NDArray[np.float64]:
         """One cell's spikes, in seconds on the clock of `presentations`."""
-        return self.session.recording.times(unit)
+        return self.session.times(unit)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans
 from analysis.measures.screening import SILENT_RATE, screen
 from experiments.core.result import Answer, Result
 from experiments.core.scorecard import ROLES, ranged
@@ -33,7 +33,7 @@ _FAILURES = {
 }
 
 
-def of(summary: Summary, responsive: float = 0.5) -> str:
+def of(summary: ConditionMeans, responsive: float = 0.5) -> str:
     """``ok`` if at least that share of the units responds, or else the commoner reason."""
     status = screen(summary)
     if (status == "missing_conditions").any():

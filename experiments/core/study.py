@@ -14,12 +14,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, Session
 from analysis.errors import DataError
 from analysis.plots import rasters
 from experiments.core import states
 from experiments.core.result import Answer, Panel, R, ReportTable, Result
-from experiments.core.rig import Session
 from experiments.core.scorecard import Target, scorecard
 
 RASTER_SECONDS = 6.0
@@ -49,7 +48,7 @@ class Study(Generic[R]):
     targets: Sequence[Target]
     conditions: int
     responses: Callable[[Session], pd.DataFrame]
-    summarise: Callable[[Session], Summary]
+    summarise: Callable[[Session], ConditionMeans]
     measure: Callable[[Session], Mapping[str, ArrayLike]]
     analyse: Callable[[Session], R]
     answer: Callable[[R], Answer]
@@ -115,7 +114,7 @@ def session_raster(result: Result, start: float | None = None) -> Figure:
         start = max(session.usable["onset"].min() - 0.5, 0) if len(session.usable) else 0.0
     groups = {name: cells[:_MOST_ROWS] for name, cells in cell_groups(session).items()}
     span = (start, start + RASTER_SECONDS)
-    return rasters.shaded_raster(session.recording, groups, session.presentations, span)
+    return rasters.shaded_raster(session, groups, span)
 
 
 def cell_groups(session: Session) -> dict[str, list[str]]:

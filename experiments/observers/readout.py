@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.data.session import Recording
+from analysis.data import Session
 from analysis.errors import DataError
 from analysis.stats.descriptive import Floats
 
@@ -58,9 +58,9 @@ def _rooted(counts: Counts) -> Counts:
     return np.asarray(np.sign(counts) * np.sqrt(np.abs(counts)))
 
 
-def audible(recording: Recording) -> list[str]:
+def audible(session: Session) -> list[str]:
     """The cells that a read-out hears: every excitatory unit, recorded or not."""
-    cells = recording.units
+    cells = session.cells
     return list(cells.loc[cells["kind"] != "interneuron", "unit"])
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from analysis.data.designs import KNOWN_COLUMNS, is_known_column
 from analysis.data.table import column_name
-from analysis.io.extraction import KNOWN_COLUMNS, is_known_column
 from circuit.attention import SITE
 from circuit.errors import unknown_name
 from circuit.model import Circuit

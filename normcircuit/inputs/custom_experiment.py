@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.data.responses import LONGEST_RESPONSE
 from analysis.data.table import Table, column_name
-from analysis.io.extraction import LONGEST_RESPONSE
 from analysis.io.tabular import read_table
 from circuit.errors import unknown_name
 from circuit.files import preset_names, read_text

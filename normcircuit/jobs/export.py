@@ -157,7 +157,7 @@ def _units(pynwb: Any, run: Run) -> Any:
         name="units",
         description="Simulated cells, with the properties that were drawn for each.",
         columns=[times, index, *_columns(pynwb, cells)],
-        resolution=run.session.recording.resolution,
+        resolution=run.session.resolution,
     )
 
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.data import Responses
 from analysis.data.table import column_name
-from analysis.fit import comparison
-from analysis.fit.comparison import Comparison, Plan
+from analysis.fit.comparison import Comparison, Plan, fit_and_rank
 from circuit.errors import unknown_name
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs.lookup import Models, find_models
-from normcircuit.jobs.read import Responses, Source, read
+from normcircuit.jobs.read import Source, read
 
 _WEIGHTINGS = {"paper": None, "variance": True, "none": False}
 
@@ -64,7 +64,7 @@ def compare_models(
     if "unit" in (*plan.by, plan.best):
         raise UsageError("units are always fitted separately; split by another column")
     responses = data if isinstance(data, Responses) else read(data)
-    return comparison.compare(responses.dataset, chosen, plan, responses.notes, responses.source)
+    return fit_and_rank(responses, chosen, plan)
 
 
 def fit(data: Responses | Source, models: Models = "lee-maunsell", **options: Any) -> pd.DataFrame:

@@ -2,21 +2,16 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
+from analysis.data import Responses, Session
+from analysis.data.designs import KNOWN_COLUMNS, is_known_column
+from analysis.data.responses import LONGEST_RESPONSE
 from analysis.data.table import Table, column_name
-from analysis.io.extraction import (
-    KNOWN_COLUMNS,
-    LONGEST_RESPONSE,
-    Dataset,
-    Spikes,
-    from_spikes,
-    from_table,
-    is_known_column,
-)
+from analysis.io.extraction import from_session, from_table
 from analysis.io.filters import Filter
 from analysis.io.nwb import read_nwb
 from analysis.io.spike_table import read_spike_table
@@ -27,18 +22,6 @@ from normcircuit.store import runs
 
 TableSource = pd.DataFrame | str | os.PathLike[str]
 Source = Run | TableSource
-
-
-@dataclass(frozen=True, repr=False)
-class Responses:
-    """Responses ready to fit, with `notes` on how they were read from `source`."""
-
-    source: str
-    dataset: Dataset
-    notes: Sequence[str]
-
-    def __repr__(self) -> str:
-        return f"<Responses: {len(self.dataset.rate)} of {len(self.dataset.units)} units>"
 
 
 def read(
@@ -106,38 +89,38 @@ def read(
             source, own_trials = source.responses, False
 
     if isinstance(source, Run):
-        spikes = _of_run(source, names)
+        session = _of_run(source, names)
     elif own_trials and not isinstance(source, pd.DataFrame):
-        spikes = read_nwb(Path(source))
-        spikes = replace(spikes, window=None) if "onset" in names else spikes
+        session = read_nwb(Path(source))
+        session = replace(session, window=None) if "onset" in names else session
     elif presentations is not None:
         own = {ours: theirs for ours, theirs in names.items() if ours in ("unit", "time")}
-        spikes = Spikes(read_spike_table(table(source, sheet).aliased(own)), table(presentations))
-        if own.get("unit", "") in spikes.presentations:
-            spikes = replace(
-                spikes, presentations=spikes.presentations.aliased({"unit": own["unit"]})
-            )
+        trains, shown = read_spike_table(table(source, sheet).aliased(own)), table(presentations)
+        if own.get("unit", "") in shown:
+            shown = shown.aliased({"unit": own["unit"]})
+        session = Session.from_times(trains, shown)
         names = {ours: theirs for ours, theirs in names.items() if ours not in own}
     else:
         rows = table(source, sheet).aliased(names)
         _check_rates(rows, names, window, duration)
-        return Responses(
-            title, from_table(rows, filters, duration, notes, _measure(rows, names)), notes
-        )
+        found = from_table(rows, filters, duration, notes, _measure(rows, names))
+        return replace(found, source=title, notes=notes)
     if duration is not None or names.keys() & {"rate", "mean", "count", "unit"}:
         raise UsageError("with spikes, rates come from the window, and units from the recording")
-    spikes = replace(spikes, presentations=spikes.presentations.aliased(names))
-    return Responses(title, from_spikes(spikes, filters, window, notes), notes)
+    found = from_session(session.with_table(session.table.aliased(names)), filters, window, notes)
+    return replace(found, source=title, notes=notes)
 
 
-def _of_run(run: Run, names: dict[str, str]) -> Spikes:
+def _of_run(run: Run, names: dict[str, str]) -> Session:
     """A run's columns of rates, such as ``rate_late``, stand for their windows."""
     windows, column = run.experiment.windows, names.pop("rate", "rate")
     if column not in windows:
         raise UsageError(f"a run's rates are {', '.join(windows)}; got {column!r}")
     _require_whole(run)
     shown = run.presentations.set_axis(run.presentations.index + 2)
-    return Spikes(run.session.recording, Table.of(shown, "presentations.csv"), windows[column])
+    return replace(run.session, window=windows[column]).with_table(
+        Table.of(shown, "presentations.csv")
+    )
 
 
 def _require_whole(run: Run) -> None:

@@ -121,9 +121,9 @@ class Request:
             seed=self.seed,
             repeats=self.repeats,
             session=session,
-            traces=rig.activity.traces,
-            duration=rig.activity.duration,
-            backend=rig.activity.backend,
+            traces=rig.traces,
+            duration=rig.duration,
+            backend=rig.backend,
             versions=library_versions(),
         )
 

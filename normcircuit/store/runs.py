@@ -1,6 +1,7 @@
 """The stored form of a run: what is needed to redo its analysis without simulating."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,6 @@ import pandas as pd
 from analysis.io.spike_file import read_spikes, write_spikes
 from circuit.model import Circuit
 from experiments.core.result import Experiment
-from experiments.core.rig import Session
 from experiments.core.run import Run
 from experiments.studies import EXPERIMENTS
 from normcircuit.errors import UsageError
@@ -44,7 +44,7 @@ _BEHAVIOUR = {
 
 def write_session(run: Run, folder: Path) -> None:
     """Write the spikes, units, presentations, behaviour and traces."""
-    write_spikes(run.session.recording, folder / "spikes.npz")
+    write_spikes(run.session, folder / "spikes.npz")
     write_table(run.units, folder / "units.csv")
     write_table(run.presentations, folder / "presentations.csv")
     (folder / "circuit.toml").write_text(run.circuit.to_toml(), encoding="utf-8")
@@ -129,7 +129,7 @@ def read_run(folder: Path) -> Run:
                 f"{folder / 'presentations.csv'} has onsets outside the {manifest['duration']} s "
                 "that were simulated; times are in seconds"
             )
-        recording = read_spikes(folder / "spikes.npz", units)
+        spikes = read_spikes(folder / "spikes.npz", units)
         return Run(
             experiment=experiment,
             circuit=Circuit(
@@ -140,11 +140,16 @@ def read_run(folder: Path) -> Run:
             task=experiment.task({**absent, **manifest["task"]}),
             seed=manifest["seed"],
             repeats=manifest["repeats"],
-            session=Session(recording, presentations, manifest["runaway"], behaviour),
+            session=replace(
+                spikes,
+                presentations=presentations,
+                runaway=manifest["runaway"],
+                behaviour=behaviour,
+            ),
             traces={
                 cell: _read_table(folder / "traces" / f"{cell}.csv", "time")
                 for cell in manifest["traces"]
-                if cell in recording.spikes
+                if cell in spikes.spikes
             },
             duration=float(manifest["duration"]),
             backend=manifest["backend"],

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
 import normcircuit as nc
+from analysis.data import Session
 from analysis.data.pairs import condition_of
-from analysis.data.session import Recording
 from analysis.fit.sliding import sliding_fit
 from analysis.models.lee_maunsell import MODEL
 from analysis.models.registry import MODELS
@@ -154,7 +154,9 @@ def test_sliding_windows_find_when_attention_starts(paper_rates, as_table):
     before, after = paper_rates(1.35, 0.29, 1, 0.05), paper_rates(*MONKEYS)
     per_ms = np.repeat(np.c_[before.ravel(), after.ravel()][condition_of(shown)], 100, axis=1)
     steps = np.flatnonzero(np.random.default_rng(0).random(per_ms.size) < per_ms.ravel() / 1000)
-    recording = Recording(pd.DataFrame({"unit": ["a"]}), {"a": steps}, 0.001)
-    table = sliding_fit(MODEL, recording, ["a"], shown, [(0, 0.1), (0.1, 0.2)]).table
+    session = Session(
+        pd.DataFrame({"unit": ["a"]}), {"a": steps}, 0.001, shown.drop(columns="unit")
+    )
+    table = sliding_fit(MODEL, session, [(0, 0.1), (0.1, 0.2)]).table
     assert list(table["window_start"]) == [0, 0.1]
     assert list(table["attended_weight"]) == pytest.approx([1, 3.08], rel=0.1)

@@ -96,7 +96,7 @@ def test_a_workbook_gives_the_clean_result(tmp_path):
     book.save(tmp_path / "two.xlsx")
     with pytest.raises(nc.DataError, match=r"--sheet.*MT, V4"):
         nc.read(tmp_path / "two.xlsx")
-    assert len(nc.read(tmp_path / "two.xlsx", sheet="MT").dataset.rate) == len(ROWS) - 1
+    assert len(nc.read(tmp_path / "two.xlsx", sheet="MT").rate) == len(ROWS) - 1
 
 
 def test_another_code_page_is_announced_and_can_be_named(tmp_path):
@@ -201,9 +201,9 @@ def test_spike_times_are_counted_in_half_open_windows():
     shown = pd.DataFrame({"onset": [0.1, 1.1, 2.1, 3.1], "attend": [1, 1, 0, 0]})
     shown["offset"] = shown["onset"] + 0.2
     spikes = pd.DataFrame({"unit": "a", "time": [1.3, 0.1, 0.2, 1.15, 2.25, 3.35]})
-    rates = nc.read(spikes, presentations=shown).dataset.rate
+    rates = nc.read(spikes, presentations=shown).rate
     np.testing.assert_allclose(rates, [10, 5, 5, 0])
-    late = nc.read(spikes, presentations=shown, window=(0.1, 0.35)).dataset.rate
+    late = nc.read(spikes, presentations=shown, window=(0.1, 0.35)).rate
     np.testing.assert_allclose(late, [4, 4, 4, 4])
     with pytest.raises(nc.DataError, match="both times in seconds"):
         nc.read(spikes.assign(time=1000 * spikes["time"]), presentations=shown)

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import normcircuit as nc
-from analysis.data.session import Recording
-from experiments.core.rig import Rig, Session
+from analysis.data import Session
+from experiments.core.rig import Rig
 from experiments.studies.canonical import EXPERIMENT, schedule
 
 UNITS = [f"u{k}" for k in range(24)]
@@ -33,7 +33,7 @@ def poisson_session(circuit, response, preferred=0.0, repeats=30):
         )
         spikes[unit] = np.sort((times * 1e4).astype(np.int64))
     cells = pd.DataFrame({"unit": UNITS, "kind": "excitatory", "preferred_direction": directions})
-    return Session(Recording(cells, spikes, 1e-4), shown.assign(afferent_drive=first))
+    return Session(cells, spikes, 1e-4, shown.assign(afferent_drive=first))
 
 
 def normalizing(drive, contrast, surround):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 import normcircuit as nc
-from analysis.data.session import Recording
+from analysis.data import Session
 from analysis.stats.signal_detection import d_prime, fit_psychometric
 from experiments.observers import readout
 from experiments.observers.monkey import play
@@ -35,7 +35,7 @@ def poisson(shown, gain):
         f"u{k}": np.flatnonzero(rng.random(len(rate)) < (raised if k % 2 else rate))
         for k in range(12)
     }
-    return Recording(pd.DataFrame({"unit": list(spikes), "kind": "excitatory"}), spikes, 0.001)
+    return Session(pd.DataFrame({"unit": list(spikes), "kind": "excitatory"}), spikes, 0.001)
 
 
 @pytest.fixture(scope="module")
@@ -47,37 +47,37 @@ def practice():
 
 @pytest.fixture(scope="module")
 def trained(practice):
-    recording = poisson(practice, 4)
-    monkey = Monkey.train(readout.RidgeReadout, TASK, recording, practice)
+    heard = poisson(practice, 4)
+    monkey = Monkey.train(readout.RidgeReadout, TASK, heard, practice)
     cues = practice[play.CUE].drop_duplicates().head(6)
-    return monkey, recording, cues, monkey.watch(recording, cues)
+    return monkey, heard, cues, monkey.watch(heard, cues)
 
 
 @settings(max_examples=15)
 @given(moment=st.integers(200, 25_000), seed=st.integers(0, 99))
 def test_later_spikes_cannot_change_earlier_evidence(trained, moment, seed):
-    monkey, recording, cues, before = trained
+    monkey, heard, cues, before = trained
     later = np.flatnonzero(np.random.default_rng(seed).random(9000) < 0.3) + moment
-    spikes = {unit: np.r_[train[train < moment], later] for unit, train in recording.spikes.items()}
-    after = monkey.watch(replace(recording, spikes=spikes), cues)
+    spikes = {unit: np.r_[train[train < moment], later] for unit, train in heard.spikes.items()}
+    after = monkey.watch(replace(heard, spikes=spikes), cues)
     past = before["time"] <= moment / 1000
     np.testing.assert_allclose(after["evidence"][past], before["evidence"][past], atol=0.0011)
     assert not np.allclose(after["evidence"][~past], before["evidence"][~past], atol=0.1)
 
 
 def test_the_read_out_finds_the_units_that_carry_the_signal_and_ignores_interneurons(trained):
-    monkey, recording, *_ = trained
+    monkey, heard, *_ = trained
     weights = monkey.skills["1"].readout.weights
     assert weights[1::2].min() > np.abs(weights[::2]).max()
-    units = recording.units.assign(kind=["interneuron", "neighbour", *["excitatory"] * 10])
-    assert readout.audible(replace(recording, units=units)) == list(units["unit"][1:])
+    units = heard.cells.assign(kind=["interneuron", "neighbour", *["excitatory"] * 10])
+    assert readout.audible(replace(heard, cells=units)) == list(units["unit"][1:])
 
 
 def test_with_no_signal_the_monkey_never_answers(practice):
-    recording = poisson(practice, 1)
-    monkey = Monkey.train(readout.RidgeReadout, TASK, recording, practice)
+    heard = poisson(practice, 1)
+    monkey = Monkey.train(readout.RidgeReadout, TASK, heard, practice)
     assert not monkey.table()["signal"].any()
-    assert (monkey.watch(recording, practice[play.CUE].drop_duplicates())["evidence"] < 1).all()
+    assert (monkey.watch(heard, practice[play.CUE].drop_duplicates())["evidence"] < 1).all()
 
 
 def test_a_read_out_that_looks_at_other_moments_is_refused(practice):

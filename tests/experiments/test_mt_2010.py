@@ -164,7 +164,7 @@ def test_the_switch_varies_between_units_because_their_normalization_is_tuned(mt
 
 def test_halving_the_step_changes_little(mt, intact):
     default, fine = intact, quiet(mt, {"simulation.dt": mt["simulation.dt"] / 2})
-    assert fine.session.recording.resolution == default.session.recording.resolution / 2
+    assert fine.session.resolution == default.session.resolution / 2
     # The two runs have other noise, so each stimulus pair is averaged over units and attention.
     rates = [r.responses.groupby(["stim1", "stim2"])["rate"].mean() for r in (fine, default)]
     np.testing.assert_allclose(*rates, rtol=0.05)
@@ -213,9 +213,9 @@ def test_the_monkeys_trials_are_stored_reported_and_exported(default, tmp_path):
     back = nc.load_run(tmp_path / "run")
     pd.testing.assert_frame_equal(back.trials, default.trials)
     pd.testing.assert_frame_equal(back.scorecard, default.scorecard)
-    recording = back.session.recording  # Spikes are most of an export's time, and tested elsewhere.
-    few = replace(recording, spikes={cell: train[:5] for cell, train in recording.spikes.items()})
-    thin = replace(back, session=replace(back.session, recording=few))
+    # Spikes are most of an export's time, and tested elsewhere.
+    few = {cell: train[:5] for cell, train in back.session.spikes.items()}
+    thin = replace(back, session=replace(back.session, spikes=few))
     with pynwb.NWBHDF5IO(nc.export_nwb(thin, tmp_path / "run.nwb")) as io:
         file = io.read()
         assert list(file.intervals["behavioural_trials"]["outcome"][:]) == list(

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans
 from experiments.core import states
 from experiments.core.scorecard import ROLES, Target, scorecard
 from experiments.studies import EXPERIMENTS
@@ -90,7 +90,7 @@ def test_a_v1_cell_with_no_effects_passes_table_1_but_not_the_scorecard():
     )
     curve = 15 + 23 * 0.5 ** ((conditions["orientation"].to_numpy() / 24) ** 2)
     mean = np.outer(np.linspace(0.9, 1.1, 5), curve)
-    tuning = Tuning.of(Summary(conditions, mean, 0 * mean + 1, 0 * mean + 20), mean)
+    tuning = Tuning.of(ConditionMeans(conditions, mean, 0 * mean + 1, 0 * mean + 20), mean)
     card = scorecard(v1.TARGETS, tuning.measures()).set_index("measure")
     assert card.loc[v1.LEVELS, "within"].all()
     assert not card.loc[v1.KEY, "within"].any()

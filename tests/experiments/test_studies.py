@@ -88,11 +88,8 @@ def test_the_fit_command_repeats_a_studys_own_fits(name, model, where):
 @pytest.mark.parametrize("name", REPEATS)
 def test_a_silent_circuit_is_reported_and_not_fitted(name):
     run = study(name)
-    recording = run.session.recording
-    silent = replace(
-        recording, spikes={cell: train[:0] for cell, train in recording.spikes.items()}
-    )
-    run = replace(run, session=replace(run.session, recording=silent))
+    silent = {cell: train[:0] for cell, train in run.session.spikes.items()}
+    run = replace(run, session=replace(run.session, spikes=silent))
     assert set(run.fits["status"]) == {run.state} == {"silent"}
     assert run.scorecard["simulated"].isna().all()
     assert [panel.name for panel in run.experiment.panels(run.result)] == ["session_raster"]

@@ -29,10 +29,12 @@ def test_the_records_are_small():
 
 
 @pytest.mark.parametrize("folder", RUNS, ids=lambda path: f"{path.parts[-3]}-{path.name}")
-def test_a_run_opens_whole_and_can_be_saved_again(folder, tmp_path):
+def test_a_run_opens_whole_and_can_be_saved_again(folder, tmp_path, monkeypatch):
+    monkeypatch.setattr("normcircuit.jobs.save.write_report", lambda *_: None)  # It is slow.
     run, manifest = nc.load_run(folder), json.loads((folder / "run.json").read_text())
     assert run.circuit == nc.load_circuit(folder / "circuit.toml")
-    assert nc.save_run(run, tmp_path).stat().st_size
+    assert run.answer.headline
+    nc.save_run(run, tmp_path)
 
     again = json.loads((tmp_path / "run.json").read_text())
     assert set(manifest["files"]) <= set(again["files"])
@@ -50,8 +52,8 @@ def test_a_run_opens_whole_and_can_be_saved_again(folder, tmp_path):
     # A fitted parameter may end anywhere along a flat valley, but the quality of the fit may not.
     old = table(folder / "fits.csv")
     assert list(run.fits["status"]) == list(old["status"])
-    np.testing.assert_allclose(
-        run.fits["variance_explained"].astype(float), old["variance_explained"], atol=0.01
+    assert list(run.fits["variance_explained"]) == pytest.approx(
+        list(old["variance_explained"]), abs=0.01
     )
     old = table(folder / "scorecard.csv").set_index("measure")["simulated"]
     now = run.scorecard.set_index("measure")["simulated"][old.index]

@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from analysis.data import Session
 from analysis.stats.descriptive import Floats, ratio
 from analysis.stats.signal_detection import Psychometric, d_prime, fit_psychometric, roc_area
-from experiments.core.rig import Session
 from experiments.core.scorecard import OURS, Target
 from experiments.observers.monkey import decision
 from experiments.tasks.speed_change.schedule import IN_FIELD, could_change
@@ -154,8 +154,8 @@ class Behaviour:
 
         A response is first taken relative to the same stimuli unchanged, and to its size of change.
         """
-        recording, usable = self.session.recording, self.session.usable
-        cells = recording.units.query("kind != 'interneuron' and field == 1")
+        session, usable = self.session, self.session.usable
+        cells = session.cells.query("kind != 'interneuron' and field == 1")
         slots = self.slots.query("kind == 'target' and attend != 'away'")
         slots = slots.merge(self.trials[["trial", "outcome"]])
         slots = slots[slots["trial_end"] >= slots["onset"] + DETECT_WINDOW[1]]
@@ -165,7 +165,7 @@ class Behaviour:
             keys = [c for c in ("attend", "stim1", "stim2", "contrast1", "contrast2") if c in slots]
             plain, changed = (
                 pd.DataFrame(
-                    recording.rates(list(cells["unit"]), rows["onset"], *DETECT_WINDOW).T,
+                    session.rates(list(cells["unit"]), rows["onset"], *DETECT_WINDOW).T,
                     pd.MultiIndex.from_frame(rows[keys]),
                 )
                 for rows in (usable, slots)

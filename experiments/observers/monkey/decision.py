@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.data.session import Recording
+from analysis.data import Session
 from analysis.stats.descriptive import Floats
 from analysis.stats.signal_detection import roc_area
 from circuit.parameters import Settings
@@ -42,14 +42,14 @@ def moments(cues: pd.DataFrame, memory: int) -> tuple[NDArray[np.int_], NDArray[
     return STEP * (np.repeat(first, number) + within), np.repeat(cues["trial"].to_numpy(), number)
 
 
-def recent(recording: Recording, times: NDArray[np.int_], memory: int) -> Counts:
+def recent(session: Session, times: NDArray[np.int_], memory: int) -> Counts:
     """Moments by units: the spikes of the last `memory` milliseconds, before each of the times."""
-    ends, starts = (recording.steps(t / 1000) for t in (times, times - memory))
+    ends, starts = (session.steps(t / 1000) for t in (times, times - memory))
     edges, index = np.unique([starts, ends], return_inverse=True)
-    index, units = index.reshape(2, -1), readout.audible(recording)
+    index, units = index.reshape(2, -1), readout.audible(session)
     counts = np.empty((len(units), len(times)), dtype=np.float32)
     for row, unit in enumerate(units):
-        before = np.searchsorted(recording.spikes[unit], edges)
+        before = np.searchsorted(session.spikes[unit], edges)
         counts[row] = before[index[1]] - before[index[0]]
     return counts.T
 
@@ -84,22 +84,22 @@ class Monkey:
 
     @classmethod
     def train(
-        cls, make: Maker, task: Settings, recording: Recording, practice: pd.DataFrame
+        cls, make: Maker, task: Settings, session: Session, practice: pd.DataFrame
     ) -> "Monkey":
         """Learn each cue's read-out and criterion from the practice presentations."""
         memory = task.count("task.readout_window")
         skills = {
-            str(cue): _learn(make, recording, shown, memory)
+            str(cue): _learn(make, session, shown, memory)
             for cue, shown in practice.groupby("attend")
         }
         return cls(skills, memory)
 
-    def watch(self, recording: Recording, cues: pd.DataFrame) -> pd.DataFrame:
+    def watch(self, session: Session, cues: pd.DataFrame) -> pd.DataFrame:
         """The ``evidence`` at each moment. `cues` says only when and where each trial was cued."""
         parts = []
         for cue, own in cues.groupby("attend"):
             skill, (times, trial) = self.skills[str(cue)], moments(own, self.memory)
-            found = readout.evidence(skill.readout, recent(recording, times, self.memory))
+            found = readout.evidence(skill.readout, recent(session, times, self.memory))
             scaled = (found - skill.zero) / (skill.criterion - skill.zero)
             parts.append(
                 pd.DataFrame({"trial": trial, "time": times / 1000, "evidence": scaled.round(3)})
@@ -112,9 +112,9 @@ class Monkey:
         return pd.DataFrame(rows, columns=["attend", "roc_area", "signal"])
 
 
-def _learn(make: Maker, recording: Recording, shown: pd.DataFrame, memory: int) -> Skill:
+def _learn(make: Maker, session: Session, shown: pd.DataFrame, memory: int) -> Skill:
     times, trial = moments(shown.drop_duplicates("trial"), memory)
-    counts, onsets = recent(recording, times, memory), milliseconds(shown["onset"])
+    counts, onsets = recent(session, times, memory), milliseconds(shown["onset"])
     target, distractor = shown["target"].to_numpy(), (shown["distractor"] != "").to_numpy()
     changes = np.r_[-_FADED, onsets[target]]
     since = times - changes[np.searchsorted(changes, times, "right") - 1]

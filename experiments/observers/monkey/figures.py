@@ -35,7 +35,7 @@ def trial(behaviour: Behaviour, number: int | None = None) -> Figure:
         )
     row = trials.loc[[number]].to_dict("records")[0]
     span = (row["start"], row["stop"] + 0.1)
-    cells = session.recording.units.query("kind != 'interneuron'")
+    cells = session.cells.query("kind != 'interneuron'")
     cells = cells[cells["field"] == (1 if row["attend"] in IN_FIELD else 2)].sort_values(
         "preferred_direction"
     )
@@ -55,7 +55,7 @@ def trial(behaviour: Behaviour, number: int | None = None) -> Figure:
         axes[0, 0], f"Trial {number}, attend {row['attend']}: {row['outcome'].replace('_', ' ')}"
     )
     for ax, (name, units) in zip(axes[1:-1, 0], groups.items(), strict=True):
-        rasters.draw_cells(ax, session.recording, name, units, (row["start"], row["stop"]))
+        rasters.draw_cells(ax, session, name, units, (row["start"], row["stop"]))
     last, seen = axes[-1, 0], session.behaviour["evidence"]
     seen = seen[seen["trial"] == number]
     last.plot(seen["time"], seen["evidence"], color=style.DATA, label="decision variable")

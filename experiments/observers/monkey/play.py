@@ -10,9 +10,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from analysis.data import Session
 from circuit.parameters import Settings
 from circuit.seeds import stream
-from experiments.core.rig import Rig, Session
+from experiments.core.rig import Rig
 from experiments.observers.monkey.decision import Monkey
 from experiments.tasks.speed_change import settings as t
 from experiments.tasks.speed_change.schedule import TaskDesign, add_practice, add_trials, to_drive
@@ -38,8 +39,8 @@ def play(
     apart = timeline.another()
     add_practice(apart, design, task, stream(rig.seed, "practice"))
     practice = apart.table()
-    recording = rig.practise(to_drive(practice, rig.period, far=True))
-    monkey = recording and Monkey.train(rig.readout, task, recording, practice)
+    spikes = rig.practise(to_drive(practice, rig.period, far=True))
+    monkey = spikes and Monkey.train(rig.readout, task, spikes, practice)
 
     shown: list[pd.DataFrame] = []
     wanted, trials, evidence = design.each(repeats), [], []
@@ -47,11 +48,11 @@ def play(
         add_trials(timeline, design, task, wanted, rng)
         planned = timeline.table()
         stage = "Making up for saccades" if round_ else "Simulating"
-        recording = rig.show(to_drive(planned, rig.period, far=True), stage)
+        spikes = rig.show(to_drive(planned, rig.period, far=True), stage)
         if rig.runaway or not monkey:
             return rig.session(pd.concat([*shown, planned], ignore_index=True))
         scored = planned[planned["excluded"] != "instruction"]
-        watched = monkey.watch(recording, scored[CUE].drop_duplicates())
+        watched = monkey.watch(spikes, scored[CUE].drop_duplicates())
         trials.append(outcomes(scored, watched, task.si("task.motor_delay")))
         ends = trials[-1].set_index("trial")["saccade"].dropna()
         rig.erase(

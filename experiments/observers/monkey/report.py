@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from analysis.data import Session
 from analysis.errors import DataError
 from experiments.core.result import Answer, Experiment, Panel, ReportTable, Result
-from experiments.core.rig import Session
 from experiments.core.scorecard import scorecard
 from experiments.core.study import Plot
 from experiments.observers.monkey import figures

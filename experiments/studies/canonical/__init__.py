@@ -26,7 +26,7 @@ EXPERIMENT: Experiment[results.SignsResult] = Experiment(
     **Study(
         targets=published.TARGETS,
         conditions=len(schedule.FLASHES),
-        responses=results.responses,
+        responses=lambda session: results.responses(session).table(results._CONDITIONS),
         summarise=results.summarise,
         measure=results.measure,
         analyse=results.analyse,

@@ -84,7 +84,7 @@ def tuning(result: SignsResult) -> Figure:
     """Tuning curves at two contrasts, turned so that every unit prefers 0."""
     battery, middle = result.battery, TUNING_STEPS // 2
     curves, step = battery.mean("tuning"), battery.period / TUNING_STEPS
-    preferred = result.session.recording.units.set_index("unit")["preferred_direction"]
+    preferred = result.session.cells.set_index("unit")["preferred_direction"]
     shifts = np.rint(preferred[battery.units].to_numpy() / step).astype(int)
     turned = np.array([np.roll(c, middle - k, axis=1) for c, k in zip(curves, shifts, strict=True)])
     angles = (np.arange(TUNING_STEPS + 1) - middle) * step

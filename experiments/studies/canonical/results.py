@@ -8,15 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data.means import Summary
-from analysis.data.responses import response_table
+from analysis.data import ConditionMeans, Responses, Session, designs
 from analysis.fit.fitter import fit
 from analysis.measures import signatures, variability
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio, variance_of_known
-from experiments.core import fits
-from experiments.core.result import Result
-from experiments.core.rig import Session
+from experiments.core.result import Result, by_unit, fit_table
 from experiments.core.scorecard import Target, scorecard
 from experiments.studies.canonical import published, samples
 from experiments.studies.canonical.samples import Samples
@@ -159,35 +156,29 @@ def verdict(target: Target, value: float, low: float, high: float) -> str:
     return "present" if target.within(low) and target.within(high) else "unclear"
 
 
-def responses(session: Session) -> pd.DataFrame:
+def responses(session: Session) -> Responses:
     """Each unit's flashes at its own angle, without the one that has a surround."""
     shown = session.usable.query("part == 'flash' and surround_contrast == 0")
     shown = shown.rename(columns={"preferred_contrast": "contrast1", "null_contrast": "contrast2"})
     shown = shown.assign(stim1="preferred", stim2="null")
     groups = samples.angles(session) or {np.nan: session.units}
     parts = [
-        response_table(
-            session.recording,
-            units,
-            shown[shown["angle"] == angle],
-            _CONDITIONS,
-            {"rate": published.WINDOW},
-        )
+        Responses.of(session, published.WINDOW, shown[shown["angle"] == angle], units)
         for angle, units in groups.items()
     ]
-    return pd.concat(parts, ignore_index=True)
+    return Responses.join(parts)
 
 
-def summarise(session: Session) -> Summary:
+def summarise(session: Session) -> ConditionMeans:
     """Each unit's mean for each flash. It has no condition if the session is not whole."""
     conditions = pd.DataFrame(FLASHES)
     if not samples.is_whole(session):
-        return Summary(conditions[:0], *np.empty((3, 0, 0)))
+        return ConditionMeans(conditions[:0], *np.empty((3, 0, 0)))
     rates = [samples.flash_rates(session, *group) for group in samples.angles(session).items()]
     repeats = np.concatenate([np.full(r.shape[:2], float(r.shape[2])) for r in rates])
     variance = np.concatenate([variance_of_known(r, lost=1) for r in rates])
     mean = np.concatenate([r.mean(axis=-1) for r in rates])
-    return Summary(conditions, mean, np.sqrt(variance / repeats), repeats)
+    return ConditionMeans(conditions, mean, np.sqrt(variance / repeats), repeats)
 
 
 def measure(session: Session) -> Mapping[str, ArrayLike]:
@@ -197,7 +188,7 @@ def measure(session: Session) -> Mapping[str, ArrayLike]:
 
 def analyse(session: Session) -> SignsResult:
     """Measure every excitatory unit; none is dropped. The fit is for reference, and not scored."""
-    battery, table = Battery.of(session), responses(session)
+    battery, flashes = Battery.of(session), responses(session)
     values = battery.measures()
     card = scorecard(published.TARGETS, values)
     estimates = card.set_index("measure")["simulated"]
@@ -211,9 +202,9 @@ def analyse(session: Session) -> SignsResult:
             rows.append((sign, target.measure, *found, verdict(target, *found), repeats))
     columns = ["sign", "measure", "effect", "effect_low", "effect_high", "verdict", "repeats"]
     tables = {
-        "responses": table,
-        "fits": fits.fit_table(battery.units, [fit(MODELS[MODEL], fits.summary_of(table))]),
-        "measures": fits.by_unit(battery.units, values),
+        "responses": flashes.table(_CONDITIONS),
+        "fits": fit_table(battery.units, [fit(MODELS[MODEL], flashes.means(designs.STIMULI))]),
+        "measures": by_unit(battery.units, values),
         "signs": pd.DataFrame(rows, columns=columns),
         "scorecard": card,
     }

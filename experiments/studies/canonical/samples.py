@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.data.session import Recording
+from analysis.data import Session
 from analysis.measures.psth import psth
-from analysis.stats.descriptive import Floats, wrap
-from experiments.core.rig import Session
+from analysis.stats.descriptive import Floats, nearest_angle
 from experiments.studies.canonical import published
 from experiments.studies.canonical.schedule import (
     FLASHES,
@@ -57,9 +56,9 @@ def angles(session: Session) -> dict[float, list[str]]:
     options = np.unique(shown["angle"])
     if not len(options):
         return {}
-    preferred = session.recording.units.set_index("unit")["preferred_direction"][session.units]
-    apart = wrap(options - preferred.to_numpy()[:, None], shown["period"].iloc[0])
-    nearest = pd.Series(session.units).groupby(options[np.abs(apart).argmin(axis=1)])
+    preferred = session.cells.set_index("unit")["preferred_direction"][session.units]
+    index = nearest_angle(options, preferred, shown["period"].iloc[0])
+    nearest = pd.Series(session.units).groupby(options[index])
     return {float(str(angle)): list(units) for angle, units in nearest}
 
 
@@ -75,12 +74,12 @@ def flash_rates(session: Session, angle: float, units: Sequence[str]) -> Floats:
     usable = session.usable
     shown = usable[(usable["part"] == "flash") & (usable["angle"] == angle)].groupby(_CONTRASTS)
     onsets = _onsets([shown.get_group(tuple(flash)) for flash in FLASHES])
-    return _rates(session.recording, units, onsets)
+    return _rates(session, units, onsets)
 
 
 def collect(session: Session) -> tuple[Floats, list[Samples]]:
     """The times of the PSTH, and the samples of each group of units."""
-    recording, usable = session.recording, session.usable
+    usable = session.usable
     tuning = usable[usable["part"] == "tuning"].groupby(["preferred_contrast", "angle"])
     curves = (len(TUNING_CONTRASTS), TUNING_STEPS)
     whole = len(tuning) == np.prod(curves)
@@ -91,18 +90,18 @@ def collect(session: Session) -> tuple[Floats, list[Samples]]:
         held = own[own["part"] == "steady"].groupby(["preferred_contrast", "attend"])
         steady = _onsets([held.get_group(state) for state in STATES.values()])
         starts = np.arange(*published.STEADY, published.BIN)
-        bins = _rates(recording, units, steady[:, None] + starts[:, None], (0, published.BIN))
+        bins = _rates(session, units, steady[:, None] + starts[:, None], (0, published.BIN))
         driven = steady[list(STATES).index("driven")]
         course = psth(
-            recording, units, driven, np.arange(len(driven)), PSTH_SPAN, published.SMOOTHING
+            session, units, driven, np.arange(len(driven)), PSTH_SPAN, published.SMOOTHING
         )
         found.append(
             Samples(
                 units,
                 flash_rates(session, angle, units),
-                _rates(recording, units, around.reshape(*curves, around.shape[-1])),
+                _rates(session, units, around.reshape(*curves, around.shape[-1])),
                 np.rint(bins * published.BIN),
-                np.array([_interval_sums(recording, unit, steady) for unit in units]),
+                np.array([_interval_sums(session, unit, steady) for unit in units]),
                 course.rate.mean(axis=0).T,
             )
         )
@@ -116,16 +115,16 @@ def _onsets(conditions: Sequence[pd.DataFrame]) -> Floats:
 
 
 def _rates(
-    recording: Recording,
+    session: Session,
     units: Sequence[str],
     onsets: NDArray[np.floating],
     window: tuple[float, float] = published.WINDOW,
 ) -> Floats:
-    return recording.rates(units, onsets.ravel(), *window).reshape(len(units), *onsets.shape)
+    return session.rates(units, onsets.ravel(), *window).reshape(len(units), *onsets.shape)
 
 
-def _interval_sums(recording: Recording, unit: str, onsets: Floats) -> Floats:
-    event, lag = recording.align(unit, onsets.ravel(), *published.STEADY)
+def _interval_sums(session: Session, unit: str, onsets: Floats) -> Floats:
+    event, lag = session.align(unit, onsets.ravel(), *published.STEADY)
     within = np.diff(event) == 0
     intervals = np.diff(lag)[within].astype(float)
     sums = [np.bincount(event[1:][within], intervals**k, onsets.size) for k in range(3)]

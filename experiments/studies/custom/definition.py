@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.data.responses import LONGEST_RESPONSE
 from analysis.data.table import ATTEND_IN, Table, attended, label
 from analysis.errors import DataError
-from analysis.io.extraction import LONGEST_RESPONSE
 
 SURROUND = "surround"
 NAMED_DIRECTIONS = ("preferred", "intermediate", "null")

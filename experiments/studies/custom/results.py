@@ -10,9 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from analysis.data.means import Summary
-from analysis.data.responses import response_table, window_rates
-from analysis.data.samples import trials_of
+from analysis.data import ConditionMeans, Responses, Session
 from analysis.data.table import Table
 from analysis.errors import DataError
 from analysis.fit.fitter import fit
@@ -21,9 +19,7 @@ from analysis.measures.psth import psth
 from analysis.models.registry import MODELS
 from analysis.plots import style
 from analysis.stats.descriptive import quartiles
-from experiments.core import fits
-from experiments.core.result import Answer, Experiment, Result, with_defaults
-from experiments.core.rig import Session
+from experiments.core.result import Answer, Experiment, Result, fit_table, with_defaults
 from experiments.core.scorecard import Target, scorecard
 from experiments.core.study import Plot, Study
 from experiments.studies.custom import schedule
@@ -49,16 +45,10 @@ class Recipe:
 
     def responses(self, session: Session) -> pd.DataFrame:
         columns = session.presentations.columns.drop([*timeline.FIRST, *timeline.LAST])
-        windows = {"rate": self.definition.window}
-        return response_table(
-            session.recording, session.units, session.usable, list(columns), windows
-        )
+        return Responses.of(session, self.definition.window).table(list(columns))
 
-    def summarise(self, session: Session) -> Summary:
-        rates = window_rates(
-            session.recording, session.units, session.usable, self.definition.window
-        )
-        return trials_of(session.usable[["condition"]], rates).summary
+    def summarise(self, session: Session) -> ConditionMeans:
+        return Responses.of(session, self.definition.window).means(["condition"])
 
     def measure(self, session: Session) -> Mapping[str, ArrayLike]:
         summary = self.summarise(session)
@@ -70,7 +60,7 @@ class Recipe:
         arrays = {"n": summary.repeats, "mean": summary.mean, "sem": summary.sem}
         conditions = pd.DataFrame({"unit": units}).merge(summary.conditions, how="cross")
         fitted = [
-            fit(m, fits.grouped(session, m.design, self.definition.window).summary)
+            fit(m, Responses.of(session, self.definition.window).means(m.design))
             for m in self.models
         ]
         empty = pd.DataFrame(
@@ -81,7 +71,7 @@ class Recipe:
             "conditions": conditions.assign(
                 **{name: values.ravel() for name, values in arrays.items()}
             ),
-            "fits": fits.fit_table(units, fitted) if fitted else empty,
+            "fits": fit_table(units, fitted) if fitted else empty,
             "scorecard": scorecard(self.targets, self.measure(session)),
         }
         return Result(session, "ok", tables)
@@ -112,7 +102,7 @@ class Recipe:
         lengths = (shown["offset"] - shown["onset"]).groupby(shown["condition"]).max()
         code = pd.Index(names).get_indexer(pd.Index(shown["condition"]))
         span = (-0.05, max(lengths.max(), self.definition.window[1]) + 0.1)
-        found = psth(session.recording, session.units, shown["onset"], code, span, _SMOOTHING)
+        found = psth(session, session.units, shown["onset"], code, span, _SMOOTHING)
         across = min(len(names), 4)
         rows = -(-len(names) // across)
         figure, axes = style.grid(rows, across, (10, 1.9 * rows + 0.7), sharex=True, sharey=True)
@@ -181,4 +171,4 @@ def _try(model: RateModel, shown: pd.DataFrame, contents: Sequence[str]) -> None
                 f"\u201c{differing[1]}\u201d for one condition. Leave the model out, and fit the "
                 "run with --where or --by."
             )
-    fit(model, trials_of(conditions, np.linspace(1, 2, len(shown))[None]).summary)
+    fit(model, Responses.from_rates(shown, np.linspace(1, 2, len(shown))[None]).means(model.design))

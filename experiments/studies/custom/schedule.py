@@ -6,10 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.data import Session
 from circuit.drive import Attention, Drive, Stimulus, ticks
 from circuit.layout import Layout, Place
 from circuit.parameters import Settings
-from experiments.core.rig import Rig, Schedule, Session
+from experiments.core.rig import Rig, Schedule
 from experiments.studies.custom.definition import SURROUND, Definition
 from experiments.tasks import timeline
 

@@ -7,7 +7,6 @@ from matplotlib.image import AxesImage
 
 from analysis.plots import style
 from analysis.stats.descriptive import quartiles
-from experiments.core import fits
 from experiments.core.study import Plot
 from experiments.studies import normalization_index as normalization
 from experiments.studies.ghose_maunsell_2008 import published
@@ -103,9 +102,7 @@ def gains(result: SummationResult) -> Figure:
     figure, axes = style.grid(1, 1, (5.6, 4.8))
     ax, fit = axes[0, 0], result.fits["input-gain"]
     x, y = (
-        np.clip(
-            [fits.column(fit, f"{kind}_gain{k}")[result.reliable] for k in (1, 2)], 0.1, 10
-        ).ravel()
+        np.clip([fit.column(f"{kind}_gain{k}")[result.reliable] for k in (1, 2)], 0.1, 10).ravel()
         for kind in ("unattended", "attended")
     )
     ax.axhline(1, color="#999999", linewidth=0.8)

@@ -7,19 +7,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.data import designs
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans, Responses, Session, designs
 from analysis.data.pairs import ATTEND
-from analysis.data.responses import response_table
 from analysis.errors import DataError
 from analysis.fit.criteria import f_tests
 from analysis.fit.fitter import Fit, fit
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import quartiles, ratio
 from analysis.stats.inference import anova
-from experiments.core import fits
-from experiments.core.result import Result
-from experiments.core.rig import Session
+from experiments.core.result import Result, by_unit, fit_table
 from experiments.core.scorecard import scorecard
 from experiments.studies.ghose_maunsell_2008 import published
 from experiments.studies.ghose_maunsell_2008.surfaces import Surfaces
@@ -40,18 +36,18 @@ class SummationResult(Result):
 
     def errors(self, model: str) -> NDArray[np.float64]:
         """A model's normalized error in each reliable unit."""
-        return fits.column(self.fits[model], "normalized_error")[self.reliable]
+        return self.fits[model].column("normalized_error")[self.reliable]
 
 
 def responses(session: Session) -> pd.DataFrame:
     """A row for each unit and usable trial."""
-    conditions, windows = ("stim1", "stim2", "attend"), {"rate": published.WINDOW}
-    return response_table(session.recording, session.units, session.usable, conditions, windows)
+    conditions = ("stim1", "stim2", "attend")
+    return Responses.of(session, published.WINDOW).table(conditions)
 
 
-def summarise(session: Session) -> Summary:
+def summarise(session: Session) -> ConditionMeans:
     """Each unit's mean in the 39 trial types."""
-    return fits.grouped(session, designs.STIMULI, published.WINDOW).summary
+    return Responses.of(session, published.WINDOW).means(designs.STIMULI)
 
 
 def measure(session: Session) -> Mapping[str, ArrayLike]:
@@ -68,17 +64,17 @@ def analyse(session: Session) -> SummationResult:
         for name in (*published.SUMMATION, *published.ATTENTION)
     }
     power = fitted["scaled-power"]
-    reliable = fits.column(power, "signal_to_noise") >= published.LEAST_SIGNAL_TO_NOISE
-    modelled = Surfaces.of(summary, fits.with_inputs(fitted["input-gain"]), surfaces.rest)
+    reliable = power.column("signal_to_noise") >= published.LEAST_SIGNAL_TO_NOISE
+    modelled = Surfaces.of(summary, fitted["input-gain"].with_inputs(), surfaces.rest)
 
     error = [
-        quartiles(fits.column(fitted[name], "normalized_error")[reliable])[1]
+        quartiles(fitted[name].column("normalized_error")[reliable])[1]
         for name in published.ATTENTION
     ]
     values = {
         **surfaces.measures(),
         **surfaces.gains(),
-        **{name: np.where(reliable, fits.column(power, name), np.nan) for name in ("alpha", "n")},
+        **{name: np.where(reliable, power.column(name), np.nan) for name in ("alpha", "n")},
         "input_gain_margin": ratio(np.min(error[1:]), error[0]),
         "filter_over_spotlight": ratio(error[2], error[1]),
         "output_gain_margin": ratio(error[3], np.max(error[:3])),
@@ -97,17 +93,17 @@ def analyse(session: Session) -> SummationResult:
     ]
     tables = {
         "responses": table,
-        "fits": fits.fit_table(units, fitted.values()),
+        "fits": fit_table(units, fitted.values()),
         "f_tests": pd.concat(tests, ignore_index=True),
         "anova": _anovas(table),
-        "measures": fits.by_unit(units, {"reliable": reliable, **values}),
+        "measures": by_unit(units, {"reliable": reliable, **values}),
         "scorecard": scorecard(published.TARGETS, values, {k: from_model[k] for k in of_pairs}),
     }
     return SummationResult(session, "ok", tables, surfaces, modelled, fitted, reliable)
 
 
-def _surfaces(session: Session, summary: Summary) -> Surfaces:
-    rest = fits.grouped(session, designs.ATTENTION, published.BEFORE).summary
+def _surfaces(session: Session, summary: ConditionMeans) -> Surfaces:
+    rest = Responses.of(session, published.BEFORE).means(designs.ATTENTION)
     return Surfaces.of(summary, summary.mean, rest.mean[:, rest.index(attend=ATTEND)])
 
 

@@ -6,13 +6,14 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from analysis.data import Session
 from analysis.data.pairs import ATTEND
 from analysis.data.responses import USABLE_UNTIL
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
 from experiments.core.result import with_defaults
-from experiments.core.rig import Rig, Schedule, Session
+from experiments.core.rig import Rig, Schedule
 from experiments.tasks import timeline
 
 ORIENTATIONS = ("preferred", "intermediate", "null")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans
 from analysis.data.pairs import ATTEND
 from analysis.models.ghose_maunsell import ghose_maunsell
 from analysis.stats.descriptive import Floats, mean_of_known, ratio, slope
@@ -29,7 +29,7 @@ class Surfaces:
     rest: Floats
 
     @classmethod
-    def of(cls, summary: Summary, mean: Floats, rest: Floats) -> "Surfaces":
+    def of(cls, summary: ConditionMeans, mean: Floats, rest: Floats) -> "Surfaces":
         """Arrange `mean`, which has a column for each condition of `summary`."""
         single = [
             [

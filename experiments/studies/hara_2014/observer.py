@@ -11,11 +11,11 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.stats import binomtest
 
-from analysis.data.session import Recording
+from analysis.data import Session
 from analysis.stats.descriptive import Floats
 from analysis.stats.inference import mean_interval
 from circuit.parameters import Settings
-from experiments.core.rig import Rig, Session
+from experiments.core.rig import Rig
 from experiments.observers import readout
 from experiments.observers.readout import Counts, Readout
 from experiments.studies.hara_2014 import schedule
@@ -63,13 +63,13 @@ def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
     return rig.session(pd.concat(shown, ignore_index=True), **behaviour)
 
 
-def _differences(recording: Recording, onsets: pd.Series) -> dict[int, Counts]:
+def _differences(session: Session, onsets: pd.Series) -> dict[int, Counts]:
     """By quadrant, trials by units: the spikes of the second interval less those of the first."""
-    cells = recording.units.query("kind != 'interneuron'")
+    cells = session.cells.query("kind != 'interneuron'")
     found = {}
     for k in QUADRANTS:
         units = list(cells.loc[cells["region"] == k, "unit"])
-        counts = recording.rates(units, onsets, *WINDOW).T * (WINDOW[1] - WINDOW[0])
+        counts = session.rates(units, onsets, *WINDOW).T * (WINDOW[1] - WINDOW[0])
         found[k] = (counts[1::2] - counts[::2]).astype(np.float32)
     return found
 
@@ -93,11 +93,11 @@ def _practise(
             timeline, PRACTICE, RATIO, QUADRANTS, [pedestal] * len(QUADRANTS), change
         )
     shown = timeline.table()
-    if not (recording := rig.practise(schedule.to_drive(shown))):
+    if not (session := rig.practise(schedule.to_drive(shown))):
         return {}
     # Swapping the intervals swaps the answer, so each trial teaches both ways round.
     second = np.r_[raised == 2, raised == 1]
-    differences = _differences(recording, shown["onset"])
+    differences = _differences(session, shown["onset"])
     return {k: readout.trained(rig.readout, np.r_[x, -x], second) for k, x in differences.items()}
 
 
@@ -123,10 +123,10 @@ def _staircases(
                 timeline, STAIRCASE, RATIO, places, [pedestal] * len(QUADRANTS), change
             )
         shown.append(timeline.table().assign(excluded=STAIRCASE))
-        recording = rig.show(schedule.to_drive(shown[-1]), "Running the staircases")
+        session = rig.show(schedule.to_drive(shown[-1]), "Running the staircases")
         if rig.runaway:
             return None
-        answers = choose(readouts, _differences(recording, shown[-1]["onset"]), cued)
+        answers = choose(readouts, _differences(session, shown[-1]["onset"]), cued)
         for trial, (key, stair), answer, interval in zip(
             shown[-1]["trial"][::2], stairs.items(), answers, raised, strict=True
         ):

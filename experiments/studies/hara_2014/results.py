@@ -7,13 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data.means import Summary
-from analysis.data.responses import response_table
+from analysis.data import ConditionMeans, Responses, Session
 from analysis.fit.fitter import fit
 from analysis.models.hara import MODELS
-from experiments.core import fits
-from experiments.core.result import Result
-from experiments.core.rig import Session
+from experiments.core.result import Result, fit_table
 from experiments.core.scorecard import Target, scorecard
 from experiments.studies.hara_2014 import observer, published, rate_model, schedule, sheet
 from experiments.studies.hara_2014.effects import Curves
@@ -37,14 +34,11 @@ def responses(session: Session) -> pd.DataFrame:
             contrast=schedule.shown_at(shown, k), attend=schedule.attention_at(shown, k)
         )
         names = list(cells.loc[cells["region"] == k, "unit"])
-        conditions = ("part", "cues", "contrast", "attend")
-        parts.append(
-            response_table(session.recording, names, own, conditions, {"rate": published.WINDOW})
-        )
-    return pd.concat(parts, ignore_index=True)
+        parts.append(Responses.of(session, published.WINDOW, own, names))
+    return Responses.join(parts).table(("part", "cues", "contrast", "attend"))
 
 
-def summarise(session: Session) -> Summary:
+def summarise(session: Session) -> ConditionMeans:
     """Each unit's contrast series at the paper's ratio."""
     return sheet.series(session, published.RATIO)
 
@@ -70,7 +64,7 @@ def analyse(session: Session) -> SheetResult:
     )
     tables = {
         "responses": responses(session),
-        "fits": fits.fit_table(session.units, [fit(model, summary) for model in MODELS]),
+        "fits": fit_table(session.units, [fit(model, summary) for model in MODELS]),
         "effects": _effects(curves),
         "widths": pd.DataFrame(
             [(name, p.height, p.width, *p.interval) for name, p in profiles.items()],

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.data.means import Summary, stack
-from analysis.data.responses import window_rates
-from analysis.data.samples import trials_of
+from analysis.data import ConditionMeans, Responses, Session
+from analysis.data.means import stack
 from analysis.stats.descriptive import Floats, slope, wrap
-from experiments.core.rig import Session
 from experiments.studies.hara_2014 import schedule
 from experiments.studies.hara_2014.effects import Curves
 from experiments.studies.hara_2014.published import DRIVE_WIDTH, WINDOW
@@ -22,12 +20,12 @@ _RESAMPLES = 1000
 
 def units(session: Session) -> pd.DataFrame:
     """The excitatory units, with `detuning`: degrees from their column's orientation to 0."""
-    cells = session.recording.units
+    cells = session.cells
     cells = cells[cells["kind"] == "excitatory"]
     return cells.assign(detuning=np.abs(wrap(cells["column"].to_numpy(), 180)).round(6))
 
 
-def series(session: Session, ratio: float) -> Summary:
+def series(session: Session, ratio: float) -> ConditionMeans:
     """Each unit's mean at each contrast, with its own quadrant cued or not."""
     shown = session.presentations.query(
         "part == 'series' and excluded in ('', @schedule.OTHER_RATIO)"
@@ -36,14 +34,8 @@ def series(session: Session, ratio: float) -> Summary:
     parts = []
     for quadrant, names in units(session).groupby("region")["unit"]:
         k = int(str(quadrant).split(".")[0])
-        conditions = pd.DataFrame(
-            {
-                "attend": schedule.attention_at(shown, k),
-                "contrast": shown[f"contrast{k}"].to_numpy(),
-            }
-        )
-        rates = window_rates(session.recording, list(names), shown, WINDOW)
-        parts.append(trials_of(conditions, rates).summary)
+        own = shown.assign(attend=schedule.attention_at(shown, k), contrast=shown[f"contrast{k}"])
+        parts.append(Responses.of(session, WINDOW, own, list(names)).means(["attend", "contrast"]))
     return stack(parts)
 
 
@@ -95,7 +87,7 @@ def profiles(session: Session) -> dict[str, Profile]:
     pooled, pedestal, cued = [], [], []
     for k in schedule.QUADRANTS:
         own = cells[cells["region"] == k]
-        rates = window_rates(session.recording, list(own["unit"]), shown, WINDOW)
+        rates = session.rates(list(own["unit"]), shown["onset"], *WINDOW)
         pooled.append(pd.DataFrame(rates).groupby(own["position"].to_numpy()).mean().to_numpy())
         pedestal.append(shown[f"contrast{k}"].to_numpy())
         cued.append(schedule.attention_at(shown, k) == "1")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.data.samples import Trials, trials_of
+from analysis.data import Responses
 from analysis.errors import DataError
 from analysis.fit.fitter import Fit, fit
 from analysis.fit.resampling import intervals
@@ -16,7 +16,6 @@ from analysis.measures.signatures import high_contrast_ratio
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import Floats, correlation, mean_of_known
 from analysis.stats.inference import partial_correlation, weighted_regression, york_regression
-from experiments.core.fits import column
 
 PARTS = ("attention", "interaction")
 
@@ -28,7 +27,6 @@ class ContrastFits:
     Curve 1 favours the preferred stimulus, by attention or by contrast, and curve 2 the null.
     """
 
-    trials: Trials
     fit: Fit
 
     @classmethod
@@ -38,18 +36,18 @@ class ContrastFits:
         by_contrast = np.where(shown["contrast1"] >= shown["contrast2"], "1", "2")
         curve = shown["attend"].to_numpy() if part == "attention" else by_contrast
         conditions = pd.DataFrame({"curve": curve, "contrast": shown["contrast2"].to_numpy()})
-        trials = trials_of(conditions[chosen], rates[:, chosen])
-        return cls(trials, fit(MODELS["hyperbolic-ratio"], trials.summary))
+        responses = Responses.from_rates(conditions[chosen], rates[:, chosen])
+        return cls(fit(MODELS["hyperbolic-ratio"], responses.means(["curve", "contrast"])))
 
     @property
     def index(self) -> Floats:
         """Equation 9, for each unit."""
-        return column(self.fit, "modulation_index")
+        return self.fit.column("modulation_index")
 
     @property
     def extrapolated(self) -> NDArray[np.bool_]:
         """The units with a curve that is not half way to its fitted Rmax at full contrast."""
-        return np.asarray(np.fmax(column(self.fit, "c50_1"), column(self.fit, "c50_2")) > 1)
+        return np.asarray(np.fmax(self.fit.column("c50_1"), self.fit.column("c50_2")) > 1)
 
     @property
     def high_contrast_ratios(self) -> list[Floats]:
@@ -60,7 +58,7 @@ class ContrastFits:
 
     def interval(self, resamples: int) -> Floats:
         """Each unit's 95% bootstrap interval of the index, as two rows."""
-        found = intervals(self.fit, self.trials, resamples, seed=1)
+        found = intervals(self.fit, resamples, seed=1)
         ends = ["modulation_index_low", "modulation_index_high"]
         return found.reindex(index=range(len(self.index)), columns=ends).to_numpy(dtype=float).T
 

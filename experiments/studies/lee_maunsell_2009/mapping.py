@@ -6,16 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data.means import Summary
-from analysis.data.responses import window_rates
-from analysis.data.samples import trials_of
+from analysis.data import ConditionMeans, Responses, Session
 from analysis.fit.fitter import fit
 from analysis.models.contrast_response import hyperbolic_ratio
 from analysis.models.lee_maunsell import exponential, lee_maunsell
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import Floats, mean_of_known, ratio
-from experiments.core.fits import column
-from experiments.core.rig import Session
 from experiments.studies.lee_maunsell_2009.published import WINDOW
 from experiments.studies.lee_maunsell_2009.schedule import DIRECTIONS, SURFACE_CONTRASTS
 
@@ -42,7 +38,9 @@ class MappedResponses:
         """
         directions = pd.DataFrame({"direction": np.array(DIRECTIONS, dtype=float)})
         away, attended = (
-            column(fit(MODELS["von-mises"], Summary(directions, m, m * np.nan, m * np.nan)), "hwhh")
+            fit(MODELS["von-mises"], ConditionMeans(directions, m, m * np.nan, m * np.nan)).column(
+                "hwhh"
+            )
             for m in self.tuning.transpose(1, 0, 2)
         )
         driven, at = self.surface - self.surface[0, 0], SURFACE_CONTRASTS.index
@@ -62,9 +60,8 @@ def of_circuit(session: Session) -> MappedResponses:
 
     def means(part: str, **levels: ArrayLike) -> Floats:
         shown = session.presentations[session.presentations["part"] == part]
-        rates = window_rates(session.recording, session.units, shown, WINDOW)
-        summary = trials_of(shown[list(levels)], rates).summary
-        return summary.mean[:, summary.index(**levels)]
+        found = Responses.of(session, WINDOW, shown).means(list(levels))
+        return found.mean[:, found.index(**levels)]
 
     tuning = means("tuning", attend=["away", "1"], stim1=[str(angle) for angle in DIRECTIONS])
     surfaces = means("summation", contrast1=SURFACE_CONTRASTS, contrast2=SURFACE_CONTRASTS)

@@ -7,17 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data import designs
-from analysis.data.means import Summary
-from analysis.data.responses import response_table, window_rates
+from analysis.data import ConditionMeans, Responses, Session, designs
 from analysis.data.table import Table
 from analysis.fit.fitter import Fit, fit
 from analysis.models.hara import classify_attention
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import Floats, modulation_index
-from experiments.core import fits
-from experiments.core.result import Result
-from experiments.core.rig import Session
+from experiments.core.result import Result, by_unit, fit_table
 from experiments.core.scorecard import scorecard
 from experiments.studies.lee_maunsell_2009 import mapping
 from experiments.studies.lee_maunsell_2009.indices import PARTS, ContrastFits, relation
@@ -45,14 +41,12 @@ class ContrastResult(Result):
 
 def responses(session: Session) -> pd.DataFrame:
     """A row for each unit and usable presentation."""
-    return response_table(
-        session.recording, session.units, session.usable, _CONDITIONS, {"rate": WINDOW}
-    )
+    return Responses.of(session, WINDOW).table(_CONDITIONS)
 
 
-def summarise(session: Session) -> Summary:
+def summarise(session: Session) -> ConditionMeans:
     """Each unit's mean in the 30 fitted conditions, and in the three that are inputs."""
-    return fits.grouped(session, designs.STIMULI, WINDOW).summary
+    return Responses.of(session, WINDOW).means(designs.STIMULI)
 
 
 def measure(session: Session) -> Mapping[str, ArrayLike]:
@@ -67,7 +61,7 @@ def analyse(session: Session) -> ContrastResult:
     summary, curves = summarise(session), _curves(session)
     fitted = fit(MODELS["lee-maunsell-2009"], summary)
     condition = summary.find(designs.STIMULI.conditions(Table.of(session.usable)))
-    modelled = _curves(session, fits.with_inputs(fitted)[:, condition])
+    modelled = _curves(session, fitted.with_inputs()[:, condition])
     # With few repeats the refits converge slowly, and the intervals mean little.
     resamples = RESAMPLES if summary.repeats.min() >= FEWEST_REPEATS else _FEW_RESAMPLES
     intervals = {part: curves[part].interval(resamples) for part in PARTS}
@@ -76,17 +70,17 @@ def analyse(session: Session) -> ContrastResult:
     values = {
         **_of_curves(curves, summary, intervals),
         **maps.measures(),
-        **{name: fits.column(fitted, name) for name in ("variance_explained", "u", "alpha", "s")},
+        **{name: fitted.column(name) for name in ("variance_explained", "u", "alpha", "s")},
     }
     from_equation = {**_of_curves(modelled, summary, intervals), **mapping.of_equation().measures()}
     del from_equation["sigmoid_fit"]
-    measures = fits.by_unit(session.units, values)
+    measures = by_unit(session.units, values)
     for part, (low, high) in intervals.items():
         measures[f"{part}_index_low"], measures[f"{part}_index_high"] = low, high
-    contrast_fits = [fits.fit_table(session.units, [curves[p].fit]).assign(part=p) for p in PARTS]
+    contrast_fits = [fit_table(session.units, [curves[p].fit]).assign(part=p) for p in PARTS]
     tables = {
         "responses": responses(session),
-        "fits": fits.fit_table(session.units, [fitted]),
+        "fits": fit_table(session.units, [fitted]),
         "contrast_fits": pd.concat(contrast_fits, ignore_index=True),
         "measures": measures,
         "scorecard": scorecard(TARGETS, values, from_equation),
@@ -96,12 +90,12 @@ def analyse(session: Session) -> ContrastResult:
 
 def _curves(session: Session, rates: Floats | None = None) -> dict[str, ContrastFits]:
     if rates is None:
-        rates = window_rates(session.recording, session.units, session.usable, WINDOW)
+        rates = session.rates(session.units, session.usable["onset"], *WINDOW)
     return {part: ContrastFits.of(part, session.usable, rates) for part in PARTS}
 
 
 def _of_curves(
-    curves: Mapping[str, ContrastFits], summary: Summary, intervals: Mapping[str, Floats]
+    curves: Mapping[str, ContrastFits], summary: ConditionMeans, intervals: Mapping[str, Floats]
 ) -> dict[str, ArrayLike]:
     preferred, null = (
         summary.mean[:, summary.index(attend="away", contrast1=c, contrast2=1 - c)] for c in (1, 0)
@@ -112,9 +106,9 @@ def _of_curves(
     effects = classify_attention(CONTRASTS, on_preferred, on_null)["effect"]
     return {
         **relation(curves, modulation_index(preferred, null), intervals),
-        "sigmoid_fit": fits.column(attention.fit, "variance_explained"),
-        "exponent": fits.column(attention.fit, "n"),
-        "c50": fits.column(attention.fit, "c50_1"),
+        "sigmoid_fit": attention.fit.column("variance_explained"),
+        "exponent": attention.fit.column("n"),
+        "c50": attention.fit.column("c50_1"),
         "high_contrast_ratio": np.min([curves[part].high_contrast_ratios for part in PARTS]),
         "response_gain": np.mean(effects == "response-gain"),
     }

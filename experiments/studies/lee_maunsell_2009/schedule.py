@@ -5,9 +5,10 @@ from itertools import product
 
 import numpy as np
 
+from analysis.data import Session
 from circuit.parameters import Settings
 from circuit.seeds import stream
-from experiments.core.rig import Rig, Schedule, Session
+from experiments.core.rig import Rig, Schedule
 from experiments.observers.monkey.play import play
 from experiments.tasks import timeline
 from experiments.tasks.speed_change import settings as t

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from analysis.data import Session
 from analysis.measures.psth import psth
 from analysis.measures.signatures import transient_ratio
 from analysis.measures.variability import correlation_change, noise_correlation
 from analysis.stats.descriptive import Floats, ratio
-from experiments.core.rig import Session
 from experiments.studies.lee_maunsell_2010.published import SMOOTHING, SUSTAINED, WINDOWS
 
 
@@ -21,7 +21,7 @@ def measures(session: Session) -> dict[str, ArrayLike]:
     }
     away = pd.concat(alone.values()).query("attend == 'away'")
     course = psth(
-        session.recording,
+        session,
         session.units,
         away["onset"],
         np.zeros(len(away), dtype=int),
@@ -46,7 +46,7 @@ def _correlation(session: Session, shown: pd.DataFrame) -> Floats:
     displays = shown.groupby(["attend", "stim1", "stim2"])
     display, repeat = displays.ngroup().to_numpy(), displays.cumcount().to_numpy()
     rates = np.full((len(session.units), display.max() + 1, repeat.max() + 1), np.nan)
-    rates[:, display, repeat] = session.recording.rates(session.units, shown["onset"], *WINDOWS[""])
+    rates[:, display, repeat] = session.rates(session.units, shown["onset"], *WINDOWS[""])
     return noise_correlation(rates)
 
 
@@ -56,7 +56,7 @@ def _attention(session: Session, alone: dict[int, pd.DataFrame], pool: str) -> f
     for k, shown in alone.items():
         if not (cells := session.interneurons(pool).get(k)):
             return np.nan
-        rates = session.recording.rates(cells, shown["onset"], *WINDOWS[""]).mean(axis=0)
+        rates = session.rates(cells, shown["onset"], *WINDOWS[""]).mean(axis=0)
         attended += rates[shown["attend"] == str(k)].mean()
         away += rates[shown["attend"] == "away"].mean()
     return float(100 * (ratio(attended, away) - 1))

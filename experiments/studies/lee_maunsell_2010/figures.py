@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.figure import Figure
 
+from analysis.data.pairs import as_grid
 from analysis.errors import DataError
 from analysis.fit.sliding import SlidingFit
 from analysis.plots import distributions as distribution_plots
@@ -22,18 +23,17 @@ _CUT_SHORT = ("runaway", "incomplete")
 
 def session_raster(result: PairResult, start: float | None = None) -> Figure:
     """Six seconds of every cell; by default from the first trial with attention in the field."""
-    recording, presentations = result.session.recording, result.session.presentations
     if start is None:
         attended = result.usable[result.usable["attend"] != "away"]
         start = float(attended["trial_start"].iloc[0]) if len(attended) else 0.0
     span = (start, start + RASTER_SECONDS)
-    return rasters.session_raster(recording, cell_groups(result.session), presentations, span)
+    return rasters.session_raster(result.session, cell_groups(result.session), span)
 
 
 def raster(result: PairResult, unit: str | None = None) -> Figure:
     """One unit's spikes over repeats; by default those of the typical unit."""
     unit = unit or result.typical_unit
-    return rasters.unit_raster(result.session.recording, unit, result.usable, PSTH_SPAN)
+    return rasters.unit_raster(result.session, unit, PSTH_SPAN)
 
 
 def psth_grid(result: PairResult, unit: str | None = None) -> Figure:
@@ -58,10 +58,10 @@ def fit(result: PairResult, unit: str | None = None) -> Figure:
     """Measured against fitted rates for one unit, for the population's mean, and for all units."""
     _require_fits(result)
     unit = unit or result.typical_unit
-    if unit not in result.pairs.units:
+    if unit not in result.session.units:
         raise DataError(f"{unit!r} is not one of the fitted, excitatory units")
-    row, ok = result.pairs.units.index(unit), (result.fit.table["status"] == "ok").to_numpy()
-    measured = result.pairs.mean
+    row, ok = result.session.units.index(unit), (result.fit.table["status"] == "ok").to_numpy()
+    measured = as_grid(result.fit.data.mean)
     predicted = result.fit.predicted.reshape(measured.shape)
     scatters = {
         f"Unit {unit}": (measured[row], predicted[row]),

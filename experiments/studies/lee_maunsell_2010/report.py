@@ -36,7 +36,7 @@ def answer(result: PairResult) -> Answer:
         _fit_paragraph(result.fit.table, result.tables["measures"], card),
         *states.misses(card),
     ]
-    return Answer(_headline(card, int(result.pairs.repeats.min())), paragraphs)
+    return Answer(_headline(card, int(result.fit.data.repeats.min())), paragraphs)
 
 
 def _headline(card: pd.DataFrame, repeats: int) -> str:

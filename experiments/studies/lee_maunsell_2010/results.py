@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data.pairs import AWAY, BLANK, NULL, PREFERRED, PairResponses, condition_of
-from analysis.data.responses import response_table
+from analysis.data import ConditionMeans, Responses, Session
+from analysis.data.pairs import AWAY, BLANK, NULL, PREFERRED, as_grid, condition_of, pair_means
 from analysis.fit.fitter import Fit, fit
 from analysis.fit.sliding import SlidingFit, sliding_fit
 from analysis.measures.modulation import (
@@ -30,10 +30,9 @@ from analysis.stats.descriptive import (
     squared_correlation,
 )
 from experiments.core import states
-from experiments.core.fits import by_unit, column, fit_table, with_inputs
-from experiments.core.result import Result
-from experiments.core.rig import Session
+from experiments.core.result import Result, by_unit, fit_table
 from experiments.core.scorecard import scorecard
+from experiments.core.study import cell_groups
 from experiments.studies import normalization_index as normalization
 from experiments.studies.lee_maunsell_2010 import cortex
 from experiments.studies.lee_maunsell_2010.published import AVERAGING, SMOOTHING, TARGETS, WINDOWS
@@ -50,7 +49,6 @@ _PLAIN_RATES = ("spontaneous_rate", "null_rate", "preferred_rate")
 class PairResult(Result):
     """The result, with the arrays that its figures need. `sliding` is None unless it is ``ok``."""
 
-    pairs: PairResponses
     fit: Fit
     sliding: SlidingFit | None
 
@@ -61,26 +59,27 @@ class PairResult(Result):
     @cached_property
     def psth(self) -> Psth:
         """Every recorded cell's smoothed PSTH in each condition."""
-        recording, usable = self.session.recording, self.usable
-        cells = [*self.session.units, *recording.names("interneuron")]
-        return psth(recording, cells, usable["onset"], condition_of(usable), PSTH_SPAN, SMOOTHING)
+        session, usable = self.session, self.usable
+        cells = [cell for group in cell_groups(session).values() for cell in group]
+        return psth(session, cells, usable["onset"], condition_of(usable), PSTH_SPAN, SMOOTHING)
 
     @property
     def typical_unit(self) -> str:
         """The unit nearest the median switch modulation: an example that nobody chose."""
         switch = self.tables["measures"]["switch_modulation"].to_numpy()
         switch = np.nan_to_num(switch, nan=1e9, posinf=1e9)
-        return self.pairs.units[int(np.abs(switch - np.median(switch)).argmin())]
+        return self.session.units[int(np.abs(switch - np.median(switch)).argmin())]
 
 
 def analyse(session: Session, over_time: bool = True) -> PairResult:
     """Measure and fit every excitatory unit; none is dropped."""
-    recording, usable, units = session.recording, session.usable, session.units
-    responses = response_table(recording, units, usable, _CONDITIONS, RATES)
+    units = session.units
+    rates = {name: Responses.of(session, window) for name, window in RATES.items()}
+    responses = rates["rate"].table(_CONDITIONS).assign(**{k: r.rate for k, r in rates.items()})
     pairs = _pairs(session)
     state = _state(session, pairs)
-    fitted = fit(MODEL, pairs[""].summary, status=np.full(len(units), state))
-    values = _plain_measures(pairs) | _fitted_measures(pairs[""], fitted)
+    fitted = fit(MODEL, pairs[""], status=np.full(len(units), state))
+    values = _plain_measures(pairs) | _fitted_measures(fitted)
     if state == "ok":
         values |= cortex.measures(session)
     else:
@@ -94,9 +93,9 @@ def analyse(session: Session, over_time: bool = True) -> PairResult:
     }
     sliding = None
     if state == "ok" and over_time:
-        sliding = sliding_fit(MODEL, recording, units, usable, _SLIDING)
+        sliding = sliding_fit(MODEL, session, _SLIDING)
         tables["fits_over_time"] = sliding.table
-    return PairResult(session, state, tables, pairs[""], fitted, sliding)
+    return PairResult(session, state, tables, fitted, sliding)
 
 
 def measure(session: Session) -> Mapping[str, ArrayLike]:
@@ -104,27 +103,24 @@ def measure(session: Session) -> Mapping[str, ArrayLike]:
     pairs = _pairs(session)
     if _state(session, pairs) != "ok":
         return {}
-    fitted = _fitted_measures(pairs[""], fit(MODEL, pairs[""].summary))
+    fitted = _fitted_measures(fit(MODEL, pairs[""]))
     return _plain_measures(pairs) | fitted | cortex.measures(session)
 
 
-def _plain_measures(pairs: Mapping[str, PairResponses]) -> dict[str, ArrayLike]:
+def _plain_measures(pairs: Mapping[str, ConditionMeans]) -> dict[str, ArrayLike]:
     """From each unit's responses in each of `WINDOWS`."""
-    whole = pairs[""]
-    start, stop = WINDOWS[""]
-    fano = ratio(whole.variance, whole.mean) * (stop - start)
-    blank, null, preferred = (
-        mirrored(whole.mean, AWAY, k, BLANK) for k in (BLANK, NULL, PREFERRED)
-    )
-    both = mirrored(whole.mean, AWAY, PREFERRED, NULL)
+    whole, (start, stop) = as_grid(pairs[""].mean), WINDOWS[""]
+    fano = ratio(as_grid(pairs[""].sem ** 2 * pairs[""].repeats), whole) * (stop - start)
+    blank, null, preferred = (mirrored(whole, AWAY, k, BLANK) for k in (BLANK, NULL, PREFERRED))
+    both = mirrored(whole, AWAY, PREFERRED, NULL)
     found = {
         **{
             f"{name}_modulation{suffix}": values
             for suffix in WINDOWS
-            for name, values in modulations(pairs[suffix].mean).items()
+            for name, values in modulations(as_grid(pairs[suffix].mean)).items()
         },
-        "slope": attention_slope(whole.mean),
-        **summation(whole.mean),
+        "slope": attention_slope(whole),
+        **summation(whole),
         **dict(zip(_PLAIN_RATES, (blank, null, preferred), strict=True)),
         "fano_factor": mirrored(fano, AWAY, PREFERRED, BLANK),
         "normalization_index": normalization.index(preferred, null, both),
@@ -136,10 +132,10 @@ def _plain_measures(pairs: Mapping[str, PairResponses]) -> dict[str, ArrayLike]:
     return {**found, "switch_modulation_iqr": high - low, "averaging_share": averages.mean()}
 
 
-def _fitted_measures(whole: PairResponses, fitted: Fit) -> dict[str, ArrayLike]:
-    predicted = with_inputs(fitted).reshape(whole.mean.shape)
+def _fitted_measures(fitted: Fit) -> dict[str, ArrayLike]:
+    whole, predicted = as_grid(fitted.data.mean), as_grid(fitted.with_inputs())
     parameters = ("variance_explained", "u", "attended_weight", "baseline_weight")
-    freedom = column(fitted, "n_points") - column(fitted, "n_parameters")
+    freedom = fitted.column("n_points") - fitted.column("n_parameters")
     bound = fitted.table["at_bound"][fitted.table["status"] == "ok"] != ""
 
     def at_points(rates: Floats) -> Floats:
@@ -149,29 +145,22 @@ def _fitted_measures(whole: PairResponses, fitted: Fit) -> dict[str, ArrayLike]:
         **{name: fitted.table[name] for name in parameters},
         **{
             f"variance_explained_by_{name}": squared_correlation(
-                at_points(rule(whole.mean)), at_points(whole.mean)
+                at_points(rule(whole)), at_points(whole)
             )
             for name, rule in (("sum", plain_sum), ("average", plain_average))
         },
         # With single presentations there is no measured variance to scale it by.
         "chi2_per_dof": np.where(
-            fitted.table["weighting"] == "variance", ratio(column(fitted, "chi2"), freedom), np.nan
+            fitted.table["weighting"] == "variance", ratio(fitted.column("chi2"), freedom), np.nan
         ),
         "at_bound_share": ratio(bound.sum(), len(bound)),
         **{f"fitted_{k}_modulation": v for k, v in modulations(predicted).items()},
     }
 
 
-def _pairs(session: Session) -> dict[str, PairResponses]:
-    usable, units = session.usable, session.units
-    condition = condition_of(usable)
-    return {
-        suffix: PairResponses.from_rates(
-            units, condition, session.recording.rates(units, usable["onset"], *window)
-        )
-        for suffix, window in WINDOWS.items()
-    }
+def _pairs(session: Session) -> dict[str, ConditionMeans]:
+    return {suffix: pair_means(Responses.of(session, window)) for suffix, window in WINDOWS.items()}
 
 
-def _state(session: Session, pairs: Mapping[str, PairResponses]) -> str:
-    return "runaway" if session.runaway else states.of(pairs[""].summary)
+def _state(session: Session, pairs: Mapping[str, ConditionMeans]) -> str:
+    return "runaway" if session.runaway else states.of(pairs[""])

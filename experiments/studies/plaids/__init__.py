@@ -20,7 +20,7 @@ EXPERIMENT: Experiment[results.PlaidResult] = Experiment(
     **Study(
         targets=results.TARGETS,
         conditions=len(schedule.CONDITIONS),
-        responses=results.responses,
+        responses=lambda session: results.responses(session).table(results.CONDITIONS),
         summarise=results.summarise,
         measure=results.measure,
         analyse=results.analyse,

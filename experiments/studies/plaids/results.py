@@ -1,25 +1,23 @@
 """Each unit's responses to its own test grating and to the orthogonal mask."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data.means import Summary
-from analysis.data.responses import response_table
+from analysis.data import ConditionMeans, Responses, Session, designs
+from analysis.data.responses import Window
 from analysis.fit.fitter import Fit, fit
 from analysis.models.registry import MODELS
-from analysis.stats.descriptive import Floats, ratio, wrap
-from experiments.core import fits
-from experiments.core.result import Result
-from experiments.core.rig import Session
+from analysis.stats.descriptive import Floats, nearest_angle, ratio
+from experiments.core.result import Result, fit_table
 from experiments.core.scorecard import OURS, Target, scorecard
 from experiments.studies import normalization_index as normalization
 from experiments.studies.plaids.schedule import CONTRASTS
 
 WINDOW = (0.05, 0.55)
+CONDITIONS = ("stim1", "stim2", "attend", "contrast1", "contrast2")
 MODEL = "ni-ray-maunsell"
 
 TARGETS = (
@@ -54,39 +52,31 @@ class PlaidResult(Result):
     fit: Fit
 
 
-def responses(session: Session) -> pd.DataFrame:
+def responses(session: Session, window: Window = WINDOW) -> Responses:
     """Each unit's plaid, with ``stim1`` the test: the grating nearest the orientation it drew."""
-    conditions = ("stim1", "stim2", "attend", "contrast1", "contrast2")
-    parts = [
-        response_table(session.recording, [unit], shown, conditions, {"rate": WINDOW})
-        for unit, shown in _own_plaids(session)
-    ]
-    return pd.concat(parts, ignore_index=True)
-
-
-def _own_plaids(session: Session) -> Iterator[tuple[str, pd.DataFrame]]:
     shown = session.usable.assign(stim1="preferred", stim2="null", attend="away")
     swapped = shown.assign(
         contrast1=shown["contrast2"],
         contrast2=shown["contrast1"],
         orientation1=shown["orientation2"],
     )
-    either = pd.concat([shown, swapped])
+    if (either := pd.concat([shown, swapped])).empty:
+        return Responses.of(session, window, either)
     period = 2 * (shown["orientation2"] - shown["orientation1"]).max()
-    preferred = session.recording.units.set_index("unit")["preferred_direction"]
-    for unit in session.units:
-        apart = np.abs(wrap(either["orientation1"].to_numpy() - preferred[unit], period))
-        yield (
-            unit,
-            either[either["orientation1"] == either["orientation1"].iloc[apart.argmin()]]
-            if len(either)
-            else either,
-        )
+    preferred = session.cells.set_index("unit")["preferred_direction"][session.units]
+    angles = either["orientation1"].to_numpy()
+    tests = angles[nearest_angle(angles, preferred, period)]
+    return Responses.join(
+        [
+            Responses.of(session, window, either[angles == test], [unit])
+            for unit, test in zip(session.units, tests, strict=True)
+        ]
+    )
 
 
-def summarise(session: Session) -> Summary:
+def summarise(session: Session) -> ConditionMeans:
     """Each unit's mean for each pair of test and mask contrasts."""
-    return fits.summary_of(responses(session))
+    return responses(session).means(designs.STIMULI)
 
 
 def measure(session: Session) -> Mapping[str, ArrayLike]:
@@ -102,11 +92,11 @@ def analyse(session: Session) -> PlaidResult:
         fit(MODELS[MODEL], summary),
         summary.index(contrast1=CONTRASTS, contrast2=CONTRASTS),
     )
-    rates, modelled = summary.mean[:, at], fits.with_inputs(fitted)[:, at]
-    values = _measures(rates) | {"variance_explained": fits.column(fitted, "variance_explained")}
+    rates, modelled = summary.mean[:, at], fitted.with_inputs()[:, at]
+    values = _measures(rates) | {"variance_explained": fitted.column("variance_explained")}
     tables = {
-        "responses": responses(session),
-        "fits": fits.fit_table(session.units, [fitted]),
+        "responses": responses(session).table(CONDITIONS),
+        "fits": fit_table(session.units, [fitted]),
         "measures": pd.DataFrame({"unit": session.units, **values}),
         "scorecard": scorecard(TARGETS, values, _measures(modelled)),
     }

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from itertools import product
 
+from analysis.data import Session
 from circuit.drive import Drive, Stimulus
 from circuit.layout import Layout, Place
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
 from experiments.core.result import with_defaults
-from experiments.core.rig import Rig, Schedule, Session
+from experiments.core.rig import Rig, Schedule
 from experiments.tasks import timeline
 
 #: The surround stays blank, but its pool fires spontaneously, as in the other V1 experiment.

@@ -6,12 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data import designs
-from analysis.data.means import Summary
-from analysis.data.responses import response_table
-from experiments.core import fits
-from experiments.core.result import Result
-from experiments.core.rig import Session
+from analysis.data import ConditionMeans, Responses, Session, designs
+from experiments.core.result import Result, by_unit, fit_table
 from experiments.core.scorecard import scorecard
 from experiments.studies.sanayei_2015 import published, selection
 from experiments.studies.sanayei_2015.schedule import CONDITIONS, OTHER_SITE
@@ -42,13 +38,13 @@ class SurroundResult(Result):
 
 def responses(session: Session) -> pd.DataFrame:
     """A row for each unit and trial, with the circuit's own attention."""
-    conditions, windows = ("orientation", "surround", "attend"), {"rate": published.WINDOW}
-    return response_table(session.recording, session.units, session.usable, conditions, windows)
+    conditions = ("orientation", "surround", "attend")
+    return Responses.of(session, published.WINDOW).table(conditions)
 
 
-def summarise(session: Session, shown: pd.DataFrame | None = None) -> Summary:
+def summarise(session: Session, shown: pd.DataFrame | None = None) -> ConditionMeans:
     """Each unit's mean in every condition."""
-    return fits.grouped(session, designs.SURROUND, published.WINDOW, shown).summary
+    return Responses.of(session, published.WINDOW, shown).means(designs.SURROUND)
 
 
 def measure(session: Session) -> Mapping[str, ArrayLike]:
@@ -71,26 +67,24 @@ def analyse(session: Session) -> SurroundResult:
     )
     own, narrow = next(iter(summaries)), choice[: len(selection.NARROW)]
     winner = narrow["model"].iloc[int(narrow["best_by_aic"].argmax())]
-    modelled = Tuning.of(summaries[own], fits.with_inputs(fitted[own][winner]))
+    modelled = Tuning.of(summaries[own], fitted[own][winner].with_inputs())
 
     values = tuning[own].measures() | {
         f"{word}_share": selection.share(narrow, word) for word in ("unnormalized", "additive")
     }
-    every = fits.fit_table(session.units, fitted[own].values())
+    every = fit_table(session.units, fitted[own].values())
     for criterion in ("aic", "bic"):
         every[f"{criterion}_weight"] = selection.weights(
             fitted[own], selection.EVERY, criterion
         ).T.ravel()
-    curves = [
-        fits.fit_table(session.units, [f]).assign(curve=k) for k, f in tuning[own].fits.items()
-    ]
+    curves = [fit_table(session.units, [f]).assign(curve=k) for k, f in tuning[own].fits.items()]
     tables = {
         "responses": responses(session),
         "fits": every,
         "tuning_fits": pd.concat(curves, ignore_index=True),
         "anova": tuning[own].anova(),
         "model_choice": choice[["site", "among", *narrow.columns[:-2]]].reset_index(drop=True),
-        "measures": fits.by_unit(session.units, values),
+        "measures": by_unit(session.units, values),
         "scorecard": scorecard(published.TARGETS, values, modelled.measures()),
     }
     return SurroundResult(session, "ok", tables, tuning, modelled, winner)

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from itertools import product
 
+from analysis.data import Session
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.layout import Layout, Place
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
 from experiments.core.result import with_defaults
-from experiments.core.rig import Rig, Schedule, Session
+from experiments.core.rig import Rig, Schedule
 from experiments.tasks import timeline
 
 #: Location 1 is the receptive field. Location 2, the surround, has a pool but excites no unit.

@@ -5,26 +5,25 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans
 from analysis.fit.criteria import information_weights
 from analysis.fit.fitter import Fit, fit
 from analysis.models.sanayei import MODELS
 from analysis.stats.descriptive import Floats, mean_of_known
-from experiments.core.fits import column
 from experiments.studies.sanayei_2015.published import TABLE_2
 
 EVERY = [model.name for model in MODELS]
 NARROW = [f"sanayei-{name}-narrow" for name in TABLE_2]
 
 
-def fit_models(summary: Summary, names: Sequence[str] = EVERY) -> dict[str, Fit]:
+def fit_models(summary: ConditionMeans, names: Sequence[str] = EVERY) -> dict[str, Fit]:
     """Fit every unit with each of the named models."""
     return {model.name: fit(model, summary) for model in MODELS if model.name in names}
 
 
 def weights(fits: Mapping[str, Fit], names: Sequence[str], criterion: str) -> Floats:
     """Units by `names`: the evidence for each model, among those named."""
-    return information_weights(np.transpose([column(fits[name], criterion) for name in names]))
+    return information_weights(np.transpose([fits[name].column(criterion) for name in names]))
 
 
 def winners(fits: Mapping[str, Fit], names: Sequence[str]) -> pd.DataFrame:

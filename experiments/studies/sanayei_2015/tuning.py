@@ -8,13 +8,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.data.means import Summary
+from analysis.data import ConditionMeans
 from analysis.errors import DataError
 from analysis.fit.fitter import Fit, fit
 from analysis.models.registry import MODELS
-from analysis.stats.descriptive import Floats, modulation_index, quartiles, ratio, wrap
+from analysis.stats.descriptive import (
+    Floats,
+    modulation_index,
+    nearest_angle,
+    quartiles,
+    ratio,
+    wrap,
+)
 from analysis.stats.inference import repeated_measures_anova, spearman, suppression_index
-from experiments.core.fits import column
 from experiments.studies.sanayei_2015 import published
 from experiments.studies.sanayei_2015.schedule import ORIENTATIONS
 
@@ -29,28 +35,30 @@ class Tuning:
     fits: Mapping[str, Fit]
 
     @classmethod
-    def of(cls, summary: Summary, mean: Floats) -> "Tuning":
+    def of(cls, summary: ConditionMeans, mean: Floats) -> "Tuning":
         """Fit `mean`, which has a column for each condition of `summary`."""
         fits = {}
         for name, (surround, attend) in published.CURVES.items():
             at = summary.index(surround=surround, attend=attend, orientation=list(ANGLES))
             conditions = pd.DataFrame({"orientation": ANGLES})
-            data = Summary(conditions, mean[:, at], summary.sem[:, at], summary.repeats[:, at])
+            data = ConditionMeans(
+                conditions, mean[:, at], summary.sem[:, at], summary.repeats[:, at]
+            )
             fits[name] = fit(MODELS["wrapped-gaussian"], data)
         return cls(fits)
 
     @property
     def tuned(self) -> NDArray[np.bool_]:
         """The units that the paper's criteria let into table 1."""
-        explained = np.array([column(f, "variance_explained") for f in self.fits.values()])
-        selective = column(self.fits["away"], "orientation_index") >= _LEAST_INDEX
+        explained = np.array([f.column("variance_explained") for f in self.fits.values()])
+        selective = self.fits["away"].column("orientation_index") >= _LEAST_INDEX
         return np.asarray((explained >= _LEAST_EXPLAINED).all(axis=0) & selective)
 
     @property
     def best(self) -> NDArray[np.int_]:
         """The index of the orientation nearest each unit's fitted peak."""
-        peak = np.nan_to_num(column(self.fits["away"], "preferred"))
-        return np.asarray(np.abs(wrap(ANGLES - peak[:, None], 180)).argmin(axis=1))
+        peak = np.nan_to_num(self.fits["away"].column("preferred"))
+        return nearest_angle(ANGLES, peak, 180)
 
     def indices(self) -> dict[str, Floats]:
         """Modulation by attention and by the surround, at the preferred orientation."""
@@ -69,7 +77,7 @@ class Tuning:
         """Table 1 for the tuned units, and the indices and their correlations for all."""
         indices = self.indices()
         found: dict[str, ArrayLike] = {
-            f"{name}_{curve}": np.where(self.tuned, column(one, name), np.nan)
+            f"{name}_{curve}": np.where(self.tuned, one.column(name), np.nan)
             for name in published.PARAMETERS
             for curve, one in self.fits.items()
         }

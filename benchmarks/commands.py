@@ -50,10 +50,10 @@ def warm(name: str) -> float:
     from circuit.drive import Drive
     from circuit.files import load_circuit
     from circuit.simulation import simulate
-    from experiments.studies import EXPERIMENTS
+    from experiments.studies import STUDIES
 
-    study, start = EXPERIMENTS[name], time.perf_counter()
-    layout = study.other_layout(study.task({})) or study.layout
+    study, start = STUDIES[name], time.perf_counter()
+    layout = study.layout_of(study.task({}))
     simulate(load_circuit(study.preset), Drive(0.001, layout), seed=1)
     return time.perf_counter() - start
 

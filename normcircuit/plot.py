@@ -31,16 +31,16 @@ def circuit(circuit: Circuit) -> Figure:
 
 def names(run: Run) -> list[str]:
     """The figures that `figure` can draw of this run's experiment."""
-    return list(run.experiment.plots)
+    return list(run.experiment.figures)
 
 
 def figure(run: Run, name: str, *options: object) -> Figure:
     """Any figure of a run, by one of its `names`."""
-    if name not in run.experiment.plots:
+    if name not in names(run):
         raise UsageError(
             f"{run.experiment.name} has no figure {name!r}; it has {', '.join(names(run))}"
         )
-    return run.experiment.plots[name](run.result, *options)
+    return run.experiment.draw(run.result, name, *options)
 
 
 def session_raster(run: Run, start: float | None = None) -> Figure:

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.studies import EXPERIMENTS
+from experiments.studies import STUDIES
 
 
 def main(folder: Path) -> None:
-    study = EXPERIMENTS[json.loads((folder / "sweep.json").read_bytes())["experiment"]]
+    study = STUDIES[json.loads((folder / "sweep.json").read_bytes())["experiment"]]
     table = pd.read_csv(folder / "sweep.csv")
     print("| Measure | Role | Published | Range | Mean | Least | Most | Seeds in range |")
     print("|---" * 8 + "|")

@@ -1,7 +1,7 @@
 """Prints the tables that end ``docs/parameters.md``."""
 
 import normcircuit as nc
-from experiments.studies import EXPERIMENTS
+from experiments.studies import STUDIES
 
 AREAS = {name: nc.load_circuit(name) for name in ("mt", "v4", "v1", "sheet")}
 
@@ -14,7 +14,7 @@ for name, p in AREAS["mt"].parameters.items():
     print(f"| `{name}` | {values} | {p.range} | {p.meaning} |")
 
 print("\n## The tasks\n\n| Experiment | Parameter | Value | Range | Meaning |\n" + "|---" * 5 + "|")
-for experiment in EXPERIMENTS.values():
+for experiment in STUDIES.values():
     task = experiment.task({})
     for k, (name, p) in enumerate(task.parameters.items()):
         first = "" if k else f"`{experiment.name}`"

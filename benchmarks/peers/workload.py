@@ -3,9 +3,11 @@
 from circuit.blueprint import Blueprint
 from circuit.drive import Drive, ticks
 from circuit.files import load_circuit
+from experiments.studies import STUDIES
 from experiments.studies.lee_maunsell_2010.schedule import schedule
 from experiments.tasks.speed_change.schedule import WITH_FAR, to_drive
-from experiments.tasks.speed_change.settings import task
+
+task = STUDIES["lee-maunsell-2010"].task
 
 CIRCUIT = load_circuit("mt-0.1")
 

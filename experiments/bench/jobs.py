@@ -36,7 +36,7 @@ class Kept(Protocol):
     def add(self, key: object, result: object) -> None: ...
 
 
-def conduct(
+def run_all(
     circuits: Mapping[str, Circuit],
     repeats: int,
     seeds: Sequence[int],

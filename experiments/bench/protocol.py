@@ -9,8 +9,9 @@ from analysis.stats.inference import mean_interval
 from circuit.model import Circuit
 from circuit.simulation import Options
 from experiments.core.rig import Rig
-from experiments.studies.lee_maunsell_2010 import EXPERIMENT
+from experiments.studies.lee_maunsell_2010 import LeeMaunsell2010
 
+PAIRS = LeeMaunsell2010(over_time=False)
 Rows = list[dict[str, object]]
 
 
@@ -21,7 +22,7 @@ def rig(circuit: Circuit, seed: int) -> Rig:
 
 def pairs_session(circuit: Circuit, repeats: int, seed: int) -> Session:
     """The usable presentations of Lee & Maunsell (2010)."""
-    return EXPERIMENT.conduct(rig(circuit, seed), EXPERIMENT.task(EXPERIMENT.quick), repeats)
+    return PAIRS.record(rig(circuit, seed), PAIRS.task(PAIRS.quick), repeats)
 
 
 def over_seeds(table: pd.DataFrame, keys: Sequence[str], column: str) -> pd.DataFrame:

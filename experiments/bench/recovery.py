@@ -1,22 +1,23 @@
 """Model recovery: what each paper's analysis concludes when the site of attention is known."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from analysis.data import ConditionMeans, Responses, Session, designs
+from analysis.data.designs import Design
 from analysis.fit.fitter import fit
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import quartiles
 from circuit.model import Circuit
 from experiments.bench import protocol
-from experiments.bench.protocol import Rows
+from experiments.bench.protocol import PAIRS, Rows
 from experiments.core import states
-from experiments.studies import lee_maunsell_2010, sanayei_2015
+from experiments.core.study import Study
 from experiments.studies.ghose_maunsell_2008.published import ATTENTION
 from experiments.studies.lee_maunsell_2010.published import VARIANCE_EXPLAINED
-from experiments.studies.sanayei_2015 import selection
+from experiments.studies.sanayei_2015 import Sanayei2015, selection
 from experiments.studies.sanayei_2015.report import short
 from experiments.studies.sanayei_2015.tuning import Tuning
 
@@ -48,18 +49,12 @@ def at_site(circuit: Circuit, design: str, site: str) -> Circuit:
 def run_pairs(circuit: Circuit, site: str, repeats: int, seed: int) -> dict[str, Rows]:
     """Two stimuli in the field: the MT papers' test of fit, and the V4 paper's choice of model."""
     session = protocol.pairs_session(at_site(circuit, "pairs", site), repeats, seed)
-    if not (measures := lee_maunsell_2010.EXPERIMENT.measure(session)):
+    if not (measures := PAIRS.measure(session)):
         return {}
     effect, rows = quartiles(measures["single_modulation"])[1], []
     for count in levels(repeats):
-        summary = _first(
-            session,
-            designs.STIMULI,
-            lee_maunsell_2010.EXPERIMENT.windows["rate"],
-            count,
-            ["attend", "stim1", "stim2"],
-        )
-        explained = fit(MODELS["lee-maunsell"], summary).column("variance_explained")
+        means = _first(PAIRS, session, designs.STIMULI, count)
+        explained = fit(MODELS["lee-maunsell"], means).column("variance_explained")
         fitted = {
             ACCEPTED: explained >= VARIANCE_EXPLAINED[1],
             REJECTED: explained < VARIANCE_EXPLAINED[1],
@@ -68,7 +63,7 @@ def run_pairs(circuit: Circuit, site: str, repeats: int, seed: int) -> dict[str,
             LEE, site, count, effect, {name: int(np.sum(units)) for name, units in fitted.items()}
         )
         names = [f"ghose-{name}" for name in ATTENTION]
-        won = selection.winners({name: fit(MODELS[name], summary) for name in names}, names)
+        won = selection.winners({name: fit(MODELS[name], means) for name in names}, names)
         rows += _rows(
             GHOSE, site, count, effect, dict(zip(ATTENTION, won["best_by_aic"], strict=True))
         )
@@ -77,37 +72,25 @@ def run_pairs(circuit: Circuit, site: str, repeats: int, seed: int) -> dict[str,
 
 def run_surround(circuit: Circuit, site: str, repeats: int, seed: int) -> dict[str, Rows]:
     """A bar with a surround: the V1 paper's choice among its six narrow-field models."""
-    study = sanayei_2015.EXPERIMENT
+    study = Sanayei2015()
     rig = protocol.rig(at_site(circuit, "surround", site), seed)
-    session = study.conduct(rig, study.task({**study.quick, "task.delay": 300}), repeats)
-    if session.runaway or states.of(whole := sanayei_2015.results.summarise(session)) != "ok":
+    session = study.record(rig, study.task({**study.quick, "task.delay": 300}), repeats)
+    if session.runaway or states.of(whole := study.means(session)) != "ok":
         return {}
     index = quartiles(Tuning.of(whole, whole.mean).indices()["attention_index_alone"])[1]
     rows = []
     for count in levels(repeats):
-        summary = _first(
-            session,
-            designs.SURROUND,
-            study.windows["rate"],
-            count,
-            ["attend", "surround", "orientation"],
-        )
-        won = selection.winners(selection.fit_models(summary, selection.NARROW), selection.NARROW)
+        means = _first(study, session, designs.SURROUND, count)
+        won = selection.winners(selection.fit_models(means, selection.NARROW), selection.NARROW)
         counts = dict(zip(map(short, selection.NARROW), won["best_by_aic"], strict=True))
         rows += _rows(SANAYEI, site, count, 200 * index / (1 - index), counts)
     return {"recovery": rows}
 
 
-def _first(
-    session: Session,
-    design: designs.Design,
-    window: tuple[float, float],
-    count: int,
-    columns: Sequence[str],
-) -> ConditionMeans:
+def _first(study: Study[Any], session: Session, design: Design, count: int) -> ConditionMeans:
     """The session as it stood after `count` repeats of each condition."""
-    shown: pd.DataFrame = session.usable.groupby(list(columns)).head(count)
-    return Responses.of(session, window, shown).means(design)
+    shown = session.usable.groupby(list(study.factors)).head(count)
+    return Responses.of(session, study.window, shown).means(design)
 
 
 def _rows(analysis: str, site: str, repeats: int, effect: float, won: Mapping[str, int]) -> Rows:

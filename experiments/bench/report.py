@@ -134,7 +134,7 @@ def _separation(found: Findings) -> str:
     )
 
 
-def exhibits(found: Findings) -> list[ReportTable]:
+def tables(found: Findings) -> list[ReportTable]:
     """The comparison, the scorecards, and the best measurements."""
     table = found.comparison
 

@@ -1,16 +1,15 @@
 """The 2010 scorecard of each circuit."""
 
 from circuit.model import Circuit
-from experiments.bench.protocol import Rows, pairs_session
+from experiments.bench.protocol import PAIRS, Rows, pairs_session
 from experiments.calibration import goals
-from experiments.studies.lee_maunsell_2010 import EXPERIMENT, results
 
-GOALS = goals.published(EXPERIMENT.goals)
+GOALS = goals.published(PAIRS.goals)
 
 
 def run(circuit: Circuit, repeats: int, seed: int) -> dict[str, Rows]:
     """Rows for the tables ``scorecards`` and ``losses``."""
-    result = results.analyse(pairs_session(circuit, repeats, seed), over_time=False)
+    result = PAIRS.analyse(pairs_session(circuit, repeats, seed))
     card = result.tables["scorecard"]
     values = (
         dict(zip(card["measure"], card["simulated"], strict=True)) if result.state == "ok" else {}

@@ -16,8 +16,8 @@ from circuit.simulation import Options
 from experiments.calibration.goals import Goal, loss
 from experiments.calibration.space import Axis, values_at
 from experiments.calibration.strategies import METHODS
-from experiments.core.result import Experiment
 from experiments.core.rig import Rig
+from experiments.core.study import Study
 
 #: Gives the stored measures of an evaluation, by its number, or None.
 Recall = Callable[[int], Mapping[str, float] | None]
@@ -41,10 +41,10 @@ class Probe:
     A goal named ``EXPERIMENT:MEASURE`` is measured on that one of the `others`, with its task.
     """
 
-    experiment: Experiment[Any]
+    experiment: Study[Any]
     task: Settings
     goals: Sequence[Goal]
-    others: Sequence[tuple[Experiment[Any], Settings]] = ()
+    others: Sequence[tuple[Study[Any], Settings]] = ()
 
     def __call__(
         self, circuit: Circuit, repeats: int, seed: int, workers: int | None = 1
@@ -56,11 +56,11 @@ class Probe:
         for prefix, (study, task) in studies.items():
             if not (targets := [t for t in study.targets if prefix + t.measure in aimed]):
                 continue
-            session = study.conduct(Rig(circuit, seed, Options(workers)), task, repeats)
+            session = study.record(Rig(circuit, seed, Options(workers)), task, repeats)
             if not (found := study.measure(session)):
                 return {}
             if any(target.measure not in found for target in targets):  # It needs the fits.
-                found = study.analyse(session).card["simulated"].to_dict()
+                found = dict(study.analyse(session).card["simulated"])
             values |= {prefix + t.measure: t.summary(found[t.measure]) for t in targets}
         return {goal.measure: values[goal.measure] for goal in self.goals}
 

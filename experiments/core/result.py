@@ -1,33 +1,31 @@
-"""What every experiment provides."""
+"""What an analysis gives: its tables, and the words and figures that report them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
 
 from analysis.data import Session
 from analysis.fit.fitter import Fit
-from circuit.layout import Layout
-from circuit.parameters import Parameter, Settings
-from experiments.core.rig import Rig
-from experiments.core.scorecard import Target
+from experiments.core.scorecard import Target, Values, scorecard
 
 
 @dataclass(frozen=True)
 class Result:
-    """An analysed session.
+    """An analysed session. A study's own kind of result adds the arrays that its figures need.
 
-    `state` is ``ok``, ``silent``, ``unresponsive``, ``runaway`` or ``incomplete``. `tables`
-    holds at least ``responses``, ``fits`` and ``scorecard``, by the names of their files.
+    `tables` holds at least ``responses``, ``fits`` and ``scorecard``, by the names of their files.
     """
 
     session: Session
-    state: str
     tables: Mapping[str, pd.DataFrame]
+    #: ``ok``, ``silent``, ``unresponsive``, ``runaway`` or ``incomplete``.
+    state: str = field(default="ok", kw_only=True)
+    #: What the study's observer made of the session, if it took part.
+    behaviour: Any = field(default=None, kw_only=True)
 
     @property
     def card(self) -> pd.DataFrame:
@@ -55,6 +53,22 @@ class Panel:
 
 
 @dataclass(frozen=True)
+class Plot:
+    """How to make a `Panel`: ``draw(result)`` gives its figure."""
+
+    name: str
+    title: str
+    caption: str
+    draw: Callable[..., Figure]
+    #: Whether it can be drawn whatever the result's state.
+    always: bool = False
+
+    def panel(self, *arguments: object) -> Panel:
+        """Draw it."""
+        return Panel(self.name, self.title, self.caption, self.draw(*arguments))
+
+
+@dataclass(frozen=True)
 class ReportTable:
     """One table of a report, with its cells as text."""
 
@@ -63,76 +77,25 @@ class ReportTable:
     table: pd.DataFrame
 
 
-R = TypeVar("R", bound=Result)
-
-
-@dataclass(frozen=True)
-class Experiment(Generic[R]):
-    """One study: its task, its analysis, and how its result is told.
-
-    ``task(changes)`` gives the task's validated parameters, and ``conduct(rig, task, repeats)`` a
-    session, whose presentations have `columns`. ``measure(session)`` gives, in a fraction of the
-    time of `analyse`, the measures of `targets` that a calibration needs. `plots` are the figures
-    that users can ask for by name. `windows` are the seconds after onset behind each column of
-    rates. `definition` is what a run must store to rebuild an experiment that a user defined.
-    """
-
-    name: str
-    title: str
-    citation: str
-    preset: str
-    repeats: int
-    #: Roughly the simulated seconds that one repeat takes.
-    seconds: float
-    columns: Sequence[str]
-    windows: Mapping[str, tuple[float, float]]
-    targets: Sequence[Target]
-    task: Callable[[Mapping[str, object]], Settings]
-    conduct: Callable[[Rig, Settings, int], Session]
-    measure: Callable[[Session], Mapping[str, ArrayLike]]
-    analyse: Callable[[Session], R]
-    answer: Callable[[R], Answer]
-    panels: Callable[[R], Sequence[Panel]]
-    plots: Mapping[str, Callable[..., Figure]]
-    #: The measures that a sweep draws, unless it is told others.
-    highlights: Sequence[str] = ()
-    #: What a calibration aims at unless it is told otherwise; by default the calibrated rows.
-    goals: Sequence[Target] = ()
-    #: The scorecard's further rows when an observer answers.
-    behaviour_targets: Sequence[Target] = ()
-    exhibits: Callable[[R], Sequence[ReportTable]] = lambda _: ()
-    layout: Layout = field(default_factory=lambda: Layout.of(2))
-    #: Gives the layout of a task that departs from that one.
-    other_layout: Callable[[Settings], Layout | None] = lambda _: None
-    #: Whether a presentation is a different condition for different units, as on a sheet.
-    conditions_by_unit: bool = False
-    #: Changes to the task that shorten a session and leave what `measure` gives the same.
-    quick: Mapping[str, object] = field(default_factory=dict)
-    definition: Mapping[str, Any] | None = None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """So that a run can be handed to another process, though its steps are closures."""
-        return _rebuilt, (self.name, self.definition)
-
-
-def _rebuilt(name: str, definition: Mapping[str, Any] | None) -> Experiment[Any]:
-    from experiments.studies import EXPERIMENTS
-    from experiments.studies.custom import results
-
-    return results.rebuilt(definition) if definition else EXPERIMENTS[name]
-
-
-def with_defaults(defaults: Mapping[Parameter, float], changes: Mapping[str, object]) -> Settings:
-    """A task's parameters."""
-    return Settings(defaults, {**{p.name: value for p, value in defaults.items()}, **changes})
+def usual_tables(
+    units: Sequence[str],
+    fits: Iterable[Fit],
+    targets: Sequence[Target],
+    values: Values,
+    modelled: Values | None = None,
+) -> dict[str, pd.DataFrame]:
+    """The ``fits``, the ``measures`` that have a value for each unit, and the ``scorecard``."""
+    return {
+        "fits": fit_table(units, fits),
+        "measures": pd.DataFrame(
+            {"unit": units, **{k: v for k, v in values.items() if np.ndim(v)}}
+        ),
+        "scorecard": scorecard(targets, values, modelled),
+    }
 
 
 def fit_table(units: Sequence[str], fits: Iterable[Fit]) -> pd.DataFrame:
     """A row for each unit and model."""
-    names = pd.DataFrame({"unit": units})
-    return pd.concat([names.join(fit.table) for fit in fits], ignore_index=True)
-
-
-def by_unit(units: Sequence[str], measures: Mapping[str, ArrayLike]) -> pd.DataFrame:
-    """The measures that have a value for each unit."""
-    return pd.DataFrame({"unit": units, **{k: v for k, v in measures.items() if np.ndim(v)}})
+    if not (tables := [pd.DataFrame({"unit": units}).join(fit.table) for fit in fits]):
+        return pd.DataFrame(columns=["unit", "model", "status", "variance_explained", "aic", "bic"])
+    return pd.concat(tables, ignore_index=True)

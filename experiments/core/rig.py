@@ -11,7 +11,7 @@ from circuit.drive import Drive
 from circuit.engine.activity import Activity
 from circuit.model import Circuit
 from circuit.simulation import Options, simulate
-from experiments.observers.readout import Maker, RidgeReadout
+from experiments.core.observer import Maker
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Schedule:
 
 
 class Rig:
-    """Shows drives to a circuit, one after another. `readout` makes an observer's classifiers."""
+    """Shows drives to a circuit, one after another. `readout` is a user's, for an observer."""
 
     def __init__(
         self,
@@ -33,7 +33,7 @@ class Rig:
         readout: Maker | None = None,
     ) -> None:
         self.circuit, self.seed, self.options = circuit, seed, options or Options()
-        self.readout = readout or RidgeReadout
+        self.readout = readout
         self._stretches: list[Activity] = []
 
     @property

@@ -13,7 +13,8 @@ from analysis.data import Session
 from circuit.layout import Layout
 from circuit.model import Circuit
 from circuit.parameters import Settings
-from experiments.core.result import Answer, Experiment, Result
+from experiments.core.result import Answer, Result
+from experiments.core.study import Study
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -24,7 +25,7 @@ class Run:
     units. `duration` is the simulated time in seconds.
     """
 
-    experiment: Experiment[Any]
+    experiment: Study[Any]
     circuit: Circuit
     task: Settings
     seed: int
@@ -41,13 +42,12 @@ class Run:
     @cached_property
     def result(self) -> Result:
         """The experiment's analysis, done when first needed."""
-        result: Result = self.experiment.analyse(self.session)
-        return result
+        return self.experiment.analyse(self.session)
 
     @property
     def layout(self) -> Layout:
         """The locations that were simulated."""
-        return self.experiment.other_layout(self.task) or self.experiment.layout
+        return self.experiment.layout_of(self.task)
 
     @property
     def state(self) -> str:

@@ -1,4 +1,4 @@
-"""Sets simulated values beside published ones."""
+"""Sets measured values beside published ones, and sums up how they compare."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ from analysis.stats.descriptive import mean_of_known, quartiles
 #: The basis of a range that this project chose, where the paper gives none.
 OURS = "plausible range"
 
+#: Measures by name. Each is a value for each unit, or one for the population.
+Values = Mapping[str, ArrayLike]
 Role = Literal["calibrated", "informed", "by_construction", "predicted"]
 #: What each role says of a row, for the experiment's own preset.
 ROLES: Mapping[Role, str] = {
@@ -81,10 +83,10 @@ class Target:
 
 def scorecard(
     targets: Sequence[Target],
-    values: Mapping[str, ArrayLike],
-    modelled: Mapping[str, ArrayLike] | None = None,
+    values: Values,
+    modelled: Values | None = None,
 ) -> pd.DataFrame:
-    """Score each measure, given as one value for each unit, or as one for the population.
+    """Score each target.
 
     `modelled` has the same measures, taken from the study's rate model where it gives them.
     """
@@ -116,3 +118,41 @@ def scorecard(
 def ranged(card: pd.DataFrame) -> pd.DataFrame:
     """The rows that are held to a range."""
     return card[card[["published_low", "published_high"]].notna().any(axis="columns")]
+
+
+def any_within(card: pd.DataFrame, measures: Sequence[str]) -> bool:
+    """Whether any of these rows of a scorecard, indexed by measure, is in range."""
+    return bool(card.loc[list(measures), "within"].any())
+
+
+def headline(
+    card: pd.DataFrame,
+    partly: bool,
+    repeats: float,
+    fewest: int,
+    finding: str,
+    sure: bool = True,
+) -> str:
+    """A verdict, the `finding`, and a count of the rows in range for each role.
+
+    It is yes only if every row that has a range is in it, and the study is `sure` of that. It is no
+    unless the study finds itself at least `partly` reproduced.
+    """
+    rows = ranged(card)
+    within = rows["within"].fillna(False)
+    verdict = "No:" if not partly else "Yes:" if within.all() and sure else "Partly:"
+    if repeats < fewest:
+        verdict = f"Too few repeats to tell ({repeats:g}, where {fewest} are needed). So far"
+    counts = [
+        f"{own.sum()} of {len(own)} {role.replace('_', ' ')}"
+        for role in ROLES
+        if len(own := within[rows["role"] == role])
+    ]
+    empty = f" ({n} without data)" if (n := rows["within"].isna().sum()) else ""
+    return f"{verdict} {finding} Rows in range: {', '.join(counts)}{empty}."
+
+
+def misses(card: pd.DataFrame) -> list[str]:
+    """A paragraph that names the measures out of range, if there are any."""
+    missed = list(card.loc[~card["within"].fillna(True), "label"])
+    return [f"Out of range: {'; '.join(missed)}."] if missed else []

@@ -1,137 +1,214 @@
-"""What the studies share between a session and a report.
+"""`Study`: the one way to declare an experiment. docs/architecture.md has a worked example."""
 
-A study analyses only a circuit that responds. `Study` checks that first, and gives a circuit that
-does not the tables, words and figure that say why.
-"""
-
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, Generic
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
 
-from analysis.data import ConditionMeans, Session
+from analysis.data import ConditionMeans, Responses, Session
+from analysis.data.designs import Design
+from analysis.data.responses import Window
 from analysis.errors import DataError
-from analysis.plots import rasters
+from analysis.fit.fitter import fit
+from analysis.models.registry import MODELS
+from circuit.layout import Layout
+from circuit.parameters import Parameter, Settings
 from experiments.core import states
-from experiments.core.result import Answer, Panel, R, ReportTable, Result
-from experiments.core.scorecard import Target, scorecard
+from experiments.core.observer import Observer
+from experiments.core.raster import RASTER
+from experiments.core.result import Answer, Panel, Plot, ReportTable, Result, usual_tables
+from experiments.core.rig import Rig
+from experiments.core.scorecard import Target, Values, misses, ranged, scorecard
 
-RASTER_SECONDS = 6.0
-_MOST_POOLS = 3
-_MOST_ROWS = 150
+R = TypeVar("R", bound=Result)
 
 
-@dataclass(frozen=True)
-class Plot:
-    """A figure that ``draw(result)`` makes, and its place in the report."""
+class Study(ABC, Generic[R]):
+    """One experiment: what is shown, how its spikes are analysed, and how that is reported.
+
+    A subclass sets the attributes that have no default, and writes `record` and `values`. It may
+    replace the other steps down to `own_panels`. Only `record` sees a circuit, so the rest serves
+    recorded spikes too. `values`, `score`, `conclude` and `tabulate` are called only if the
+    units respond; `analyse` and the methods after it check that.
+    """
 
     name: str
     title: str
-    caption: str
-    draw: Callable[..., Figure]
-    #: Whether it shows an observer's behaviour, and so is left out where there was none.
-    behavioural: bool = False
+    citation = "your own study"
+    preset = "mt"
+    #: The usual number of repeats, and roughly the simulated seconds that one takes.
+    repeats: int
+    seconds: float
+    #: The task's parameters, each with its usual value.
+    parameters: Mapping[Parameter, float] = {}
+    #: Changes to the task that shorten a session and leave what `values` gives the same.
+    quick: Mapping[str, object] = {}
+    layout = Layout.of(2)
+    observer: Observer | None = None
+    #: The columns of the presentations that a stored run must still have.
+    columns: Sequence[str] = ("onset", "offset", "excluded")
 
-
-@dataclass(frozen=True)
-class Study(Generic[R]):
-    """``summarise(session)`` gives each unit's means in the design's number of `conditions`.
-
-    The functions from `measure` on see only a session whose state is ``ok``.
-    """
+    #: Seconds after onset in which a response is counted.
+    window: Window
+    #: The columns of the presentations that are copied to the responses.
+    factors: Sequence[str]
+    #: What makes a condition; by default each combination of the `factors` does.
+    design: Design | None = None
+    #: How many conditions a whole session has.
+    conditions = 1
+    #: Whether a presentation is a different condition for different units, as on a sheet.
+    conditions_by_unit = False
+    #: The share of the units whose rate must differ between the conditions.
+    responsive = 0.5
+    #: The rate models that the usual `score` fits, by name.
+    models: Sequence[str] = ()
 
     targets: Sequence[Target]
-    conditions: int
-    responses: Callable[[Session], pd.DataFrame]
-    summarise: Callable[[Session], ConditionMeans]
-    measure: Callable[[Session], Mapping[str, ArrayLike]]
-    analyse: Callable[[Session], R]
-    answer: Callable[[R], Answer]
-    plots: Sequence[Plot]
-    exhibits: Callable[[R], Sequence[ReportTable]] = lambda _: ()
-    responsive: float = 0.5
+    #: What a calibration aims at unless it is told otherwise; by default the calibrated rows.
+    goals: Sequence[Target] = ()
+    #: The measures that the terminal and a sweep show.
+    highlights: Sequence[str] = ()
+    plots: Sequence[Plot] = ()
+    #: What a run must store to rebuild an experiment that a user's table defined.
+    definition: Mapping[str, Any] | None = None
 
-    def fields(self) -> dict[str, Any]:
-        """The fields of an `Experiment` that follow from these."""
-        return {
-            "targets": self.targets,
-            "measure": self._measure,
-            "analyse": self._analyse,
-            "answer": lambda r: self.answer(r) if r.state == "ok" else states.failure(r),
-            "panels": self._panels,
-            "exhibits": lambda r: self.exhibits(r) if r.state == "ok" else (),
-            "plots": {"session_raster": session_raster}
-            | {plot.name: partial(_if_analysed, plot) for plot in self.plots},
-        }
+    def __repr__(self) -> str:
+        return f"<Study {self.name}>"
 
-    def _state(self, session: Session) -> str:
-        if session.runaway:
-            return "runaway"
-        if session.usable.empty:
-            return "incomplete"
-        summary = self.summarise(session)
-        if len(summary.conditions) < self.conditions:
-            return "incomplete"
-        return states.of(summary, self.responsive)
+    def task(self, changes: Mapping[str, object]) -> Settings:
+        """The task's checked parameters."""
+        usual = {parameter.name: value for parameter, value in self.parameters.items()}
+        return Settings(self.parameters, {**usual, **changes})
 
-    def _measure(self, session: Session) -> Mapping[str, ArrayLike]:
-        return self.measure(session) if self._state(session) == "ok" else {}
+    def layout_of(self, task: Settings) -> Layout:
+        """The locations that are simulated for a task."""
+        return (self.observer and self.observer.layout(task)) or self.layout
 
-    def _analyse(self, session: Session) -> Result:
-        if (state := self._state(session)) == "ok":
-            return self.analyse(session)
-        unscored = dict.fromkeys(("variance_explained", "aic", "bic"), np.nan)
-        tables = {
-            "responses": self.responses(session),
-            "fits": pd.DataFrame(
-                {"unit": session.units, "model": "none", "status": state} | unscored
-            ),
-            "scorecard": scorecard(self.targets, {}),
-        }
-        return Result(session, state, tables)
+    @abstractmethod
+    def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
+        """Show a whole session to the rig's circuit."""
 
-    def _panels(self, result: R) -> list[Panel]:
-        raster = Panel(
-            "session_raster",
-            "Six seconds of the session",
-            "A row for each cell. Stimuli are shaded, in the colour of the attention state.",
-            session_raster(result),
+    @property
+    def windows(self) -> Mapping[str, Window]:
+        """The window behind each column of rates in the table of responses."""
+        return {"rate": self.window}
+
+    def responses(self, session: Session, window: Window) -> Responses:
+        """Each unit's response to each usable presentation."""
+        return Responses.of(session, window)
+
+    def means(self, session: Session) -> ConditionMeans:
+        """Each unit's mean in each condition."""
+        return self.responses(session, self.window).means(self.design or self.factors)
+
+    @abstractmethod
+    def values(self, session: Session, means: ConditionMeans) -> Values:
+        """The targets' measures. One that is slow to get may be left to `score`."""
+
+    def score(self, session: Session, means: ConditionMeans) -> R:
+        """The whole analysis, with every table but the responses."""
+        responses, models = self.responses(session, self.window), [MODELS[n] for n in self.models]
+        fits = [fit(model, responses.means(model.design)) for model in models]
+        tables = usual_tables(session.units, fits, self.targets, self.values(session, means))
+        return cast(R, Result(session, tables))
+
+    def unscored(self, session: Session, state: str) -> Result:
+        """What stands in for the `score` of a session whose state is not ``ok``."""
+        fits = pd.DataFrame({"unit": session.units, "model": "none", "status": state})
+        fits[["variance_explained", "aic", "bic"]] = np.nan
+        return Result(
+            session, {"fits": fits, "scorecard": scorecard(self.targets, {})}, state=state
         )
-        observed = bool(result.session.behaviour)
-        plots = [p for p in self.plots if result.state == "ok" and (observed or not p.behavioural)]
-        return [raster, *(Panel(p.name, p.title, p.caption, p.draw(result)) for p in plots)]
 
+    def conclude(self, result: R) -> Answer:
+        """The result in plain words."""
+        within = ranged(result.card)["within"]
+        return Answer(
+            f"{within.sum()} of {len(within)} measures are in range.", misses(result.card)
+        )
 
-def session_raster(result: Result, start: float | None = None) -> Figure:
-    """Six seconds of the recorded cells; by default from just before the first usable stimulus."""
-    session = result.session
-    if start is None:
-        start = max(session.usable["onset"].min() - 0.5, 0) if len(session.usable) else 0.0
-    groups = {name: cells[:_MOST_ROWS] for name, cells in cell_groups(session).items()}
-    span = (start, start + RASTER_SECONDS)
-    return rasters.shaded_raster(session, groups, span)
+    def tabulate(self, result: R) -> Sequence[ReportTable]:
+        """Tables for the report, beside the scorecard."""
+        return ()
 
+    def own_panels(self, result: R) -> list[Panel]:
+        """The report's figures but the observer's: by default, each plot that can be drawn."""
+        return [p.panel(result) for p in (RASTER, *self.plots) if p.always or result.state == "ok"]
 
-def cell_groups(session: Session) -> dict[str, list[str]]:
-    """The recorded units, and the interneurons: by pool, if there are few pools."""
-    groups = {"Units": session.units}
-    for pool, word in (("lateral", "Pool"), ("local", "Local")):
-        pools = session.interneurons(pool)
-        if len(pools) > _MOST_POOLS:
-            groups[f"{pool.capitalize()} pools"] = [c for cells in pools.values() for c in cells]
-        else:
-            groups |= {f"{word} {k}": cells for k, cells in pools.items()}
-    return groups
+    def analyse(self, session: Session) -> Result:
+        """Every table of a session, with those of any observer."""
+        state, means = self._screen(session)
+        result = self.unscored(session, state) if means is None else self.score(session, means)
+        counted = {name: self.responses(session, window) for name, window in self.windows.items()}
+        rates = {name: responses.rate for name, responses in counted.items()}
+        tables = {"responses": counted["rate"].table(self.factors).assign(**rates), **result.tables}
+        if not (self.observer and session.behaviour):
+            return replace(result, tables=tables)
+        behaviour = self.observer.analyse(session)
+        cards = [tables["scorecard"], scorecard(self.observer.targets, behaviour.values())]
+        tables |= {**behaviour.tables(), "scorecard": pd.concat(cards, ignore_index=True)}
+        return replace(result, tables=tables, behaviour=behaviour)
 
+    def measure(self, session: Session) -> Values:
+        """The `values` alone, for a calibration. There are none unless the units respond."""
+        means = self._screen(session)[1]
+        return {} if means is None else self.values(session, means)
 
-def _if_analysed(plot: Plot, result: Result, *options: Any) -> Figure:
-    if result.state != "ok":
-        raise DataError(f"the circuit's state is {result.state!r}, so nothing was analysed")
-    if plot.behavioural and not result.session.behaviour:
-        raise DataError("this run had no observer")
-    return plot.draw(result, *options)
+    def answer(self, result: Result) -> Answer:
+        """The conclusions, or why there are none."""
+        if result.state != "ok":
+            return states.failure(result)
+        answer = self.conclude(cast(R, result))
+        more = self.observer.conclude(result) if self.observer and result.behaviour else ()
+        return replace(answer, paragraphs=[*answer.paragraphs, *more])
+
+    def report_tables(self, result: Result) -> list[ReportTable]:
+        """The study's tables for the report, and then the observer's."""
+        own = self.tabulate(cast(R, result)) if result.state == "ok" else ()
+        return [
+            *own,
+            *(self.observer.tabulate(result) if self.observer and result.behaviour else ()),
+        ]
+
+    @property
+    def figures(self) -> dict[str, Plot]:
+        """Every plot that can be asked for, by name."""
+        return {p.name: p for p in (RASTER, *self.plots, *self._observer_plots)}
+
+    def draw(self, result: Result, name: str, *options: object) -> Figure:
+        """One of the `figures`."""
+        plot = self.figures[name]
+        if self.observer and plot in self.observer.plots:
+            if not result.behaviour:
+                raise DataError(self.observer.absent)
+            return plot.draw(result.behaviour, *options)
+        if result.state != "ok" and not plot.always:
+            raise DataError(f"the circuit's state is {result.state!r}, so nothing was fitted")
+        return plot.draw(result, *options)
+
+    def panels(self, result: Result) -> list[Panel]:
+        """The report's figures."""
+        observed = self._observer_plots if result.behaviour and result.state == "ok" else ()
+        return [*self.own_panels(cast(R, result)), *(p.panel(result.behaviour) for p in observed)]
+
+    @property
+    def _observer_plots(self) -> Sequence[Plot]:
+        return self.observer.plots if self.observer else ()
+
+    def _screen(self, session: Session) -> tuple[str, ConditionMeans | None]:
+        """The session's state, and its means if that is ``ok``."""
+        if session.observed or "unit" in session.presentations:
+            raise DataError(
+                f"{self.name} needs every unit to be recorded through every presentation; give "
+                "it the units and presentations of one recording"
+            )
+        if session.runaway or session.usable.empty:
+            return "runaway" if session.runaway else "incomplete", None
+        means = self.means(session)
+        whole = len(means.conditions) >= self.conditions
+        state = states.of(means, self.responsive) if whole else "incomplete"
+        return state, means if state == "ok" else None

@@ -1,11 +1,8 @@
 """Read-outs: classifiers that turn the excitatory units' spike counts into evidence.
 
-A read-out is any object with scikit-learn's ``fit`` and ``decision_function``. It is given rows of
-counts and, in practice, which of them held a change: nothing of the schedule or the afferents.
+A read-out is given rows of counts and, in practice, which of them held a change: nothing of the
+schedule or the afferents.
 """
-
-from collections.abc import Callable
-from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,22 +10,9 @@ from numpy.typing import NDArray
 from analysis.data import Session
 from analysis.errors import DataError
 from analysis.stats.descriptive import Floats
-
-Counts = NDArray[np.float32]
+from experiments.core.observer import Counts, Maker, Readout
 
 _FOLDS = 4
-
-
-class Readout(Protocol):
-    def fit(self, counts: Counts, changed: NDArray[np.bool_], /) -> Any:
-        """Learn from a row of counts, one for each unit, for each moment of practice."""
-
-    def decision_function(self, counts: Counts, /) -> Any:
-        """A number for each row, larger for a change."""
-
-
-#: Makes an untrained read-out. Each cue gets its own.
-Maker = Callable[[], Readout]
 
 
 class RidgeReadout:

@@ -1,26 +1,25 @@
-"""The registry of experiments. A new one is a sub-package here and an entry in `EXPERIMENTS`."""
+"""The registry of studies. A new one is a folder here, and an entry in `STUDIES`."""
 
 from typing import Any
 
-from experiments.core.result import Experiment
-from experiments.studies import (
-    canonical,
-    ghose_maunsell_2008,
-    hara_2014,
-    lee_maunsell_2009,
-    lee_maunsell_2010,
-    plaids,
-    sanayei_2015,
-)
+from experiments.core.study import Study
+from experiments.studies.canonical import Canonical
+from experiments.studies.ghose_maunsell_2008 import GhoseMaunsell2008
+from experiments.studies.hara_2014 import Hara2014
+from experiments.studies.lee_maunsell_2009 import LeeMaunsell2009
+from experiments.studies.lee_maunsell_2010 import LeeMaunsell2010
+from experiments.studies.plaids import Plaids
+from experiments.studies.sanayei_2015 import Sanayei2015
 
-_STUDIES = (
-    lee_maunsell_2010,
-    lee_maunsell_2009,
-    ghose_maunsell_2008,
-    sanayei_2015,
-    hara_2014,
-    plaids,
-    canonical,
-)
-
-EXPERIMENTS: dict[str, Experiment[Any]] = {s.EXPERIMENT.name: s.EXPERIMENT for s in _STUDIES}
+STUDIES: dict[str, Study[Any]] = {
+    study.name: study
+    for study in (
+        LeeMaunsell2010(),
+        LeeMaunsell2009(),
+        GhoseMaunsell2008(),
+        Sanayei2015(),
+        Hara2014(),
+        Plaids(),
+        Canonical(),
+    )
+}

@@ -4,16 +4,12 @@ from matplotlib.figure import Figure
 
 from analysis.plots import distributions
 from analysis.stats.descriptive import Floats, ratio
+from experiments.core.result import Plot, Result
 from experiments.core.scorecard import Target
 
+_TITLE = "Normalization index"
 #: Median and quartiles over recorded units, in the data of Song, Ruff, Cohen & Huang.
 RECORDED = {"MT": (1.35, 1.15, 1.64), "V4": (1.62, 1.30, 1.88), "V1": (1.44, 1.30, 1.59)}
-TITLE = "Normalization index"
-CAPTION = (
-    "(R1 + R2) / R12 for a preferred and a null stimulus, unattended: 1 is adding and 2 is "
-    "averaging. The recordings (Song, Ruff, Cohen & Huang) used other stimuli, so no preset was "
-    "tuned to them."
-)
 
 
 def index(first: Floats, second: Floats, both: Floats) -> Floats:
@@ -24,9 +20,20 @@ def index(first: Floats, second: Floats, both: Floats) -> Floats:
 def target(area: str) -> Target:
     """A scorecard row, held to the recorded quartiles."""
     basis = f"{area}'s IQR, other stimuli"
-    return Target("normalization_index", TITLE, *RECORDED[area], "informed", basis)
+    return Target("normalization_index", _TITLE, *RECORDED[area], "informed", basis)
 
 
-def figure(values: Floats) -> Figure:
-    """A histogram over units, under each area's median and quartiles."""
-    return distributions.beside_several(values, "Normalization index", "circuit", RECORDED)
+def _figure(result: Result) -> Figure:
+    values = result.tables["measures"]["normalization_index"].to_numpy()
+    return distributions.beside_several(values, _TITLE, "circuit", RECORDED)
+
+
+#: A histogram over units, under each area's median and quartiles.
+PLOT = Plot(
+    "normalization_index",
+    _TITLE,
+    "(R1 + R2) / R12 for a preferred and a null stimulus, unattended: 1 is adding and 2 is "
+    "averaging. The recordings (Song, Ruff, Cohen & Huang) used other stimuli, so no preset was "
+    "tuned to them.",
+    _figure,
+)

@@ -10,7 +10,7 @@ from circuit.errors import unknown_name
 from circuit.model import Circuit
 from circuit.parameters import Settings
 from circuit.quantities import split_quantity
-from experiments.core.result import Experiment
+from experiments.core.study import Study
 from normcircuit.errors import UsageError
 from normcircuit.inputs.limits import Cost
 from normcircuit.jobs.run import ExperimentSource, find_circuit, find_experiment
@@ -43,7 +43,7 @@ def configure(
 
 
 def changed(
-    study: Experiment[Any], circuit: Circuit, changes: Mapping[str, object]
+    study: Study[Any], circuit: Circuit, changes: Mapping[str, object]
 ) -> tuple[Circuit, Settings]:
     """Apply each change to the circuit or to the task, whichever has the parameter."""
     task = study.task({})
@@ -58,7 +58,7 @@ def changed(
     )
 
 
-def _refuse_crowds(study: Experiment[Any], circuit: Circuit, changes: Mapping[str, object]) -> None:
+def _refuse_crowds(study: Study[Any], circuit: Circuit, changes: Mapping[str, object]) -> None:
     """A number of cells past its range is refused with what it would cost."""
     for name in _COUNTS & changes.keys() & circuit.keys():
         found, parameter = split_quantity(str(changes[name])), circuit.parameters[name]

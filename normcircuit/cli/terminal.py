@@ -12,7 +12,7 @@ from circuit.parameters import Settings
 from experiments.core.result import Answer, ReportTable
 from experiments.core.run import Run
 from experiments.core.scorecard import ROLES
-from experiments.studies import EXPERIMENTS
+from experiments.studies import STUDIES
 from normcircuit.inputs.lookup import FAMILIES
 from normcircuit.report import fit_summary, scorecard
 
@@ -81,7 +81,7 @@ def findings(exhibits: Sequence[ReportTable], answer: Answer) -> str:
 def catalogue() -> str:
     """The experiments, presets and rate models."""
     sections: dict[str, Sequence[Sequence[str]]] = {
-        "Experiments": [(e.name, f"{e.title} ({e.citation})") for e in EXPERIMENTS.values()],
+        "Experiments": [(e.name, f"{e.title} ({e.citation})") for e in STUDIES.values()],
         "Circuit presets": [(name, preset_summary(name)) for name in preset_names()],
         "Mechanisms": [(name, mechanism.summary) for name, mechanism in MECHANISMS.items()],
         "Attention sites, for --set attention.site=": [

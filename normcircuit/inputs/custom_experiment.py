@@ -13,8 +13,8 @@ from analysis.data.table import Table, column_name
 from analysis.io.tabular import read_table
 from circuit.errors import unknown_name
 from circuit.files import preset_names, read_text
-from experiments.core.result import Experiment
-from experiments.studies.custom import results
+from experiments.core.study import Study
+from experiments.studies.custom import CustomStudy
 from experiments.studies.custom.definition import COLUMNS, MOST_LOCATIONS, Definition, checked
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs.limits import MOST_REPEATS
@@ -33,7 +33,7 @@ def custom_experiment(
     circuit: str = "mt",
     repeats: int = 20,
     models: str | Sequence[str] = (),
-) -> Experiment[Any]:
+) -> Study[Any]:
     """Make an experiment for `run` from a table with a row for each stimulus.
 
     Parameters
@@ -61,7 +61,7 @@ def custom_experiment(
     return _define(table, name or "custom", locations, window, circuit, repeats, models)
 
 
-def from_file(path: Path) -> Experiment[Any]:
+def from_file(path: Path) -> Study[Any]:
     """A TOML file holds the options of `custom_experiment`; any other file is its table."""
     if path.suffix.lower() != ".toml":
         return custom_experiment(path)
@@ -90,7 +90,7 @@ def from_file(path: Path) -> Experiment[Any]:
     return _define(table, *({**defaults, **options}[key] for key in defaults))
 
 
-def from_definition(stored: Mapping[str, Any]) -> Experiment[Any]:
+def from_definition(stored: Mapping[str, Any]) -> Study[Any]:
     """The experiment of a stored run."""
     options = (
         stored[key] for key in ("name", "locations", "window", "preset", "repeats", "models")
@@ -112,7 +112,7 @@ def _numbered(rows: Any, source: str) -> Table:
 
 def _define(
     table: Table, name: object, locations: Any, window: Any, circuit: Any, repeats: Any, models: Any
-) -> Experiment[Any]:
+) -> Study[Any]:
     stimuli = checked(table, whole_number("locations", locations, 1, MOST_LOCATIONS))
     if window is None:
         window = (_LATENCY, round(_LATENCY + (stimuli["offset"] - stimuli["onset"]).min(), 3))
@@ -140,4 +140,4 @@ def _define(
         repeats=whole_number("repeats", repeats, 1, MOST_REPEATS),
         models=[model.name for model in found],
     )
-    return results.experiment(definition, found)
+    return CustomStudy(definition)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from experiments.core.result import Experiment
+from experiments.core.study import Study
 from normcircuit.errors import UsageError
 
 MOST_REPEATS = 500
@@ -28,7 +28,7 @@ class Cost:
     step: float
 
     @classmethod
-    def of(cls, study: Experiment[Any], values: Mapping[str, float], repeats: int) -> "Cost":
+    def of(cls, study: Study[Any], values: Mapping[str, float], repeats: int) -> "Cost":
         """From the parameters' values alone, with the task's usual timing."""
         locations, fields = len(study.layout), len(study.layout.fields)
         afferents = values["afferents.per_direction"] + values.get("afferents.for_pools", 0)
@@ -55,7 +55,7 @@ class Cost:
         )
 
 
-def check_run(study: Experiment[Any], values: Mapping[str, float], repeats: int) -> Cost:
+def check_run(study: Study[Any], values: Mapping[str, float], repeats: int) -> Cost:
     """Refuse a run that is too large, and say what it would cost."""
     cost = Cost.of(study, values, repeats)
     past = {

@@ -14,8 +14,8 @@ from experiments.calibration.result import Calibration
 from experiments.calibration.search import Probe, Search
 from experiments.calibration.space import Axis
 from experiments.calibration.strategies import METHODS
-from experiments.core.result import Experiment
-from experiments.studies import EXPERIMENTS
+from experiments.core.study import Study
+from experiments.studies import STUDIES
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs.limits import MOST_REPEATS
 from normcircuit.jobs.progress import progress_bar
@@ -123,10 +123,10 @@ def calibrate(
     return result
 
 
-def _probe(study: Experiment[Any], task: Mapping[str, object], aims: Sequence[goals.Goal]) -> Probe:
+def _probe(study: Study[Any], task: Mapping[str, object], aims: Sequence[goals.Goal]) -> Probe:
     """A change named ``EXPERIMENT:task.NAME`` goes to the task of that other experiment."""
     left, others = dict(task), []
-    for name, other in EXPERIMENTS.items():
+    for name, other in STUDIES.items():
         prefix = f"{name}:"
         if any(goal.measure.startswith(prefix) for goal in aims):
             own = {
@@ -183,8 +183,8 @@ def _as_mapping(given: Sequence[str] | Mapping[str, Any]) -> Mapping[str, Any]:
     )
 
 
-def _goals(study: Experiment[Any], targets: Targets) -> list[goals.Goal]:
-    known = {f"{e.name}:{t.measure}": t for e in EXPERIMENTS.values() for t in e.targets}
+def _goals(study: Study[Any], targets: Targets) -> list[goals.Goal]:
+    known = {f"{e.name}:{t.measure}": t for e in STUDIES.values() for t in e.targets}
     known, found = known | {target.measure: target for target in study.targets}, []
     for name, aim in _as_mapping(targets).items():
         if name not in known:

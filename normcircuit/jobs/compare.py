@@ -11,10 +11,10 @@ from circuit.errors import CircuitError, unknown_name
 from circuit.files import load_circuit
 from circuit.model import Circuit
 from experiments.bench import figures, report
-from experiments.bench.jobs import conduct
+from experiments.bench.jobs import run_all
+from experiments.bench.protocol import PAIRS
 from experiments.bench.result import Findings
 from experiments.core.result import Answer, ReportTable
-from experiments.studies import lee_maunsell_2010
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs.limits import MOST_REPEATS
 from normcircuit.jobs.progress import progress_bar
@@ -58,7 +58,7 @@ class Bench(Findings):
     @property
     def exhibits(self) -> list[ReportTable]:
         """The report's tables, as text."""
-        return report.exhibits(self)
+        return report.tables(self)
 
 
 def compare(
@@ -97,7 +97,7 @@ def compare(
     first = whole_number("seed", seed, 0, 2**62)
     every = list(range(first, first + whole_number("seeds", seeds, 2, MOST_SEEDS)))
     for circuit in chosen.values():
-        repeat_count(lee_maunsell_2010.EXPERIMENT, circuit, repeats)
+        repeat_count(PAIRS, circuit, repeats)
     plan = {
         "repeats": repeats,
         "seeds": every,
@@ -107,7 +107,7 @@ def compare(
     with journal(folder, MANIFEST, plan, overwrite) as kept:
         with progress_bar(progress) as show:
             bench = Bench(
-                chosen, repeats, every, conduct(chosen, repeats, every, workers, show, kept)
+                chosen, repeats, every, run_all(chosen, repeats, every, workers, show, kept)
             )
         if folder:
             _save(bench, folder, overwrite)

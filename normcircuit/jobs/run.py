@@ -16,34 +16,34 @@ from circuit.files import load_circuit
 from circuit.model import Circuit
 from circuit.parameters import Settings
 from circuit.simulation import Options
-from experiments.core.result import Experiment
+from experiments.core.observer import Maker
 from experiments.core.rig import Rig
 from experiments.core.run import Run
-from experiments.observers.readout import Maker
-from experiments.studies import EXPERIMENTS
+from experiments.core.study import Study
+from experiments.studies import STUDIES
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs import limits
 from normcircuit.inputs.custom_experiment import from_file
 from normcircuit.jobs.progress import progress_bar
 from normcircuit.version import __version__
 
-ExperimentSource = Experiment[Any] | str | os.PathLike[str]
+ExperimentSource = Study[Any] | str | os.PathLike[str]
 CircuitSource = Circuit | str | os.PathLike[str] | None
 _LIBRARIES = ("brian2", "numpy", "scipy", "pandas", "matplotlib")
 
 
-def find_experiment(source: ExperimentSource) -> Experiment[Any]:
+def find_experiment(source: ExperimentSource) -> Study[Any]:
     """Look an experiment up by name, or read it from a file."""
-    if isinstance(source, Experiment):
+    if isinstance(source, Study):
         return source
-    if isinstance(source, str) and source in EXPERIMENTS:
-        return EXPERIMENTS[source]
+    if isinstance(source, str) and source in STUDIES:
+        return STUDIES[source]
     if (path := Path(source)).suffix or path.is_file():
         return from_file(path)
-    raise UsageError(unknown_name("experiment", str(source), EXPERIMENTS))
+    raise UsageError(unknown_name("experiment", str(source), STUDIES))
 
 
-def find_circuit(source: CircuitSource, study: Experiment[Any]) -> Circuit:
+def find_circuit(source: CircuitSource, study: Study[Any]) -> Circuit:
     """A circuit as given, by preset or by file; by default the experiment's own."""
     return (
         source
@@ -57,7 +57,7 @@ def worker_count(workers: int | None) -> int | None:
     return None if workers is None else whole_number("workers", workers, 1, 1024)
 
 
-def repeat_count(study: Experiment[Any], circuit: Circuit, repeats: int | None) -> int:
+def repeat_count(study: Study[Any], circuit: Circuit, repeats: int | None) -> int:
     """Check a number of repeats, and that a run with so many is within the limits."""
     repeats = study.repeats if repeats is None else repeats
     if isinstance(repeats, numbers.Integral):
@@ -69,7 +69,7 @@ def repeat_count(study: Experiment[Any], circuit: Circuit, repeats: int | None) 
 class Request:
     """The checked arguments of `run`."""
 
-    study: Experiment[Any]
+    study: Study[Any]
     circuit: Circuit
     task: Settings
     seed: int
@@ -113,7 +113,7 @@ class Request:
             rig = Rig(
                 self.circuit, self.seed, replace(self.options, progress=show, store=store), readout
             )
-            session = self.study.conduct(rig, self.task, self.repeats)
+            session = self.study.record(rig, self.task, self.repeats)
         return Run(
             experiment=self.study,
             circuit=self.circuit,

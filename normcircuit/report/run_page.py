@@ -33,7 +33,7 @@ def write_report(run: Run, folder: Path) -> None:
         rows=scorecard.rows(run.scorecard),
         roles=ROLES,
         on_preset=scorecard.on_preset(run),
-        exhibits=run.experiment.exhibits(run.result),
+        exhibits=run.experiment.report_tables(run.result),
         parameters=parameters,
         changed={name: text for name, text, _ in parameters if values[name] != defaults.get(name)},
         exclusions=run.presentations["excluded"].value_counts().to_dict(),

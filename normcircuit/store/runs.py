@@ -9,9 +9,9 @@ import pandas as pd
 
 from analysis.io.spike_file import read_spikes, write_spikes
 from circuit.model import Circuit
-from experiments.core.result import Experiment
 from experiments.core.run import Run
-from experiments.studies import EXPERIMENTS
+from experiments.core.study import Study
+from experiments.studies import STUDIES
 from normcircuit.errors import UsageError
 from normcircuit.inputs.custom_experiment import from_definition
 from normcircuit.store.folder import as_written, write_table
@@ -24,22 +24,6 @@ _TEXT = (
     *("unit", "attend", "distractor", "excluded", "cued", "condition", "direction", "orientation"),
     *("pool", "stim_surround", *(f"stim{k}" for k in range(1, 10))),
 )
-#: What an observer did cannot be redone from the spikes without its read-out, so it is stored.
-_BEHAVIOUR = {
-    "trials": (
-        "trial",
-        "attend",
-        "speed_change",
-        "outcome",
-        "reaction_time",
-        "start",
-        "stop",
-        "saccade",
-    ),
-    "evidence": ("trial", "time", "evidence"),
-    "practice": ("attend", "signal", "speed_change"),
-    "staircases": ("cues", "staircase", "step", "pedestal", "increment", "correct"),
-}
 
 
 def write_session(run: Run, folder: Path) -> None:
@@ -108,9 +92,10 @@ def read_run(folder: Path) -> Run:
     units = _read_table(folder / "units.csv", "unit", "kind", "location")
     presentations = _read_table(folder / "presentations.csv", *experiment.columns)
     try:
+        # What an observer did cannot be redone from the spikes without its read-out.
         behaviour = {
             name: _read_table(folder / f"{name}.csv", *columns)
-            for name, columns in _BEHAVIOUR.items()
+            for name, columns in (experiment.observer.stored if experiment.observer else {}).items()
             if f"{name}.csv" in manifest["rows"]
         }
         for name, table in {"units": units, "presentations": presentations, **behaviour}.items():
@@ -161,11 +146,11 @@ def read_run(folder: Path) -> Run:
         ) from None
 
 
-def _experiment(manifest: dict[str, Any], folder: Path) -> Experiment[Any]:
+def _experiment(manifest: dict[str, Any], folder: Path) -> Study[Any]:
     try:
         if "definition" in manifest:
             return from_definition(manifest["definition"])
-        return EXPERIMENTS[manifest["experiment"]]
+        return STUDIES[manifest["experiment"]]
     except (KeyError, TypeError):
         raise UsageError(
             f"{folder / MANIFEST} is damaged, or its experiment {manifest['experiment']!r} needs "

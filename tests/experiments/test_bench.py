@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import normcircuit as nc
 from experiments.bench import input_output, lesions, report
 from experiments.calibration import goals, search
-from experiments.studies.lee_maunsell_2010 import EXPERIMENT
+from experiments.studies.lee_maunsell_2010 import published
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +91,7 @@ def test_the_ranking_prefers_a_measurement_that_parts_every_pair():
 
 @given(found=st.floats(-1e6, 1e6))
 def test_a_circuit_that_fires_always_beats_one_that_does_not(found):
-    wanted = goals.published(EXPERIMENT.targets)
+    wanted = goals.published(published.TARGETS)
     assert goals.loss(wanted, {goal.measure: found for goal in wanted}) < goals.loss(wanted, {})
     assert goals.loss(wanted, {goal.measure: goal.value for goal in wanted}) == 0
 

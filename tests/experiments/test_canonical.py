@@ -10,15 +10,17 @@ import pytest
 import normcircuit as nc
 from analysis.data import Session
 from experiments.core.rig import Rig
-from experiments.studies.canonical import EXPERIMENT, schedule
+from experiments.studies import STUDIES
+from experiments.studies.canonical import schedule
 
+STUDY = STUDIES["canonical"]
 UNITS = [f"u{k}" for k in range(24)]
 
 
 def poisson_session(circuit, response, preferred=0.0, repeats=30):
     """`response` takes each location's contrast-weighted tuning, and its total contrast."""
     rig = SimpleNamespace(circuit=circuit, seed=1, period=360.0, record=lambda plan: plan)
-    shown = schedule.conduct(rig, schedule.task({}), repeats).presentations
+    shown = schedule.record(rig, STUDY.task({}), repeats).presentations
     first, second = shown["preferred_contrast"], shown["null_contrast"]
     rng, spikes = np.random.default_rng(1), {}
     directions = np.resize(preferred, len(UNITS))
@@ -47,7 +49,7 @@ def values(result):
 @pytest.mark.parametrize(("columns", "preferred"), [(1, 0), (3, [0, 120, 240])])
 def test_the_normalization_equation_shows_its_signs_at_their_known_sizes(mt, columns, preferred):
     circuit = mt.replace({"units.columns": columns})
-    result = EXPERIMENT.analyse(poisson_session(circuit, normalizing, preferred))
+    result = STUDY.analyse(poisson_session(circuit, normalizing, preferred))
     alone, null = 200 * 0.5 / 0.6, np.exp(-4)
     known = {
         "within_location": (10 + 100 * (1 + null) / 1.1) / (10 + alone),
@@ -69,21 +71,21 @@ def test_the_normalization_equation_shows_its_signs_at_their_known_sizes(mt, col
 
 
 def test_linear_cells_show_no_sign_of_normalization(mt):
-    result = EXPERIMENT.analyse(poisson_session(mt, lambda drive, *_: 300 * drive))
+    result = STUDY.analyse(poisson_session(mt, lambda drive, *_: 300 * drive))
     assert list(result.signs.values())[:4] == ["absent"] * 4
-    assert not EXPERIMENT.answer(result).headline.startswith("Yes")
+    assert not STUDY.answer(result).headline.startswith("Yes")
 
 
 def test_an_iceberg_widens_the_tuning(mt):
     def iceberg(drive, *_):
         return 400 * np.maximum(drive - 0.18, 0) ** 0.5
 
-    signs = EXPERIMENT.analyse(poisson_session(mt, iceberg)).signs
+    signs = STUDY.analyse(poisson_session(mt, iceberg)).signs
     assert signs["contrast-invariant tuning"] == "absent"
 
 
 def test_the_fano_factors_interval_covers_the_truth_with_few_repeats(mt):
-    signs = EXPERIMENT.analyse(poisson_session(mt, normalizing, repeats=5)).tables["signs"]
+    signs = STUDY.analyse(poisson_session(mt, normalizing, repeats=5)).tables["signs"]
     fano = signs[signs["measure"].isin(["fano_driven", "fano_attended"])]
     assert (fano["effect_low"] < 1).all() and (fano["effect_high"] > 1).all()
     assert signs.loc[signs["effect"].isna(), "effect_low"].isna().all()
@@ -91,12 +93,12 @@ def test_the_fano_factors_interval_covers_the_truth_with_few_repeats(mt):
 
 def test_two_repeats_prove_nothing_and_a_missing_condition_is_named(mt):
     session = poisson_session(mt, normalizing, repeats=2)
-    result = EXPERIMENT.analyse(session)
+    result = STUDY.analyse(session)
     assert "present" not in result.signs.values()
-    assert EXPERIMENT.answer(result).headline.startswith("Too few repeats")
+    assert STUDY.answer(result).headline.startswith("Too few repeats")
     shown = session.presentations
     edited = shown.assign(excluded=np.where(shown["surround_contrast"] > 0, "mine", ""))
-    assert EXPERIMENT.analyse(replace(session, presentations=edited)).state == "incomplete"
+    assert STUDY.analyse(replace(session, presentations=edited)).state == "incomplete"
 
 
 @pytest.fixture(scope="module")
@@ -105,9 +107,9 @@ def intact():
 
 
 def lesioned(mt, changes):
-    session = EXPERIMENT.conduct(Rig(mt.replace(changes), 1), EXPERIMENT.task(EXPERIMENT.quick), 30)
-    found = EXPERIMENT.measure(session)
-    return {t.measure: t.summary(found[t.measure]) for t in EXPERIMENT.targets}
+    session = STUDY.record(Rig(mt.replace(changes), 1), STUDY.task(STUDY.quick), 30)
+    found = STUDY.measure(session)
+    return {t.measure: t.summary(found[t.measure]) for t in STUDY.targets}
 
 
 def test_mt_is_like_cortex(intact):

@@ -15,11 +15,13 @@ from analysis.stats.signal_detection import d_prime, fit_psychometric
 from experiments.observers import readout
 from experiments.observers.monkey import play
 from experiments.observers.monkey.decision import Monkey
-from experiments.studies.hara_2014 import observer
+from experiments.studies import STUDIES
+from experiments.studies.hara_2014 import observer, thresholds
 from experiments.studies.lee_maunsell_2010.schedule import COLUMNS, DESIGN
 from experiments.tasks import timeline
 from experiments.tasks.speed_change import schedule
-from experiments.tasks.speed_change.settings import task
+
+task = STUDIES["lee-maunsell-2010"].task
 
 TASK = task({"task.practice": 16})
 
@@ -172,7 +174,7 @@ def test_the_sheets_observer_heeds_only_the_cued_quadrants():
 
 def test_the_sheets_staircases_run_on_spikes(monkeypatch, tmp_path, lacking):
     monkeypatch.setattr(observer, "STAIRCASES", 2)
-    monkeypatch.setattr(observer, "SETTLING", 4)
+    monkeypatch.setattr(thresholds, "SETTLING", 4)
     run = nc.run("hara-2014", repeats=1)
     trials = run.session.behaviour["staircases"]
     assert list(run.tables["thresholds"]["cues"]) == [1, 2, 4]

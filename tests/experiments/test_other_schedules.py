@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from experiments.studies import STUDIES
 from experiments.studies.ghose_maunsell_2008 import schedule as ghose
 from experiments.studies.hara_2014 import schedule as hara
 from experiments.studies.lee_maunsell_2009 import schedule as lee
@@ -21,7 +22,7 @@ def usable(schedule):
 @few
 @repeats_and_seeds
 def test_2009_has_both_parts_at_eight_contrasts(repeats, seed):
-    table = usable(lee.schedule(lee.task({}), repeats, seed))
+    table = usable(lee.schedule(STUDIES["lee-maunsell-2009"].task({}), repeats, seed))
     assert list(table.groupby(["attend", "contrast1", "contrast2"]).size()) == [repeats] * 33
     attention, interaction = (table[table["part"] == part] for part in ("attention", "interaction"))
     assert set(attention["attend"]) == {"1", "2"}
@@ -33,7 +34,7 @@ def test_2009_has_both_parts_at_eight_contrasts(repeats, seed):
 
 
 def test_2009_has_its_own_blanks_and_no_far_gabor_in_the_attention_part():
-    table = lee.schedule(lee.task({}), 100, 1).presentations
+    table = lee.schedule(STUDIES["lee-maunsell-2009"].task({}), 100, 1).presentations
     blanks = (table["onset"] - table.groupby("trial")["offset"].shift()).round(3)
     assert (blanks.min(), blanks.max()) == (0.141, 0.294)
     inside = table[table["attend"] != "away"]
@@ -44,7 +45,7 @@ def test_2009_has_its_own_blanks_and_no_far_gabor_in_the_attention_part():
 @few
 @repeats_and_seeds
 def test_ghose_has_39_trial_types_and_never_attends_a_blank(repeats, seed):
-    table = usable(ghose.schedule(ghose.task({}), repeats, seed))
+    table = usable(ghose.schedule(STUDIES["ghose-maunsell-2008"].task({}), repeats, seed))
     counts = table.groupby(["attend", "stim1", "stim2"]).size()
     assert list(counts) == [repeats] * 39
     assert counts.groupby("attend").size().to_dict() == {"1": 12, "2": 12, "away": 15}
@@ -52,7 +53,7 @@ def test_ghose_has_39_trial_types_and_never_attends_a_blank(repeats, seed):
 
 
 def test_ghose_counts_only_before_a_change_and_changes_only_at_zero_contrast():
-    schedule = ghose.schedule(ghose.task({}), 20, 1)
+    schedule = ghose.schedule(STUDIES["ghose-maunsell-2008"].task({}), 20, 1)
     table = usable(schedule)
     length = (table["usable_until"] - table["onset"]).round(3)
     assert (length.min(), length.max()) == (0.75, 2.5)
@@ -67,7 +68,9 @@ def test_ghose_counts_only_before_a_change_and_changes_only_at_zero_contrast():
 @few
 @repeats_and_seeds
 def test_sanayei_repeats_every_condition_at_every_site(repeats, seed):
-    schedule = sanayei.schedule(sanayei.task({}), repeats, seed, ["output", "pools"])
+    schedule = sanayei.schedule(
+        STUDIES["sanayei-2015"].task({}), repeats, seed, ["output", "pools"]
+    )
     table = schedule.presentations
     assert (
         list(table.groupby(["site", "attend", "surround", "orientation"]).size()) == [repeats] * 104
@@ -80,7 +83,7 @@ def test_sanayei_repeats_every_condition_at_every_site(repeats, seed):
 @few
 @repeats_and_seeds
 def test_hara_raises_one_cued_grating_in_one_of_two_intervals(repeats, seed):
-    table = hara.lay_out(hara.task({}), repeats, seed)[0].table()
+    table = hara.lay_out(STUDIES["hara-2014"].task({}), repeats, seed)[0].table()
     np.testing.assert_allclose(table["offset"] - table["onset"], 0.6)
     task = table[table["part"] == "task"]
     assert set(task.groupby("trial")["increment"].agg(lambda x: tuple(sorted(x)))) == {(0, 0.03)}

@@ -7,8 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from circuit.errors import CircuitError
+from experiments.studies import STUDIES
 from experiments.studies.lee_maunsell_2010.schedule import schedule
-from experiments.tasks.speed_change.settings import task
+
+task = STUDIES["lee-maunsell-2010"].task
 
 SHOWN = {"1": "stim1", "2": "stim2", "away": "stim_away"}
 

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.data import ConditionMeans
-from experiments.core import states
-from experiments.core.scorecard import ROLES, Target, scorecard
-from experiments.studies import EXPERIMENTS
+from experiments.core.scorecard import ROLES, Target, any_within, scorecard
+from experiments.core.scorecard import headline as sum_up
+from experiments.studies import STUDIES
 from experiments.studies.sanayei_2015 import published as v1
 from experiments.studies.sanayei_2015.tuning import ANGLES, Tuning
 
@@ -35,7 +35,7 @@ def test_a_published_mean_is_compared_with_a_mean():
     card = scorecard(targets, dict.fromkeys(("mean", "median"), (1, 1, 10, np.nan)))
     assert list(card["simulated"]) == [4, 1]
     assert list(card["within"]) == [True, False]
-    rows = EXPERIMENTS["lee-maunsell-2009"].targets
+    rows = STUDIES["lee-maunsell-2009"].targets
     assert {t.measure for t in rows if t.statistic == "mean"} == {"u", "alpha", "s"}
 
 
@@ -63,7 +63,7 @@ def test_a_published_number_needs_a_range():
     ],
 )
 def test_what_is_no_prediction_is_not_called_one(study, measure):
-    roles = {target.measure: target.role for target in EXPERIMENTS[study].targets}
+    roles = {target.measure: target.role for target in STUDIES[study].targets}
     assert roles[measure] != "predicted"
 
 
@@ -76,7 +76,7 @@ def test_a_headline_says_yes_only_with_every_row_in_range_and_counts_the_roles_a
     targets = [Target(str(k), "", low=0, high=2, role=role) for k, (role, _) in enumerate(rows)]
     values = {str(k): value for k, (_, value) in enumerate(rows)}
     card = scorecard([*targets, Target("open", "")], values).set_index("measure")
-    headline = states.headline(card, ["0"], 20, 12, "so it is.")
+    headline = sum_up(card, any_within(card, ["0"]), 20, 12, "so it is.")
     assert headline.startswith("Yes") == all(value == 1 for _, value in rows)
     assert headline.startswith("No") == (rows[0][1] != 1)
     for role in {role for role, _ in rows}:
@@ -94,4 +94,4 @@ def test_a_v1_cell_with_no_effects_passes_table_1_but_not_the_scorecard():
     card = scorecard(v1.TARGETS, tuning.measures()).set_index("measure")
     assert card.loc[v1.LEVELS, "within"].all()
     assert not card.loc[v1.KEY, "within"].any()
-    assert states.headline(card, v1.KEY, 20, 8, "").startswith("No")
+    assert sum_up(card, any_within(card, v1.KEY), 20, 8, "").startswith("No")

@@ -9,7 +9,7 @@ import pytest
 import normcircuit as nc
 from experiments.calibration.goals import Goal
 from experiments.calibration.strategies import GaussNewton
-from experiments.studies import EXPERIMENTS
+from experiments.studies import STUDIES
 
 TOOLS = Path(__file__).parents[2] / "tools"
 
@@ -78,5 +78,5 @@ def test_a_recipe_accounts_for_its_preset_and_for_the_calibrated_rows(name):
     for command in recipe.split("normcircuit calibrate ")[1:]:
         for target in re.findall(r"--target ([\w:-]+)", command):
             study, _, measure = target.rpartition(":")
-            roles = {t.measure: t.role for t in EXPERIMENTS[study or command.split()[0]].targets}
+            roles = {t.measure: t.role for t in STUDIES[study or command.split()[0]].targets}
             assert roles[measure] == "calibrated", target

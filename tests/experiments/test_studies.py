@@ -11,6 +11,7 @@ import pytest
 import normcircuit as nc
 from analysis.models.reynolds_heeger import X, contrast_series
 from experiments.core.rig import Rig, Schedule
+from experiments.studies import STUDIES
 from experiments.studies.hara_2014 import rate_model, schedule, sheet
 from experiments.studies.hara_2014.effects import name_of
 from experiments.studies.lee_maunsell_2009 import mapping
@@ -44,7 +45,7 @@ def scores(run):
 def quick(name, changes, repeats):
     experiment = study(name).experiment
     rig = Rig(nc.load_circuit(experiment.preset).replace(changes), seed=1)
-    session = experiment.conduct(rig, experiment.task(experiment.quick), repeats)
+    session = experiment.record(rig, experiment.task(experiment.quick), repeats)
     return {k: np.nanmedian(v) for k, v in experiment.measure(session).items()}
 
 
@@ -205,7 +206,11 @@ def test_hara_the_best_units_move_from_response_gain_to_contrast_gain():
 def test_hara_the_widths_come_back_where_nothing_distorts_them():
     linear = {"inhibition.scale": 0, "excitation.weight": 25, "afferents.contrast_scale": 10}
     added = {"attention.site": "additive", "attention.current": 20, "units.bias": 260}
-    table = schedule.lay_out(schedule.task({}), 4, seed=1)[0].table().query("part == 'task'")
+    table = (
+        schedule.lay_out(STUDIES["hara-2014"].task({}), 4, seed=1)[0]
+        .table()
+        .query("part == 'task'")
+    )
     rig = Rig(nc.load_circuit("sheet").replace(linear | added), seed=1)
     found = sheet.profiles(rig.record(Schedule(table, schedule.to_drive(table))))
     assert [found["drive"].width, found["field"].width] == pytest.approx([3.44, 4.82], rel=0.15)

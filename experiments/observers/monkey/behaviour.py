@@ -12,8 +12,8 @@ from analysis.data import Session
 from analysis.stats.descriptive import Floats, ratio
 from analysis.stats.signal_detection import Psychometric, d_prime, fit_psychometric, roc_area
 from experiments.core.scorecard import OURS, Target
-from experiments.observers.monkey import decision
-from experiments.tasks.speed_change.schedule import IN_FIELD, could_change
+from experiments.observers.monkey.evidence import ANSWERS, milliseconds, peaks
+from experiments.tasks.speed_change.conditions import IN_FIELD, could_change
 
 OUTCOMES = ("hit", "miss", "false_alarm", "distractor", "correct_rejection")
 #: Seconds after a target's onset over which spikes are set against the answer.
@@ -58,7 +58,7 @@ TARGETS = (
 
 
 @dataclass(frozen=True)
-class Behaviour:
+class MonkeyBehaviour:
     """The analysis of a session's ``trials`` and ``evidence``."""
 
     session: Session
@@ -87,10 +87,10 @@ class Behaviour:
         shown = self.session.presentations
         shown = shown[shown["trial"].isin(self.trials["trial"])]
         seen = self.session.behaviour["evidence"]
-        times, onsets = decision.milliseconds(seen["time"]), decision.milliseconds(shown["onset"])
+        times, onsets = milliseconds(seen["time"]), milliseconds(shown["onset"])
         decided = shown["trial"].map(seen[seen["evidence"] >= 1].groupby("trial")["time"].min())
         waiting = (shown["excluded"] != "after_target") & ~(
-            decided <= shown["onset"] + decision.ANSWERS[0] / 1000
+            decided <= shown["onset"] + ANSWERS[0] / 1000
         )
         lures = shown["distractor"].str.split()
         inside = shown["attend"].isin(IN_FIELD) & lures.map(
@@ -101,7 +101,7 @@ class Behaviour:
             ["target", "near", "far", "none"],
             "other",
         )
-        peak = decision.peaks(times, seen["evidence"].to_numpy(), onsets)
+        peak = peaks(times, seen["evidence"].to_numpy(), onsets)
         return shown.assign(kind=kind, peak=peak)[waiting]
 
     def peaks(self, kind: str, change: float | None = None, in_field: bool = False) -> Floats:
@@ -118,22 +118,22 @@ class Behaviour:
         none = self.peaks("none")
         for change, own in self.trials.groupby("speed_change"):
             hits, misses = (int(np.sum(own["outcome"] == outcome)) for outcome in ("hit", "miss"))
-            peaks = {
+            found = {
                 kind: self.peaks(kind, float(str(change))) for kind in ("target", "near", "far")
             }
             # A rate of 0 or 1 gives no d'. The usual half answer would invent one, since
             # targets are far rarer than other presentations.
-            z = ndtri([ratio(np.sum(x >= 1), len(x)) for x in (peaks["target"], none)])
+            z = ndtri([ratio(np.sum(x >= 1), len(x)) for x in (found["target"], none)])
             rows.append(
                 {
                     **{"speed_change": change, "hits": hits, "misses": misses},
                     "hit_rate": float(ratio(hits, hits + misses)),
-                    "d_prime": d_prime(peaks["target"], none),
+                    "d_prime": d_prime(found["target"], none),
                     "d_prime_of_answers": z[0] - z[1] if np.isfinite(z).all() else np.nan,
                     "reaction_time": own.loc[own["outcome"] == "hit", "reaction_time"].median(),
-                    **{f"{k}_distractors": len(peaks[k]) for k in ("near", "far")},
+                    **{f"{k}_distractors": len(found[k]) for k in ("near", "far")},
                     **{
-                        f"{k}_distractor_rate": float(ratio(np.sum(peaks[k] >= 1), len(peaks[k])))
+                        f"{k}_distractor_rate": float(ratio(np.sum(found[k] >= 1), len(found[k])))
                         for k in ("near", "far")
                     },
                 }
@@ -182,7 +182,7 @@ class Behaviour:
         columns = cells[["unit", "kind", "speed_band"]].reset_index(drop=True)
         return columns.assign(detect_probability=found)
 
-    def measures(self) -> dict[str, ArrayLike]:
+    def values(self) -> dict[str, ArrayLike]:
         """The values of `TARGETS`."""
         usual = self.trials[self.trials["speed_change"] == self.usual]
         outcomes = usual["outcome"].value_counts().reindex(OUTCOMES, fill_value=0)

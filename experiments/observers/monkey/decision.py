@@ -1,4 +1,4 @@
-"""The virtual monkey: it learns from practice, and then answers from the cue and the spikes."""
+"""How the monkey decides: it learns from practice, then answers from the cue and the spikes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,24 +11,18 @@ from analysis.data import Session
 from analysis.stats.descriptive import Floats
 from analysis.stats.signal_detection import roc_area
 from circuit.parameters import Settings
+from experiments.core.observer import Counts, Maker, Readout
 from experiments.observers import readout
-from experiments.observers.readout import Counts, Maker, Readout
-from experiments.tasks.speed_change.schedule import could_change
+from experiments.observers.monkey.evidence import ANSWERS, milliseconds, peaks
+from experiments.tasks.speed_change.conditions import could_change
 
 #: Milliseconds between the moments at which it weighs the evidence.
 STEP = 20
-#: Milliseconds after an onset between which a decision belongs to that presentation.
-ANSWERS = (60, 340)
 
 _TAUGHT = 240  # Milliseconds after a change at which the read-out is taught to report it.
 _FADED = 420
 _LEAST_SIGNAL = 0.7  # The ROC area in practice below which it gives up and holds its gaze.
 _USUAL_TRIAL = {"distractors": 1.0, "others": 4.0}  # Presentations to be passed over, if any.
-
-
-def milliseconds(seconds: "pd.Series | Floats") -> NDArray[np.int_]:
-    """Times as whole milliseconds."""
-    return np.asarray(np.rint(1000 * np.asarray(seconds, dtype=float)), dtype=int)
 
 
 def moments(cues: pd.DataFrame, memory: int) -> tuple[NDArray[np.int_], NDArray[np.int_]]:
@@ -52,14 +46,6 @@ def recent(session: Session, times: NDArray[np.int_], memory: int) -> Counts:
         before = np.searchsorted(session.spikes[unit], edges)
         counts[row] = before[index[1]] - before[index[0]]
     return counts.T
-
-
-def peaks(times: NDArray[np.int_], evidence: Floats, onsets: NDArray[np.int_]) -> Floats:
-    """The highest evidence that belongs to each presentation; NaN if its trial ended before any."""
-    first, last = (np.searchsorted(times, onsets + lag, "right") for lag in ANSWERS)
-    return np.array(
-        [evidence[a:b].max() if b > a else np.nan for a, b in zip(first, last, strict=True)]
-    )
 
 
 @dataclass(frozen=True)

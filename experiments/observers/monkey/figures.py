@@ -9,9 +9,9 @@ from scipy.stats import binomtest
 
 from analysis.errors import DataError
 from analysis.plots import rasters, style
-from experiments.core.study import Plot
-from experiments.observers.monkey.behaviour import Behaviour
-from experiments.tasks.speed_change.schedule import IN_FIELD
+from experiments.core.result import Plot
+from experiments.observers.monkey.behaviour import MonkeyBehaviour
+from experiments.tasks.speed_change.conditions import IN_FIELD
 
 _KINDS = {
     "target": ("target", style.DATA),
@@ -22,7 +22,7 @@ _KINDS = {
 _CHANGE = "Rise in speed (%)"
 
 
-def trial(behaviour: Behaviour, number: int | None = None) -> Figure:
+def trial(behaviour: MonkeyBehaviour, number: int | None = None) -> Figure:
     """One trial in time; by default the first hit in the field that passed over a distractor."""
     trials, session = behaviour.trials.set_index("trial"), behaviour.session
     if number is None:
@@ -85,7 +85,7 @@ def _band(band: Any, most: float) -> str:
     return f"Neighbours,\n{speed}"
 
 
-def psychometric(behaviour: Behaviour) -> Figure:
+def psychometric(behaviour: MonkeyBehaviour) -> Figure:
     """Hits, d' and answers to distractors, against the size of the change."""
     figure, axes = style.grid(1, 3, (10, 3.7), sharex=True)
     hits, sensitivity, lures = axes[0]
@@ -129,7 +129,7 @@ def _rates(ax: Axes, x: np.ndarray, answered: np.ndarray, shown: np.ndarray, kin
     ax.set(xlabel=_CHANGE, ylim=(-0.03, 1.03))
 
 
-def decisions(behaviour: Behaviour) -> Figure:
+def decisions(behaviour: MonkeyBehaviour) -> Figure:
     """The evidence for each kind of presentation, reaction times, and detect probability."""
     figure, axes = style.grid(1, 3, (10, 3.9))
     evidence, times, detect = axes[0]

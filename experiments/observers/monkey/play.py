@@ -15,6 +15,7 @@ from circuit.parameters import Settings
 from circuit.seeds import stream
 from experiments.core.rig import Rig
 from experiments.observers.monkey.decision import Monkey
+from experiments.observers.readout import RidgeReadout
 from experiments.tasks.speed_change import settings as t
 from experiments.tasks.speed_change.schedule import TaskDesign, add_practice, add_trials, to_drive
 from experiments.tasks.timeline import Timeline
@@ -40,7 +41,7 @@ def play(
     add_practice(apart, design, task, stream(rig.seed, "practice"))
     practice = apart.table()
     spikes = rig.practise(to_drive(practice, rig.period, far=True))
-    monkey = spikes and Monkey.train(rig.readout, task, spikes, practice)
+    monkey = spikes and Monkey.train(rig.readout or RidgeReadout, task, spikes, practice)
 
     shown: list[pd.DataFrame] = []
     wanted, trials, evidence = design.each(repeats), [], []

@@ -1,77 +1,14 @@
-"""Adds the monkey's part to a study of the speed-change task: its scores, words and figures."""
-
-from dataclasses import replace
-from functools import partial
-from typing import Any
+"""What the monkey did, in words and in a table."""
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from analysis.data import Session
-from analysis.errors import DataError
-from experiments.core.result import Answer, Experiment, Panel, ReportTable, Result
-from experiments.core.scorecard import scorecard
-from experiments.core.study import Plot
-from experiments.observers.monkey import figures
-from experiments.observers.monkey.behaviour import FEWEST_TRIALS, OUTCOMES, TARGETS, Behaviour
-from experiments.tasks.speed_change.schedule import WITH_FAR
-from experiments.tasks.speed_change.settings import has_monkey
+from experiments.core.result import ReportTable
+from experiments.observers.monkey.behaviour import FEWEST_TRIALS, OUTCOMES, MonkeyBehaviour
 
 
-def with_monkey(study: Experiment[Any]) -> Experiment[Any]:
-    """The same study, which also tells of the monkey whenever a session had one."""
-
-    def analyse(session: Session) -> Any:
-        result = study.analyse(session)
-        if not session.behaviour:
-            return result
-        behaviour = Behaviour(session)
-        card = pd.concat(
-            [result.tables["scorecard"], scorecard(TARGETS, behaviour.measures())],
-            ignore_index=True,
-        )
-        return replace(result, tables={**result.tables, **behaviour.tables(), "scorecard": card})
-
-    def answer(result: Result) -> Answer:
-        found = study.answer(result)
-        if not result.session.behaviour or result.state != "ok":
-            return found
-        return Answer(found.headline, [*found.paragraphs, _paragraph(result)])
-
-    def panels(result: Result) -> list[Panel]:
-        plots = figures.PLOTS if result.session.behaviour and result.state == "ok" else ()
-        behaviour = Behaviour(result.session)
-        return [
-            *study.panels(result),
-            *(Panel(p.name, p.title, p.caption, p.draw(behaviour)) for p in plots),
-        ]
-
-    def exhibits(result: Result) -> list[ReportTable]:
-        return [*study.exhibits(result), *([_outcomes(result)] if result.session.behaviour else [])]
-
-    plots = dict(study.plots)
-    plots.update({plot.name: partial(_draw, plot) for plot in figures.PLOTS})
-    return replace(
-        study,
-        analyse=analyse,
-        answer=answer,
-        panels=panels,
-        exhibits=exhibits,
-        plots=plots,
-        behaviour_targets=TARGETS,
-        other_layout=lambda task: WITH_FAR if has_monkey(task) else None,
-    )
-
-
-def _draw(plot: Plot, result: Result, *options: Any) -> Figure:
-    if not result.session.behaviour:
-        raise DataError("this run was only replayed, so it has no behaviour; see task.monkey")
-    return plot.draw(Behaviour(result.session), *options)
-
-
-def _paragraph(result: Result) -> str:
-    behaviour, value = Behaviour(result.session), result.card["simulated"]
+def paragraph(behaviour: MonkeyBehaviour, value: pd.Series) -> str:
+    """How well it did, given each `value` of the scorecard."""
     if deaf := behaviour.deaf:
         return (
             f"The circuit carries no speed signal under the cue{'s' * (len(deaf) > 1)} "
@@ -95,8 +32,8 @@ def _paragraph(result: Result) -> str:
     )
 
 
-def _outcomes(result: Result) -> ReportTable:
-    behaviour = Behaviour(result.session)
+def outcomes(behaviour: MonkeyBehaviour) -> ReportTable:
+    """How often each outcome came about."""
     trials = behaviour.trials
     usual = trials[trials["speed_change"] == behaviour.usual]
     groups = {f"Usual change, attend {cue}": own for cue, own in usual.groupby("attend")} | {

@@ -8,11 +8,9 @@ from matplotlib.figure import Figure
 
 from analysis.plots import style
 from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio
-from experiments.core.study import Plot
+from experiments.core.result import Plot
 from experiments.studies.canonical import published
-from experiments.studies.canonical.results import SignsResult
-from experiments.studies.canonical.samples import PSTH_SPAN
-from experiments.studies.canonical.schedule import (
+from experiments.studies.canonical.conditions import (
     CONTRASTS,
     STATES,
     STRONG,
@@ -21,6 +19,8 @@ from experiments.studies.canonical.schedule import (
     WEAK,
     Flash,
 )
+from experiments.studies.canonical.results import SignsResult
+from experiments.studies.canonical.samples import PSTH_SPAN
 
 _GREY = "#777777"
 _SIZE = (10, 3.6)

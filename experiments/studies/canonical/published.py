@@ -6,7 +6,7 @@ Carandini & Heeger (2012) describe the signs without numbers, so the ranges are 
 from math import nan
 
 from experiments.core.scorecard import OURS, Role, Target
-from experiments.studies.canonical.schedule import STATES
+from experiments.studies.canonical.conditions import STATES
 
 #: Seconds after onset: a flash's response, and the steady part of a long presentation.
 WINDOW, STEADY = (0.05, 0.25), (0.25, 1.25)

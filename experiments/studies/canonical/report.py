@@ -4,8 +4,8 @@ from math import isnan
 
 import pandas as pd
 
-from experiments.core import states
 from experiments.core.result import Answer, ReportTable
+from experiments.core.scorecard import any_within, headline, misses
 from experiments.studies.canonical import published
 from experiments.studies.canonical.results import VERDICTS, SignsResult
 
@@ -14,9 +14,9 @@ def answer(result: SignsResult) -> Answer:
     """The headline and the evidence for it."""
     card, signs, table = result.card, result.signs, result.tables["signs"].set_index("measure")
     present = sum(verdict == "present" for verdict in signs.values())
-    headline = states.headline(
+    summary = headline(
         card,
-        published.KEY,
+        any_within(card, published.KEY),
         table["repeats"].min(),
         published.FEWEST_REPEATS,
         f"this circuit clearly shows {present} of the {len(signs)} signs.",
@@ -38,10 +38,10 @@ def answer(result: SignsResult) -> Answer:
             f"and {attended:z.3f} with attention on the stimulus. In V4 it falls (Mitchell, "
             "Sundberg & Reynolds 2009)."
         )
-    return Answer(headline, [" ".join(lists), correlation, *states.misses(card)], lead=1)
+    return Answer(summary, [" ".join(lists), correlation, *misses(card)], lead=1)
 
 
-def exhibits(result: SignsResult) -> list[ReportTable]:
+def tables(result: SignsResult) -> list[ReportTable]:
     """Each sign's effect sizes, intervals and verdicts."""
     labels = result.card["label"]
     rows = [

@@ -1,26 +1,25 @@
 """From spikes to each sign's effect size, its interval and its verdict."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from analysis.data import ConditionMeans, Responses, Session, designs
+from analysis.data.responses import Window
 from analysis.fit.fitter import fit
 from analysis.measures import signatures, variability
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio, variance_of_known
-from experiments.core.result import Result, by_unit, fit_table
-from experiments.core.scorecard import Target, scorecard
+from experiments.core.result import Result, usual_tables
+from experiments.core.scorecard import Target
 from experiments.studies.canonical import published, samples
+from experiments.studies.canonical.conditions import CONTRASTS, FLASHES, STATES, STRONG, WEAK, Flash
 from experiments.studies.canonical.samples import Samples
-from experiments.studies.canonical.schedule import CONTRASTS, FLASHES, STATES, STRONG, WEAK, Flash
 
 MODEL = "ni-ray-maunsell"
-_CONDITIONS = ("stim1", "stim2", "attend", "contrast1", "contrast2")
 
 
 @dataclass(frozen=True)
@@ -156,20 +155,20 @@ def verdict(target: Target, value: float, low: float, high: float) -> str:
     return "present" if target.within(low) and target.within(high) else "unclear"
 
 
-def responses(session: Session) -> Responses:
+def responses(session: Session, window: Window) -> Responses:
     """Each unit's flashes at its own angle, without the one that has a surround."""
     shown = session.usable.query("part == 'flash' and surround_contrast == 0")
     shown = shown.rename(columns={"preferred_contrast": "contrast1", "null_contrast": "contrast2"})
     shown = shown.assign(stim1="preferred", stim2="null")
     groups = samples.angles(session) or {np.nan: session.units}
     parts = [
-        Responses.of(session, published.WINDOW, shown[shown["angle"] == angle], units)
+        Responses.of(session, window, shown[shown["angle"] == angle], units)
         for angle, units in groups.items()
     ]
     return Responses.join(parts)
 
 
-def summarise(session: Session) -> ConditionMeans:
+def flash_means(session: Session) -> ConditionMeans:
     """Each unit's mean for each flash. It has no condition if the session is not whole."""
     conditions = pd.DataFrame(FLASHES)
     if not samples.is_whole(session):
@@ -181,17 +180,13 @@ def summarise(session: Session) -> ConditionMeans:
     return ConditionMeans(conditions, mean, np.sqrt(variance / repeats), repeats)
 
 
-def measure(session: Session) -> Mapping[str, ArrayLike]:
-    """The effect sizes, without their intervals."""
-    return Battery.of(session).measures()
-
-
 def analyse(session: Session) -> SignsResult:
     """Measure every excitatory unit; none is dropped. The fit is for reference, and not scored."""
-    battery, flashes = Battery.of(session), responses(session)
+    battery, flashes = Battery.of(session), responses(session, published.WINDOW)
     values = battery.measures()
-    card = scorecard(published.TARGETS, values)
-    estimates = card.set_index("measure")["simulated"]
+    fitted = fit(MODELS[MODEL], flashes.means(designs.STIMULI))
+    tables = usual_tables(battery.units, [fitted], published.TARGETS, values)
+    estimates = tables["scorecard"].set_index("measure")["simulated"]
     ends = battery.margins() + estimates
     if (repeats := min(group.flashes.shape[-1] for group in battery.groups)) < 3:
         ends *= np.nan  # Resampling so few would give an interval that is far too narrow.
@@ -201,11 +196,5 @@ def analyse(session: Session) -> SignsResult:
             found = estimates[target.measure], *ends[target.measure]
             rows.append((sign, target.measure, *found, verdict(target, *found), repeats))
     columns = ["sign", "measure", "effect", "effect_low", "effect_high", "verdict", "repeats"]
-    tables = {
-        "responses": flashes.table(_CONDITIONS),
-        "fits": fit_table(battery.units, [fit(MODELS[MODEL], flashes.means(designs.STIMULI))]),
-        "measures": by_unit(battery.units, values),
-        "signs": pd.DataFrame(rows, columns=columns),
-        "scorecard": card,
-    }
-    return SignsResult(session, "ok", tables, battery)
+    tables["signs"] = pd.DataFrame(rows, columns=columns)
+    return SignsResult(session, tables, battery)

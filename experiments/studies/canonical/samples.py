@@ -11,7 +11,7 @@ from analysis.data import Session
 from analysis.measures.psth import psth
 from analysis.stats.descriptive import Floats, nearest_angle
 from experiments.studies.canonical import published
-from experiments.studies.canonical.schedule import (
+from experiments.studies.canonical.conditions import (
     FLASHES,
     STATES,
     TUNING_CONTRASTS,

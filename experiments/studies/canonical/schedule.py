@@ -1,8 +1,7 @@
 """Flashes for the rates, and long presentations for the time course and the variability."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,8 +12,14 @@ from circuit.drive import Attention, Drive, Stimulus
 from circuit.layout import Layout, Place
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
-from experiments.core.result import with_defaults
 from experiments.core.rig import Rig, Schedule
+from experiments.studies.canonical.conditions import (
+    FLASHES,
+    STATES,
+    TUNING_CONTRASTS,
+    TUNING_STEPS,
+    Flash,
+)
 from experiments.tasks import timeline
 
 COLUMNS = (
@@ -23,55 +28,30 @@ COLUMNS = (
 )
 
 
-class Flash(NamedTuple):
-    """The contrasts of two superimposed stimuli, and of a preferred one in the surround."""
-
-    preferred: float = 0.0
-    null: float = 0.0
-    surround: float = 0.0
-
-
-CONTRASTS = (0.0, 0.03125, 0.0625, 0.125, 0.25, 0.5, 0.75, 1.0)
-STRONG, WEAK = 0.5, 0.25
-FLASHES = (
-    *(Flash(c) for c in CONTRASTS),
-    *(Flash(null=c) for c in (WEAK, STRONG, 1.0)),
-    *(Flash(*pair) for pair in ((STRONG, STRONG), (1.0, 1.0), (STRONG, WEAK), (WEAK, STRONG))),
-    Flash(1.0, surround=1.0),
-)
-TUNING_CONTRASTS = (0.25, 1.0)
-TUNING_STEPS = 12
-#: The states in which variability is measured: the preferred stimulus's contrast, and the cue.
-STATES = {"rest": (0.0, "away"), "driven": (1.0, "away"), "attended": (1.0, "1")}
-
 # In milliseconds.
 FLASH, STEADY = 200, 1250
 _BEFORE, _CUE, _AFTER = 150, 300, 100
 _MOST_ANGLES = 6
+LOCATIONS = 2
 
-_DEFAULTS = {
+PARAMETERS = {
     Parameter(
         "task.locations", "", 1, 4, "Locations in the field; v1's own studies have 1", True
-    ): 2,
+    ): LOCATIONS,
     Parameter("task.tuning", "", 0, 1, "0 leaves the tuning curves out", True): 1,
 }
 
 
-def task(changes: Mapping[str, object]) -> Settings:
-    """The task's parameters."""
-    return with_defaults(_DEFAULTS, changes)
-
-
-def layout(task: Settings) -> Layout:
+def layout(locations: int) -> Layout:
     """The field's locations, and then a surround, which has pools but excites no unit.
 
     Only the first of the field's is stimulated. An idle dendrite still loads the soma, so a circuit
     should be tested with as many as it was tuned with.
     """
-    return Layout((Place(),) * task.count("task.locations") + (Place(field=None),))
+    return Layout((Place(),) * locations + (Place(field=None),))
 
 
-def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
+def record(rig: Rig, task: Settings, repeats: int) -> Session:
     """Interleave everything. With several columns it is shown at several angles, to suit each."""
     count = min(rig.circuit.count("units.columns"), _MOST_ANGLES)
     angles = np.arange(count) * rig.period / count
@@ -97,7 +77,7 @@ def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
         Attention(row["trial_start"], row["trial_end"], 1)
         for row in table[table["attend"] == "1"].to_dict("records")
     ]
-    places = layout(task)
+    places = layout(task.count("task.locations"))
     stimuli, breaks = list(_stimuli(table, surround=len(places))), list(table["trial_start"])
     return rig.record(Schedule(table, Drive(trials.now / 1000, places, stimuli, attention, breaks)))
 

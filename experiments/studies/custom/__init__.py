@@ -1,1 +1,90 @@
 """An experiment that a user defines by a table of stimuli."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from analysis.data import ConditionMeans, Responses, Session
+from analysis.data.table import Table
+from analysis.errors import DataError
+from analysis.fit.fitter import fit
+from analysis.fit.problem import RateModel
+from analysis.models.registry import MODELS
+from circuit.parameters import Settings
+from experiments.core.result import Answer, Plot, Result
+from experiments.core.rig import Rig
+from experiments.core.scorecard import Target, Values
+from experiments.core.study import Study
+from experiments.studies.custom import report, schedule
+from experiments.studies.custom.definition import Definition
+
+_MOST_SCORED = 100
+
+
+class CustomStudy(Study[Result]):
+    """Its analysis suits any schedule: responses, condition means, PSTHs and chosen models."""
+
+    citation = "your own schedule"
+    responsive = 0  # Conditions that do not differ may be the very result.
+
+    def __init__(self, definition: Definition) -> None:
+        """A model that the conditions cannot support is refused here."""
+        shown = pd.DataFrame([row["columns"] for row in schedule.presentations(definition)])
+        for model in definition.models:
+            _try(MODELS[model], shown, schedule.contents(definition))
+        self._defined, self.definition = definition, asdict(definition)
+        self.name, self.title = definition.name, f"The experiment {definition.name}"
+        self.preset, self.layout = definition.preset, schedule.layout(definition)
+        self.repeats, self.window = definition.repeats, definition.window
+        self.seconds = max(row["offset"] for row in definition.stimuli) + self.window[1]
+        self.factors, self.columns = list(shown.columns), schedule.columns(definition)
+        names = list(shown["condition"].unique())
+        self.conditions, self.models = len(names), definition.models
+        self.targets = [Target(f"rate: {n}", f"{n} (spikes/s)") for n in names[:_MOST_SCORED]]
+        caption = (
+            f"The mean of all units, in up to {report.MOST_PSTHS} conditions. The stimulus is "
+            "shaded."
+        )
+        draw = partial(report.psths, names, self.window)
+        self.plots = [Plot("psths", "PSTHs of the population", caption, draw)]
+
+    def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
+        return schedule.record(self._defined, rig, repeats)
+
+    def means(self, session: Session) -> ConditionMeans:
+        return self.responses(session, self.window).means(["condition"])
+
+    def values(self, session: Session, means: ConditionMeans) -> Values:
+        rows = zip(means.conditions["condition"], means.mean.T, strict=True)
+        return {f"rate: {name}": rates for name, rates in rows}
+
+    def score(self, session: Session, means: ConditionMeans) -> Result:
+        """A table of ``conditions`` takes the place of the usual ``measures``."""
+        tables = dict(super().score(session, means).tables)
+        del tables["measures"]
+        rows = pd.DataFrame({"unit": session.units}).merge(means.conditions, how="cross")
+        arrays = {"n": means.repeats, "mean": means.mean, "sem": means.sem}
+        tables["conditions"] = rows.assign(**{k: values.ravel() for k, values in arrays.items()})
+        return Result(session, tables)
+
+    def conclude(self, result: Result) -> Answer:
+        return report.answer(result, self.window)
+
+
+def _try(model: RateModel, shown: pd.DataFrame, contents: Sequence[str]) -> None:
+    if model.design.axis == "time":
+        raise DataError(f"{model.name} fits PSTHs; give the finished run to 'normcircuit fit'")
+    conditions = model.design.conditions(Table.of(shown, f"for {model.name}, the schedule"))
+    for _, same in conditions.assign(shown=contents).groupby(
+        list(conditions), dropna=False, observed=True
+    ):
+        if len(differing := same["shown"].unique()) > 1:
+            raise DataError(
+                f"{model.name} would take \u201c{differing[0]}\u201d and "
+                f"\u201c{differing[1]}\u201d for one condition. Leave the model out, and fit the "
+                "run with --where or --by."
+            )
+    fit(model, Responses.from_rates(shown, np.linspace(1, 2, len(shown))[None]).means(model.design))

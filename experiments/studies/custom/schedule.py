@@ -9,7 +9,6 @@ import pandas as pd
 from analysis.data import Session
 from circuit.drive import Attention, Drive, Stimulus, ticks
 from circuit.layout import Layout, Place
-from circuit.parameters import Settings
 from experiments.core.rig import Rig, Schedule
 from experiments.studies.custom.definition import SURROUND, Definition
 from experiments.tasks import timeline
@@ -72,7 +71,7 @@ def columns(definition: Definition) -> list[str]:
     return [*timeline.FIRST, *presentations(definition)[0]["columns"], *timeline.LAST]
 
 
-def conduct(definition: Definition, rig: Rig, task: Settings, repeats: int) -> Session:
+def record(definition: Definition, rig: Rig, repeats: int) -> Session:
     """Each presentation is a trial, whose cue comes soon after the one before has ended."""
     shown, places = presentations(definition), definition.places
     trials = timeline.Timeline(columns(definition))

@@ -1,30 +1,44 @@
 """Ghose & Maunsell (2008): how V4 sums two stimuli, and where attention's gain acts."""
 
-from experiments.core.result import Experiment
+from analysis.data import ConditionMeans, Session, designs
+from circuit.parameters import Settings
+from experiments.core.result import Answer, ReportTable
+from experiments.core.rig import Rig
+from experiments.core.scorecard import Values
 from experiments.core.study import Study
 from experiments.studies.ghose_maunsell_2008 import figures, published, report, results, schedule
+from experiments.studies.ghose_maunsell_2008.results import SummationResult
 
-EXPERIMENT: Experiment[results.SummationResult] = Experiment(
-    name="ghose-maunsell-2008",
-    title="Spatial summation and attention in V4",
-    citation="Ghose & Maunsell 2008, J Neurosci 28:5115",
-    preset="v4",
-    repeats=24,
-    seconds=125,
-    columns=schedule.COLUMNS,
-    windows={"rate": published.WINDOW},
-    highlights=(*published.KEY, "alpha", "n", "attended_gain"),
-    task=schedule.task,
-    conduct=schedule.conduct,
-    **Study(
-        targets=published.TARGETS,
-        conditions=schedule.CONDITIONS,
-        responses=results.responses,
-        summarise=results.summarise,
-        measure=results.measure,
-        analyse=results.analyse,
-        answer=report.answer,
-        plots=figures.PLOTS,
-        exhibits=report.exhibits,
-    ).fields(),
-)
+
+class GhoseMaunsell2008(Study[SummationResult]):
+    name = "ghose-maunsell-2008"
+    title = "Spatial summation and attention in V4"
+    citation = "Ghose & Maunsell 2008, J Neurosci 28:5115"
+    preset = "v4"
+    repeats = 24
+    seconds = 125
+    parameters = schedule.PARAMETERS
+    columns = schedule.COLUMNS
+    window = published.WINDOW
+    factors = published.FACTORS
+    design = designs.STIMULI
+    conditions = schedule.CONDITIONS
+    targets = published.TARGETS
+    plots = figures.PLOTS
+    highlights = (*published.KEY, "alpha", "n", "attended_gain")
+
+    def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
+        rig.expect_one_column()
+        return rig.record(schedule.schedule(task, repeats, rig.seed, rig.period))
+
+    def values(self, session: Session, means: ConditionMeans) -> Values:
+        return results.surfaces_of(session, means).measures()
+
+    def score(self, session: Session, means: ConditionMeans) -> SummationResult:
+        return results.analyse(session, means)
+
+    def conclude(self, result: SummationResult) -> Answer:
+        return report.answer(result)
+
+    def tabulate(self, result: SummationResult) -> list[ReportTable]:
+        return report.tables(result)

@@ -7,8 +7,8 @@ from matplotlib.image import AxesImage
 
 from analysis.plots import style
 from analysis.stats.descriptive import quartiles
-from experiments.core.study import Plot
-from experiments.studies import normalization_index as normalization
+from experiments.core.result import Plot
+from experiments.studies import normalization_index
 from experiments.studies.ghose_maunsell_2008 import published
 from experiments.studies.ghose_maunsell_2008.results import SummationResult
 from experiments.studies.ghose_maunsell_2008.surfaces import Surfaces
@@ -128,11 +128,6 @@ def gains(result: SummationResult) -> Figure:
     return figure
 
 
-def normalization_index(result: SummationResult) -> Figure:
-    """The index over units, beside three areas' recorded values."""
-    return normalization.figure(result.tables["measures"]["normalization_index"].to_numpy())
-
-
 PLOTS = (
     Plot(
         "surfaces",
@@ -162,5 +157,5 @@ PLOTS = (
         "the diagonal. Gains beyond 0.1 and 10 are drawn there.",
         gains,
     ),
-    Plot("normalization_index", normalization.TITLE, normalization.CAPTION, normalization_index),
+    normalization_index.PLOT,
 )

@@ -1,9 +1,11 @@
 """The numbers of Ghose & Maunsell (2008), and the range that each measure is held to."""
 
 from experiments.core.scorecard import OURS, Role, Target
-from experiments.studies import normalization_index as normalization
+from experiments.studies import normalization_index
 
+ORIENTATIONS = ("preferred", "intermediate", "null")
 WINDOW = (0.5, 2.5)
+FACTORS = ("stim1", "stim2", "attend")
 BEFORE = (-0.5, 0.0)
 FEWEST_REPEATS = 8
 LEAST_SIGNAL_TO_NOISE = 2
@@ -100,5 +102,5 @@ TARGETS = (
     ),
     _ranking("filter_over_spotlight", "Error of filter over spotlight", "informed"),
     _ranking("output_gain_margin", "Error of output gain over the next worst", "predicted"),
-    normalization.target("V4"),
+    normalization_index.target("V4"),
 )

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.stats.descriptive import quartiles
-from experiments.core import states
 from experiments.core.result import Answer, ReportTable
+from experiments.core.scorecard import any_within, headline, misses
 from experiments.studies.ghose_maunsell_2008 import published
 from experiments.studies.ghose_maunsell_2008.results import SummationResult
 
@@ -21,7 +21,9 @@ def answer(result: SummationResult) -> Answer:
         f"moving it within a pair scales it by {value['preferred_over_null_attended']:.2f} "
         "(monkeys: 1.55)."
     )
-    headline = states.headline(card, published.KEY, repeats, published.FEWEST_REPEATS, finding)
+    summary = headline(
+        card, any_within(card, published.KEY), repeats, published.FEWEST_REPEATS, finding
+    )
     fitted = f"{result.reliable.sum()} of {len(result.reliable)} units"
     if result.reliable.any():
         ranking = (
@@ -38,10 +40,10 @@ def answer(result: SummationResult) -> Answer:
         f"the other by {value['unattended_gain']:.2f} (monkeys: 1.425 and 0.901). Input gain "
         "contains the other three models, so its first place is no finding."
     )
-    return Answer(headline, [ranking, gains, *states.misses(card)])
+    return Answer(summary, [ranking, gains, *misses(card)])
 
 
-def exhibits(result: SummationResult) -> list[ReportTable]:
+def tables(result: SummationResult) -> list[ReportTable]:
     """The shares of cells with each significant effect, beside the monkeys'."""
     tests, anova = result.tables["f_tests"], result.tables["anova"]
     tests = tests[tests["reliable"]]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from analysis.data import ConditionMeans, Responses, Session, designs
 from analysis.data.pairs import ATTEND
@@ -15,8 +15,7 @@ from analysis.fit.fitter import Fit, fit
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import quartiles, ratio
 from analysis.stats.inference import anova
-from experiments.core.result import Result, by_unit, fit_table
-from experiments.core.scorecard import scorecard
+from experiments.core.result import Result, usual_tables
 from experiments.studies.ghose_maunsell_2008 import published
 from experiments.studies.ghose_maunsell_2008.surfaces import Surfaces
 
@@ -39,39 +38,29 @@ class SummationResult(Result):
         return self.fits[model].column("normalized_error")[self.reliable]
 
 
-def responses(session: Session) -> pd.DataFrame:
-    """A row for each unit and usable trial."""
-    conditions = ("stim1", "stim2", "attend")
-    return Responses.of(session, published.WINDOW).table(conditions)
+def surfaces_of(session: Session, means: ConditionMeans) -> Surfaces:
+    """The means of the 39 trial types, with the rates before the stimulus."""
+    rest = Responses.of(session, published.BEFORE).means(designs.ATTENTION)
+    return Surfaces.of(means, means.mean, rest.mean[:, rest.index(attend=ATTEND)])
 
 
-def summarise(session: Session) -> ConditionMeans:
-    """Each unit's mean in the 39 trial types."""
-    return Responses.of(session, published.WINDOW).means(designs.STIMULI)
-
-
-def measure(session: Session) -> Mapping[str, ArrayLike]:
-    """The measures that need no model."""
-    return _surfaces(session, summarise(session)).measures()
-
-
-def analyse(session: Session) -> SummationResult:
+def analyse(session: Session, means: ConditionMeans) -> SummationResult:
     """Every unit is measured and fitted. As in the paper, only reliable ones rank the models."""
-    summary, units, table = summarise(session), session.units, responses(session)
-    surfaces = _surfaces(session, summary)
+    units, surfaces = session.units, surfaces_of(session, means)
     fitted = {
-        name: fit(MODELS[f"ghose-{name}"], summary)
+        name: fit(MODELS[f"ghose-{name}"], means)
         for name in (*published.SUMMATION, *published.ATTENTION)
     }
     power = fitted["scaled-power"]
     reliable = power.column("signal_to_noise") >= published.LEAST_SIGNAL_TO_NOISE
-    modelled = Surfaces.of(summary, fitted["input-gain"].with_inputs(), surfaces.rest)
+    modelled = Surfaces.of(means, fitted["input-gain"].with_inputs(), surfaces.rest)
 
     error = [
         quartiles(fitted[name].column("normalized_error")[reliable])[1]
         for name in published.ATTENTION
     ]
     values = {
+        "reliable": reliable,
         **surfaces.measures(),
         **surfaces.gains(),
         **{name: np.where(reliable, power.column(name), np.nan) for name in ("alpha", "n")},
@@ -85,26 +74,18 @@ def analyse(session: Session) -> SummationResult:
         "pair_intercept",
         "normalization_index",
     )
-    from_model = modelled.measures()
     names = pd.DataFrame({"unit": units, "reliable": reliable})
     tests = [
         names.join(f_tests(fitted[simple], fitted[full]), how="inner")
         for simple, full in published.F_TESTS
     ]
+    from_model = {k: v for k, v in modelled.measures().items() if k in of_pairs}
     tables = {
-        "responses": table,
-        "fits": fit_table(units, fitted.values()),
+        **usual_tables(units, fitted.values(), published.TARGETS, values, from_model),
         "f_tests": pd.concat(tests, ignore_index=True),
-        "anova": _anovas(table),
-        "measures": by_unit(units, {"reliable": reliable, **values}),
-        "scorecard": scorecard(published.TARGETS, values, {k: from_model[k] for k in of_pairs}),
+        "anova": _anovas(Responses.of(session, published.WINDOW).table(published.FACTORS)),
     }
-    return SummationResult(session, "ok", tables, surfaces, modelled, fitted, reliable)
-
-
-def _surfaces(session: Session, summary: ConditionMeans) -> Surfaces:
-    rest = Responses.of(session, published.BEFORE).means(designs.ATTENTION)
-    return Surfaces.of(summary, summary.mean, rest.mean[:, rest.index(attend=ATTEND)])
+    return SummationResult(session, tables, surfaces, modelled, fitted, reliable)
 
 
 def _anovas(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,22 +1,20 @@
 """The orientation-change task: 39 trial types of counterphasing Gabors, in blocks of one cue."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from analysis.data import Session
 from analysis.data.pairs import ATTEND
 from analysis.data.responses import USABLE_UNTIL
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
-from experiments.core.result import with_defaults
-from experiments.core.rig import Rig, Schedule
+from experiments.core.rig import Schedule
+from experiments.studies.ghose_maunsell_2008.published import ORIENTATIONS
 from experiments.tasks import timeline
 
-ORIENTATIONS = ("preferred", "intermediate", "null")
 COLUMNS = (
     *(*timeline.FIRST, "attend", "stim1", "stim2", "change1", "change2", USABLE_UNTIL),
     *timeline.LAST,
@@ -35,21 +33,10 @@ _LEAST_USABLE = 750
 _RELEASE, _AFTER = 350, 100
 _CATCH = 0.1
 
-_DEFAULTS = {
+PARAMETERS = {
     Parameter("task.flicker", "Hz", 0, 30, "Counterphase frequency; 0 for a steady Gabor"): 4,
     Parameter("task.instruction_trials", "", 0, 10, "Trials that start a block", True): 1,
 }
-
-
-def task(changes: Mapping[str, object]) -> Settings:
-    """The task's parameters."""
-    return with_defaults(_DEFAULTS, changes)
-
-
-def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
-    """Record a whole session."""
-    rig.expect_one_column()
-    return rig.record(schedule(task, repeats, rig.seed, rig.period))
 
 
 def schedule(task: Settings, repeats: int, seed: int, period: float = 180.0) -> Schedule:

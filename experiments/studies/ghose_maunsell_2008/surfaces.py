@@ -10,8 +10,8 @@ from analysis.data import ConditionMeans
 from analysis.data.pairs import ATTEND
 from analysis.models.ghose_maunsell import ghose_maunsell
 from analysis.stats.descriptive import Floats, mean_of_known, ratio, slope
-from experiments.studies import normalization_index as normalization
-from experiments.studies.ghose_maunsell_2008.schedule import ORIENTATIONS
+from experiments.studies import normalization_index
+from experiments.studies.ghose_maunsell_2008.published import ORIENTATIONS
 
 _PREFERRED, _NULL = 0, 2
 
@@ -29,16 +29,16 @@ class Surfaces:
     rest: Floats
 
     @classmethod
-    def of(cls, summary: ConditionMeans, mean: Floats, rest: Floats) -> "Surfaces":
-        """Arrange `mean`, which has a column for each condition of `summary`."""
+    def of(cls, means: ConditionMeans, mean: Floats, rest: Floats) -> "Surfaces":
+        """Arrange `mean`, which has a column for each condition of `means`."""
         single = [
             [
-                summary.index(attend=first, stim1=ORIENTATIONS, stim2="blank"),
-                summary.index(attend=second, stim1="blank", stim2=ORIENTATIONS),
+                means.index(attend=first, stim1=ORIENTATIONS, stim2="blank"),
+                means.index(attend=second, stim1="blank", stim2=ORIENTATIONS),
             ]
             for first, second in (("away", "away"), ("1", "2"))
         ]
-        pair = summary.index(attend=ATTEND, stim1=ORIENTATIONS, stim2=ORIENTATIONS)
+        pair = means.index(attend=ATTEND, stim1=ORIENTATIONS, stim2=ORIENTATIONS)
         return cls(mean[:, np.array(single)], mean[:, pair], rest)
 
     def average(self) -> "Surfaces":
@@ -84,7 +84,9 @@ class Surfaces:
             "preferred_over_null_attended": self.switch,
             "preferred_rate": alone[:, _PREFERRED],
             "spontaneous_rate": self.rest[:, 0],
-            "normalization_index": normalization.index(alone[:, _PREFERRED], alone[:, _NULL], both),
+            "normalization_index": normalization_index.index(
+                alone[:, _PREFERRED], alone[:, _NULL], both
+            ),
         }
         for kind in ("single", "pair"):
             x, y = self.against_away(kind)

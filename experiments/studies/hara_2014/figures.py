@@ -12,13 +12,19 @@ from matplotlib.patches import Patch
 
 from analysis.plots import style
 from analysis.stats.descriptive import Floats
-from experiments.core.study import Plot
-from experiments.studies.hara_2014 import observer, published, rate_model, schedule, sheet
+from experiments.core.result import Plot
+from experiments.studies.hara_2014 import (
+    conditions,
+    published,
+    rate_model,
+    sheet,
+    thresholds,
+)
 from experiments.studies.hara_2014.effects import Curves, name_of
 from experiments.studies.hara_2014.results import SheetResult
 
 _EFFECT_COLOURS = ("#E69F00", "#009E73", "#56B4E9")
-_AT = schedule.RATIOS.index(published.RATIO)
+_AT = conditions.RATIOS.index(published.RATIO)
 _STATES = {
     "attend away": style.ATTENTION_COLOURS[0],
     "attend the grating": style.ATTENTION_COLOURS[1],
@@ -102,7 +108,7 @@ def sheet_map(result: SheetResult) -> Figure:
         _map(
             ax,
             Curves(curves.contrasts, curves.attended[None], curves.unattended[None]),
-            schedule.RATIOS,
+            conditions.RATIOS,
         )
         ax.set_yticks([])
         style.title(ax, published.CELLS[cell])
@@ -154,7 +160,7 @@ def _map(ax: Axes, curves: Curves, ratios: Sequence[float]) -> None:
 def widths(result: SheetResult) -> Figure:
     """Figure 3: the two sensitivities across the sheet, with their Gaussians."""
     figure, axes = style.grid(1, 2, (10, 3.8))
-    x = np.linspace(schedule.POSITIONS[0], schedule.POSITIONS[-1], 200)
+    x = np.linspace(conditions.POSITIONS[0], conditions.POSITIONS[-1], 200)
     panels = {
         "drive": ("Contrast sensitivity (spikes/s per %)", published.DRIVE_WIDTH),
         "field": ("Cue sensitivity (spikes/s)", published.FIELD_WIDTH),
@@ -163,7 +169,7 @@ def widths(result: SheetResult) -> Figure:
         found = result.profiles[name]
         low, high = found.interval
         ax.axhline(0, color="#999999", linewidth=0.8)
-        ax.plot(schedule.POSITIONS, found.values, "o", color=style.DATA)
+        ax.plot(conditions.POSITIONS, found.values, "o", color=style.DATA)
         for width, colour, text in (
             (found.width, style.DATA, f"sheet: SD {found.width:.2f} deg ({low:.2f} to {high:.2f})"),
             (human, style.PUBLISHED, f"human BOLD: SD {human:g} deg, scaled"),
@@ -174,15 +180,12 @@ def widths(result: SheetResult) -> Figure:
     return figure
 
 
-def staircases(result: SheetResult) -> Figure:
+def staircases(behaviour: thresholds.Thresholds) -> Figure:
     """The observer's staircases, and its thresholds beside the gain that people show."""
     figure, axes = style.grid(1, 2, (10, 3.9), sharey=True, width_ratios=[2, 1])
     courses, ends = axes[0]
-    found, trials = (
-        result.tables["thresholds"].set_index("cues"),
-        result.session.behaviour["staircases"],
-    )
-    for k, (cues, colour) in enumerate(zip(schedule.CUES, _EFFECT_COLOURS, strict=True)):
+    found, trials = behaviour.table, behaviour.trials
+    for k, (cues, colour) in enumerate(zip(conditions.CUES, _EFFECT_COLOURS, strict=True)):
         levels = 100 * trials[trials["cues"] == cues].pivot_table("increment", "step", "staircase")
         courses.plot(levels, color=colour, alpha=0.3, linewidth=0.8)
         courses.plot(
@@ -197,10 +200,10 @@ def staircases(result: SheetResult) -> Figure:
         ends.errorbar(k, middle, [[middle - low], [high - middle]], fmt="o", color=colour)
     human = 100 * found["threshold"].iloc[-1] / 2.7
     ends.plot([-0.3, 1.3], [human] * 2, color=style.PUBLISHED, label="people's 2.7-fold gain")
-    courses.axvline(observer.SETTLING + 0.5, color="#999999", linewidth=0.8)
+    courses.axvline(thresholds.SETTLING + 0.5, color="#999999", linewidth=0.8)
     courses.set(xlabel="Trial of the staircase", ylabel="Contrast increment (%)", yscale="log")
     courses.set_yticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
-    ends.set_xticks(range(len(schedule.CUES)), schedule.CUES)
+    ends.set_xticks(range(len(conditions.CUES)), conditions.CUES)
     ends.set(xlabel="Gratings cued", xlim=(-0.5, 2.5))
     for ax in axes[0]:
         style.legend(ax, loc="lower left")
@@ -275,12 +278,13 @@ PLOTS = (
         "From the four-grating task, with 95% intervals from 1,000 resamples.",
         widths,
     ),
+)
+OBSERVER_PLOTS = (
     Plot(
         "staircases",
         "The observer's staircases and thresholds",
         "Six 1-up-2-down staircases for each number of cues, and their geometric mean. Thresholds "
         "are taken right of the grey line, with 95% intervals over staircases.",
         staircases,
-        behavioural=True,
     ),
 )

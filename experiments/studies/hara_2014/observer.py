@@ -9,24 +9,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.stats import binomtest
 
 from analysis.data import Session
 from analysis.stats.descriptive import Floats
-from analysis.stats.inference import mean_interval
 from circuit.parameters import Settings
+from experiments.core.observer import Counts, Observer, Readout
 from experiments.core.rig import Rig
 from experiments.observers import readout
-from experiments.observers.readout import Counts, Readout
-from experiments.studies.hara_2014 import schedule
+from experiments.observers.readout import RidgeReadout
+from experiments.studies.hara_2014 import conditions, figures, published, schedule, thresholds
+from experiments.studies.hara_2014.conditions import CUES, QUADRANTS
 from experiments.studies.hara_2014.published import RATIO, WINDOW
-from experiments.studies.hara_2014.schedule import CUES, QUADRANTS
 from experiments.tasks.timeline import Timeline
 
 PRACTICE, STAIRCASE = "practice", "staircase"
 STAIRCASES = 6
-#: Trials at the start of a staircase that are left out of its threshold.
-SETTLING = 10
 
 _FIRST, _STEP, _LEAST = 0.1, 2**0.5, 0.001
 _PRACTICE_RISE = 1.0  # Of the pedestal.
@@ -49,7 +46,17 @@ class Staircase:
         self.level = round(min(max(self.level * step, _LEAST), self.most), 5)
 
 
-def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
+class SheetObserver(Observer):
+    """It says in which of two intervals a grating had more contrast."""
+
+    stored = {"staircases": ("cues", "staircase", "step", "pedestal", "increment", "correct")}
+    targets, plots = published.OBSERVER_TARGETS, figures.OBSERVER_PLOTS
+
+    def analyse(self, session: Session) -> thresholds.Thresholds:
+        return thresholds.of(session.behaviour["staircases"])
+
+
+def record_with_observer(rig: Rig, task: Settings, repeats: int) -> Session:
     """Record the paper's two parts, and then any observer's practice and staircases."""
     timeline, rng = schedule.lay_out(task, repeats, rig.seed)
     shown = [timeline.table()]
@@ -58,7 +65,9 @@ def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
     if task["task.observer"] and not rig.runaway:
         readouts = _practise(rig, timeline.another(), task, max(12 * repeats, 48), rng)
         if readouts:
-            trials = _staircases(rig, timeline, task, readouts, SETTLING + 2 * repeats, rng, shown)
+            trials = _staircases(
+                rig, timeline, task, readouts, thresholds.SETTLING + 2 * repeats, rng, shown
+            )
     behaviour = {} if trials is None else {"staircases": trials}
     return rig.session(pd.concat(shown, ignore_index=True), **behaviour)
 
@@ -85,7 +94,7 @@ def _practise(
     pedestal, raised = task["task.pedestal"], rng.permutation(np.arange(count) % 2 + 1)
     for interval in raised:
         change = (
-            schedule.EVERY_QUADRANT,
+            conditions.EVERY_QUADRANT,
             int(interval),
             min(_PRACTICE_RISE * pedestal, 1 - pedestal),
         )
@@ -98,7 +107,10 @@ def _practise(
     # Swapping the intervals swaps the answer, so each trial teaches both ways round.
     second = np.r_[raised == 2, raised == 1]
     differences = _differences(session, shown["onset"])
-    return {k: readout.trained(rig.readout, np.r_[x, -x], second) for k, x in differences.items()}
+    return {
+        k: readout.trained(rig.readout or RidgeReadout, np.r_[x, -x], second)
+        for k, x in differences.items()
+    }
 
 
 def _staircases(
@@ -157,23 +169,3 @@ def choose(
     )
     heeded = np.where([np.isin(QUADRANTS, places) for places in cued], evidence, 0)
     return np.asarray(1 + (heeded[np.arange(len(heeded)), np.abs(heeded).argmax(axis=1)] > 0))
-
-
-def thresholds(trials: pd.DataFrame) -> pd.DataFrame:
-    """For each number of cues, the geometric mean increment once settled, and its 95% interval.
-
-    Where the staircases spent a quarter of that time at the greatest increment, or the
-    answers were no better than guesses, there is none.
-    """
-    rows = []
-    for cues, own in trials[trials["step"] > SETTLING].groupby("cues"):
-        logs = np.log(own["increment"].to_numpy())
-        means = pd.Series(logs).groupby(own["staircase"].to_numpy()).mean()
-        stuck = np.mean(own["increment"] + own["pedestal"] > 0.999) > 0.25
-        guessing = (
-            binomtest(int(own["correct"].sum()), len(own), alternative="greater").pvalue > 0.01
-        )
-        found = np.full(3, np.nan) if stuck or guessing else np.exp(mean_interval(means))
-        rows.append((cues, *found, own["correct"].mean(), len(own)))
-    columns = ["cues", "threshold", "threshold_low", "threshold_high", "share_correct", "trials"]
-    return pd.DataFrame(rows, columns=columns)

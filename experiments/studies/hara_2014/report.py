@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from experiments.core import states
 from experiments.core.result import Answer
-from experiments.studies.hara_2014 import published, rate_model, schedule
+from experiments.core.scorecard import any_within, headline, misses
+from experiments.studies.hara_2014 import conditions, published, rate_model
 from experiments.studies.hara_2014.effects import name_of
 from experiments.studies.hara_2014.results import SheetResult
 
@@ -27,10 +27,10 @@ def answer(result: SheetResult) -> Answer:
         f"field, and {name_of(best[-1])} under the widest (published: response gain, then contrast "
         "gain)."
     )
-    headline = states.headline(
-        card, published.KEY, result.repeats, published.FEWEST_REPEATS, finding
+    summary = headline(
+        card, any_within(card, published.KEY), result.repeats, published.FEWEST_REPEATS, finding
     )
-    at, maps = schedule.RATIOS.index(published.RATIO), rate_model.maps()
+    at, maps = conditions.RATIOS.index(published.RATIO), rate_model.maps()
     pattern = "; ".join(
         f"{label.lower()}, {name_of(result.curves[cell].shares[at])} (rate model: "
         f"{name_of(maps.at_published(cell).shares)}; published: "
@@ -49,9 +49,9 @@ def answer(result: SheetResult) -> Answer:
         *[_UNDERSTATED] * bool(field < 0.8 * published.RATIO * published.DRIVE_WIDTH),
         *([_observer(card["simulated"])] if result.session.behaviour else []),
         _NOT_BOLD,
-        *states.misses(card),
+        *misses(card),
     ]
-    return Answer(headline, paragraphs)
+    return Answer(summary, paragraphs)
 
 
 def _observer(value: pd.Series) -> str:
@@ -60,7 +60,7 @@ def _observer(value: pd.Series) -> str:
             "An observer of the sheet has no threshold under some cue: there were too few trials, "
             "or the units carry too little signal at this pedestal."
         )
-    listed = ", ".join(f"{value[f'threshold_{cues}']:.1%}" for cues in schedule.CUES)
+    listed = ", ".join(f"{value[f'threshold_{cues}']:.1%}" for cues in conditions.CUES)
     return (
         f"An observer that reads the cued quadrants' spikes has contrast thresholds of {listed} "
         f"with 1, 2 and 4 cues. Cueing so lowers them {value['cueing_gain']:.1f}-fold (people: "

@@ -1,6 +1,6 @@
 """The paper's analysis, on the spiking sheet and on the rate model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +8,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from analysis.data import ConditionMeans, Responses, Session
+from analysis.data.responses import Window
 from analysis.fit.fitter import fit
 from analysis.models.hara import MODELS
 from experiments.core.result import Result, fit_table
-from experiments.core.scorecard import Target, scorecard
-from experiments.studies.hara_2014 import observer, published, rate_model, schedule, sheet
+from experiments.core.scorecard import scorecard
+from experiments.studies.hara_2014 import (
+    conditions,
+    published,
+    rate_model,
+    sheet,
+)
 from experiments.studies.hara_2014.effects import Curves
 
 
@@ -26,35 +32,25 @@ class SheetResult(Result):
     repeats: float
 
 
-def responses(session: Session) -> pd.DataFrame:
-    """A row for each unit and usable presentation, with its own quadrant's contrast and cue."""
+def responses(session: Session, window: Window) -> Responses:
+    """Each unit's responses, with its own quadrant's contrast and cue."""
     cells, shown, parts = sheet.units(session), session.usable, []
-    for k in schedule.QUADRANTS:
+    for k in conditions.QUADRANTS:
         own = shown.assign(
-            contrast=schedule.shown_at(shown, k), attend=schedule.attention_at(shown, k)
+            contrast=conditions.shown_at(shown, k), attend=conditions.attention_at(shown, k)
         )
         names = list(cells.loc[cells["region"] == k, "unit"])
-        parts.append(Responses.of(session, published.WINDOW, own, names))
-    return Responses.join(parts).table(("part", "cues", "contrast", "attend"))
+        parts.append(Responses.of(session, window, own, names))
+    return Responses.join(parts)
 
 
-def summarise(session: Session) -> ConditionMeans:
-    """Each unit's contrast series at the paper's ratio."""
-    return sheet.series(session, published.RATIO)
-
-
-def measure(session: Session) -> Mapping[str, ArrayLike]:
-    """The measures of the contrast series."""
-    return _of_sheet(_curves(sheet.Sheet.of(session)))
-
-
-def analyse(session: Session) -> SheetResult:
+def analyse(session: Session, means: ConditionMeans) -> SheetResult:
     """Name attention's effect in each unit, and in the means of three kinds of unit."""
-    whole, summary, profiles = sheet.Sheet.of(session), summarise(session), sheet.profiles(session)
-    curves, maps = _curves(whole), rate_model.maps()
+    whole, profiles = sheet.Sheet.of(session), sheet.profiles(session)
+    curves, maps = whole.curves(), rate_model.maps()
     widths = {f"{name}_width": profile.width for name, profile in profiles.items()}
     values = {
-        **_of_sheet(curves),
+        **measures(curves),
         **widths,
         "width_ratio": widths["field_width"] / widths["drive_width"],
     }
@@ -63,36 +59,25 @@ def analyse(session: Session) -> SheetResult:
         {cell: getattr(maps, cell)[row] for cell in published.CELLS}, rate_model.RATIOS
     )
     tables = {
-        "responses": responses(session),
-        "fits": fit_table(session.units, [fit(model, summary) for model in MODELS]),
+        "fits": fit_table(session.units, [fit(model, means) for model in MODELS]),
+        "scorecard": scorecard(published.TARGETS, values, modelled),
         "effects": _effects(curves),
         "widths": pd.DataFrame(
             [(name, p.height, p.width, *p.interval) for name, p in profiles.items()],
             columns=["profile", "height", "width", "width_low", "width_high"],
         ),
     }
-    targets: Sequence[Target] = published.TARGETS
-    if session.behaviour:
-        tables["thresholds"] = found = observer.thresholds(session.behaviour["staircases"])
-        one, two, four = found["threshold"]
-        values |= {"threshold_1": one, "threshold_2": two, "threshold_4": four}
-        values["cueing_gain"] = four / np.sqrt(one * two)
-        targets = (*targets, *published.OBSERVER_TARGETS)
-    tables["scorecard"] = scorecard(targets, values, modelled)
-    return SheetResult(session, "ok", tables, whole, curves, profiles, summary.repeats.min())
+    return SheetResult(session, tables, whole, curves, profiles, means.repeats.min())
 
 
-def _curves(whole: sheet.Sheet) -> dict[str, Curves]:
-    return {cell: whole.mean(whole.chosen(cell)) for cell in published.CELLS}
-
-
-def _of_sheet(curves: Mapping[str, Curves]) -> dict[str, ArrayLike]:
-    return _leads(curves, schedule.RATIOS) | {"peak_rate": curves["best"].unattended.max()}
+def measures(curves: Mapping[str, Curves]) -> dict[str, ArrayLike]:
+    """The measures of the contrast series."""
+    return _leads(curves, conditions.RATIOS) | {"peak_rate": curves["best"].unattended.max()}
 
 
 def _leads(curves: Mapping[str, Curves], ratios: tuple[float, ...]) -> dict[str, ArrayLike]:
     narrow, middle, wide = map(
-        ratios.index, (schedule.RATIOS[0], published.RATIO, schedule.RATIOS[-1])
+        ratios.index, (conditions.RATIOS[0], published.RATIO, conditions.RATIOS[-1])
     )
     return {
         "narrow_response_gain": curves["best"].lead("response-gain")[narrow],
@@ -109,7 +94,7 @@ def _effects(curves: Mapping[str, Curves]) -> pd.DataFrame:
     rows = [
         ("sheet", False, np.nan, cell, ratio, *shares)
         for cell, found in curves.items()
-        for ratio, shares in zip(schedule.RATIOS, found.shares, strict=True)
+        for ratio, shares in zip(conditions.RATIOS, found.shares, strict=True)
     ]
     rows += [
         ("rate model", feature, baseline, cell, ratio, *shares)

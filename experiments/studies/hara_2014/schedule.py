@@ -1,6 +1,6 @@
 """Four gratings in two intervals under one, two or four cues, and a full contrast series."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
@@ -10,15 +10,19 @@ from circuit.drive import Attention, Drive, Stimulus
 from circuit.layout import Layout, Place
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
-from experiments.core.result import with_defaults
+from experiments.studies.hara_2014.conditions import (
+    CONTRASTS,
+    CUES,
+    OTHER_RATIO,
+    PEDESTALS,
+    POSITIONS,
+    QUADRANTS,
+    RATIOS,
+    shown_at,
+)
 from experiments.studies.hara_2014.published import DRIVE_WIDTH, RATIO
 from experiments.tasks import timeline
 
-QUADRANTS = (1, 2, 3, 4)
-#: The target of a practice trial, in which all four gratings are raised.
-EVERY_QUADRANT = -1
-#: Degrees from a grating's centre. Each quadrant is a strip of cortex that shares nothing.
-POSITIONS = tuple(2.5 * k for k in range(-5, 6))
 LAYOUT = Layout(
     tuple(
         Place(field, position, quadrant)
@@ -26,12 +30,6 @@ LAYOUT = Layout(
     )
 )
 
-PEDESTALS = (0.125, 0.25, 0.5)
-CUES = (1, 2, 4)
-CONTRASTS = (0.0, *(2.0**-k for k in range(7, -1, -1)))
-RATIOS = (0.25, 0.6, RATIO, 2.7, 10.0)
-#: The reason that keeps the series with other attention fields out of the responses.
-OTHER_RATIO = "other_ratio"
 COLUMNS = (
     *(*timeline.FIRST, "part", "interval", "ratio", "cues", "cued"),
     *(*(f"contrast{k}" for k in QUADRANTS), "target", "increment", *timeline.LAST),
@@ -40,16 +38,11 @@ COLUMNS = (
 # In milliseconds.
 _CUE, _STIMULUS, _BETWEEN, _AFTER = 1000, 600, 300, 100
 
-_DEFAULTS = {
+PARAMETERS = {
     Parameter("task.increment", "", 0, 0.5, "Contrast added to the target in one interval"): 0.03,
     Parameter("task.observer", "", 0, 1, "1 adds an observer's staircases", True): 1,
     Parameter("task.pedestal", "", 0.01, 0.5, "Contrast of the gratings in the staircases"): 0.125,
 }
-
-
-def task(changes: Mapping[str, object]) -> Settings:
-    """The task's parameters."""
-    return with_defaults(_DEFAULTS, changes)
 
 
 def lay_out(
@@ -125,14 +118,3 @@ def to_drive(table: pd.DataFrame) -> Drive:
         list(trials["trial_start"]),
         table["trial_start"].min(),
     )
-
-
-def shown_at(table: pd.DataFrame, quadrant: int) -> pd.Series:
-    """The contrast in one quadrant, with any increment."""
-    raised = table["increment"] * table["target"].isin([quadrant, EVERY_QUADRANT])
-    return (table[f"contrast{quadrant}"] + raised).round(9)
-
-
-def attention_at(table: pd.DataFrame, quadrant: int) -> np.ndarray:
-    """``1`` where a quadrant was cued, and otherwise ``away``."""
-    return np.where(table["cued"].str.contains(str(quadrant)), "1", "away")

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from analysis.data import ConditionMeans, Responses, Session
 from analysis.data.means import stack
 from analysis.stats.descriptive import Floats, slope, wrap
-from experiments.studies.hara_2014 import schedule
+from experiments.studies.hara_2014 import conditions
 from experiments.studies.hara_2014.effects import Curves
-from experiments.studies.hara_2014.published import DRIVE_WIDTH, WINDOW
+from experiments.studies.hara_2014.published import CELLS, DRIVE_WIDTH, WINDOW
 
 #: Figure 4A's cells: degrees from the grating's centre.
 OFFSETS = (0.0, 2.5, 5.0, 7.5)
@@ -27,30 +27,29 @@ def units(session: Session) -> pd.DataFrame:
 
 def series(session: Session, ratio: float) -> ConditionMeans:
     """Each unit's mean at each contrast, with its own quadrant cued or not."""
-    shown = session.presentations.query(
-        "part == 'series' and excluded in ('', @schedule.OTHER_RATIO)"
-    )
-    shown = shown[shown["ratio"] == ratio]
+    shown = session.presentations.query("part == 'series'")
+    shown = shown[shown["excluded"].isin(["", conditions.OTHER_RATIO]) & (shown["ratio"] == ratio)]
     parts = []
     for quadrant, names in units(session).groupby("region")["unit"]:
         k = int(str(quadrant).split(".")[0])
-        own = shown.assign(attend=schedule.attention_at(shown, k), contrast=shown[f"contrast{k}"])
+        own = shown.assign(attend=conditions.attention_at(shown, k), contrast=shown[f"contrast{k}"])
         parts.append(Responses.of(session, WINDOW, own, list(names)).means(["attend", "contrast"]))
     return stack(parts)
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`rates` is by unit, `schedule.RATIOS`, (attended, unattended) and contrast."""
+    """`rates` is by unit, `conditions.RATIOS`, (attended, unattended) and contrast."""
 
     units: pd.DataFrame
     rates: Floats
 
     @classmethod
     def of(cls, session: Session) -> "Sheet":
-        summaries = [series(session, ratio) for ratio in schedule.RATIOS]
+        summaries = [series(session, ratio) for ratio in conditions.RATIOS]
         rates = [
-            s.mean[:, s.index(attend=["1", "away"], contrast=schedule.CONTRASTS)] for s in summaries
+            s.mean[:, s.index(attend=["1", "away"], contrast=conditions.CONTRASTS)]
+            for s in summaries
         ]
         return cls(units(session), np.stack(rates, axis=1))
 
@@ -68,7 +67,11 @@ class Sheet:
         """Some units' mean curves, by ratio. Quadrants share nothing, so uncued ones are alike."""
         attended, unattended = self.rates[chosen].mean(axis=0).swapaxes(0, 1)
         unattended = np.broadcast_to(unattended.mean(axis=0), attended.shape)
-        return Curves(np.array(schedule.CONTRASTS), attended, unattended)
+        return Curves(np.array(conditions.CONTRASTS), attended, unattended)
+
+    def curves(self) -> dict[str, Curves]:
+        """The mean curves of each kind of cell."""
+        return {cell: self.mean(self.chosen(cell)) for cell in CELLS}
 
 
 @dataclass(frozen=True)
@@ -85,21 +88,21 @@ def profiles(session: Session) -> dict[str, Profile]:
     """Figure 3, from the task's trials: the slope on pedestal, and cued less uncued."""
     shown, cells = session.usable.query("part == 'task'"), units(session)
     pooled, pedestal, cued = [], [], []
-    for k in schedule.QUADRANTS:
+    for k in conditions.QUADRANTS:
         own = cells[cells["region"] == k]
         rates = session.rates(list(own["unit"]), shown["onset"], *WINDOW)
         pooled.append(pd.DataFrame(rates).groupby(own["position"].to_numpy()).mean().to_numpy())
         pedestal.append(shown[f"contrast{k}"].to_numpy())
-        cued.append(schedule.attention_at(shown, k) == "1")
+        cued.append(conditions.attention_at(shown, k) == "1")
     rates, contrast, attended = np.hstack(pooled), np.hstack(pedestal), np.hstack(cued)
 
     def sensitivities(at: NDArray[np.int_]) -> Floats:
         """Pedestals and cues are not exactly balanced, so each is fitted with the other held."""
-        levels = contrast[at, None] == np.array(schedule.PEDESTALS)
+        levels = contrast[at, None] == np.array(conditions.PEDESTALS)
         fitted = np.linalg.lstsq(
             np.column_stack([levels, attended[at]]), rates[:, at].T, rcond=None
         )[0]
-        return np.array([slope(100 * np.array(schedule.PEDESTALS), fitted[:-1].T), fitted[-1]])
+        return np.array([slope(100 * np.array(conditions.PEDESTALS), fitted[:-1].T), fitted[-1]])
 
     rng, count = np.random.default_rng(1), len(contrast)
     draws = np.array([sensitivities(rng.integers(count, size=count)) for _ in range(_RESAMPLES)])
@@ -116,7 +119,7 @@ def profiles(session: Session) -> dict[str, Profile]:
 def _gaussians(values: Floats) -> Floats:
     """The height and SD of the best Gaussian about 0, with no offset, for each row."""
     widths = np.geomspace(0.5, 50, 2000)
-    shapes = np.exp(-0.5 * (np.array(schedule.POSITIONS) / widths[:, None]) ** 2)
+    shapes = np.exp(-0.5 * (np.array(conditions.POSITIONS) / widths[:, None]) ** 2)
     overlap, norm = values @ shapes.T, np.sum(shapes**2, axis=1)
     best = (overlap**2 / norm).argmax(axis=1)
     return np.array([overlap[np.arange(len(values)), best] / norm[best], widths[best]])

@@ -6,11 +6,11 @@ from matplotlib.figure import Figure
 
 from analysis.plots import style
 from analysis.stats.descriptive import Floats, mean_of_known
-from experiments.core.study import Plot
+from experiments.core.result import Plot
 from experiments.studies.lee_maunsell_2009 import mapping
 from experiments.studies.lee_maunsell_2009.indices import PARTS
+from experiments.studies.lee_maunsell_2009.published import CONTRASTS, DIRECTIONS, SURFACE_CONTRASTS
 from experiments.studies.lee_maunsell_2009.results import ContrastResult
-from experiments.studies.lee_maunsell_2009.schedule import CONTRASTS, DIRECTIONS, SURFACE_CONTRASTS
 
 _CURVES = {
     "attention": {"1": ("attend preferred", 1, "o"), "2": ("attend null", 2, "o")},

@@ -4,6 +4,9 @@ from math import nan
 
 from experiments.core.scorecard import OURS, Target
 
+CONTRASTS = (0.0, *(2.0**-k for k in range(6, -1, -1)))
+DIRECTIONS = tuple(range(-150, 181, 30))
+SURFACE_CONTRASTS = (0.0, 0.0625, 0.125, 0.25, 0.375, 0.5, 0.75, 1.0)
 WINDOW = (0.05, 0.25)
 RESAMPLES = 1000
 FEWEST_REPEATS = 12

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from experiments.core import states
 from experiments.core.result import Answer
+from experiments.core.scorecard import any_within, headline, misses
 from experiments.studies.lee_maunsell_2009.published import FEWEST_REPEATS, KEY
 from experiments.studies.lee_maunsell_2009.results import ContrastResult
 
@@ -19,7 +19,9 @@ def answer(result: ContrastResult) -> Answer:
         f"{value['variance_explained']:.0%} of both (monkey: "
         f"{published['variance_explained']:.0%})."
     )
-    headline = states.headline(card, KEY, result.fit.data.repeats.min(), FEWEST_REPEATS, finding)
+    summary = headline(
+        card, any_within(card, KEY), result.fit.data.repeats.min(), FEWEST_REPEATS, finding
+    )
     paragraphs = [
         f"The regression of one index on the other has an intercept of {value['intercept']:z.3f}. "
         "Near zero, it says that a unit whose stimuli do not interact is not moved by attention "
@@ -34,5 +36,5 @@ def answer(result: ContrastResult) -> Answer:
             f"In {far} of the {len(result.fit.data)} units a contrast response does not saturate, "
             "so its Rmax and its index are extrapolations. They are kept, and can move r a lot."
         )
-    paragraphs += states.misses(card)
-    return Answer(headline, paragraphs)
+    paragraphs += misses(card)
+    return Answer(summary, paragraphs)

@@ -7,26 +7,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data import ConditionMeans, Responses, Session, designs
+from analysis.data import ConditionMeans, Session, designs
 from analysis.data.table import Table
 from analysis.fit.fitter import Fit, fit
 from analysis.models.hara import classify_attention
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import Floats, modulation_index
-from experiments.core.result import Result, by_unit, fit_table
-from experiments.core.scorecard import scorecard
+from experiments.core.result import Result, fit_table, usual_tables
+from experiments.core.scorecard import Values
 from experiments.studies.lee_maunsell_2009 import mapping
 from experiments.studies.lee_maunsell_2009.indices import PARTS, ContrastFits, relation
 from experiments.studies.lee_maunsell_2009.published import (
+    CONTRASTS,
     FEWEST_REPEATS,
     RESAMPLES,
     TARGETS,
     WINDOW,
 )
-from experiments.studies.lee_maunsell_2009.schedule import CONTRASTS
 
 _FEW_RESAMPLES = 60
-_CONDITIONS = ("stim1", "stim2", "attend", "contrast1", "contrast2", "part")
 
 
 @dataclass(frozen=True)
@@ -39,53 +38,36 @@ class ContrastResult(Result):
     maps: mapping.MappedResponses
 
 
-def responses(session: Session) -> pd.DataFrame:
-    """A row for each unit and usable presentation."""
-    return Responses.of(session, WINDOW).table(_CONDITIONS)
-
-
-def summarise(session: Session) -> ConditionMeans:
-    """Each unit's mean in the 30 fitted conditions, and in the three that are inputs."""
-    return Responses.of(session, WINDOW).means(designs.STIMULI)
-
-
-def measure(session: Session) -> Mapping[str, ArrayLike]:
+def measures(session: Session, means: ConditionMeans) -> Values:
     """The measures of the contrast responses, with rough intervals to weight the regression."""
     curves = _curves(session)
     intervals = {part: curves[part].interval(_FEW_RESAMPLES) for part in PARTS}
-    return _of_curves(curves, summarise(session), intervals)
+    return _of_curves(curves, means, intervals)
 
 
-def analyse(session: Session) -> ContrastResult:
+def analyse(session: Session, means: ConditionMeans) -> ContrastResult:
     """Measure and fit every excitatory unit; none is dropped."""
-    summary, curves = summarise(session), _curves(session)
-    fitted = fit(MODELS["lee-maunsell-2009"], summary)
-    condition = summary.find(designs.STIMULI.conditions(Table.of(session.usable)))
+    curves, fitted = _curves(session), fit(MODELS["lee-maunsell-2009"], means)
+    condition = means.find(designs.STIMULI.conditions(Table.of(session.usable)))
     modelled = _curves(session, fitted.with_inputs()[:, condition])
     # With few repeats the refits converge slowly, and the intervals mean little.
-    resamples = RESAMPLES if summary.repeats.min() >= FEWEST_REPEATS else _FEW_RESAMPLES
+    resamples = RESAMPLES if means.repeats.min() >= FEWEST_REPEATS else _FEW_RESAMPLES
     intervals = {part: curves[part].interval(resamples) for part in PARTS}
     maps = mapping.of_circuit(session)
 
     values = {
-        **_of_curves(curves, summary, intervals),
+        **_of_curves(curves, means, intervals),
         **maps.measures(),
         **{name: fitted.column(name) for name in ("variance_explained", "u", "alpha", "s")},
     }
-    from_equation = {**_of_curves(modelled, summary, intervals), **mapping.of_equation().measures()}
+    from_equation = {**_of_curves(modelled, means, intervals), **mapping.of_equation().measures()}
     del from_equation["sigmoid_fit"]
-    measures = by_unit(session.units, values)
+    tables = usual_tables(session.units, [fitted], TARGETS, values, from_equation)
     for part, (low, high) in intervals.items():
-        measures[f"{part}_index_low"], measures[f"{part}_index_high"] = low, high
+        tables["measures"][[f"{part}_index_low", f"{part}_index_high"]] = np.c_[low, high]
     contrast_fits = [fit_table(session.units, [curves[p].fit]).assign(part=p) for p in PARTS]
-    tables = {
-        "responses": responses(session),
-        "fits": fit_table(session.units, [fitted]),
-        "contrast_fits": pd.concat(contrast_fits, ignore_index=True),
-        "measures": measures,
-        "scorecard": scorecard(TARGETS, values, from_equation),
-    }
-    return ContrastResult(session, "ok", tables, fitted, curves, modelled, maps)
+    tables["contrast_fits"] = pd.concat(contrast_fits, ignore_index=True)
+    return ContrastResult(session, tables, fitted, curves, modelled, maps)
 
 
 def _curves(session: Session, rates: Floats | None = None) -> dict[str, ContrastFits]:
@@ -95,10 +77,10 @@ def _curves(session: Session, rates: Floats | None = None) -> dict[str, Contrast
 
 
 def _of_curves(
-    curves: Mapping[str, ContrastFits], summary: ConditionMeans, intervals: Mapping[str, Floats]
+    curves: Mapping[str, ContrastFits], means: ConditionMeans, intervals: Mapping[str, Floats]
 ) -> dict[str, ArrayLike]:
     preferred, null = (
-        summary.mean[:, summary.index(attend="away", contrast1=c, contrast2=1 - c)] for c in (1, 0)
+        means.mean[:, means.index(attend="away", contrast1=c, contrast2=1 - c)] for c in (1, 0)
     )
     attention = curves["attention"]
     data = attention.fit.data

@@ -1,40 +1,26 @@
 """Both parts of the task, then the mapping runs behind figures 2 and 3."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
-from analysis.data import Session
 from circuit.parameters import Settings
 from circuit.seeds import stream
-from experiments.core.rig import Rig, Schedule
-from experiments.observers.monkey.play import play
+from experiments.core.rig import Schedule
+from experiments.studies.lee_maunsell_2009.published import CONTRASTS, DIRECTIONS, SURFACE_CONTRASTS
 from experiments.tasks import timeline
 from experiments.tasks.speed_change import settings as t
-from experiments.tasks.speed_change.schedule import (
-    LEAST_CHANGE_CONTRAST,
-    Shown,
-    TaskDesign,
-    add_trials,
-    to_drive,
-)
+from experiments.tasks.speed_change.conditions import LEAST_CHANGE_CONTRAST, STIMULUS
+from experiments.tasks.speed_change.schedule import Shown, TaskDesign, add_trials, to_drive
 from experiments.tasks.speed_change.trials import Slot, Trial
 
-CONTRASTS = (0.0, *(2.0**-k for k in range(6, -1, -1)))
-DIRECTIONS = tuple(range(-150, 181, 30))
-SURFACE_CONTRASTS = (0.0, 0.0625, 0.125, 0.25, 0.375, 0.5, 0.75, 1.0)
 COLUMNS = (
     *(*timeline.FIRST, "part", "attend", "stim1", "contrast1", "stim2", "contrast2"),
     *("stim_away", "contrast_away", "target", "distractor", *timeline.LAST),
 )
 
 _MAPPING_SERIES = 12
-
-
-def task(changes: Mapping[str, object]) -> Settings:
-    """The parameters of the 2010 task, with this paper's blanks and cue."""
-    return t.task({"task.blank_min": 141, "task.blank_max": 294, "task.cue": 300, **changes})
 
 
 def _pair(
@@ -104,8 +90,8 @@ def add_mapping(
             series, onset = [], task.count("task.cue")
             for condition in shown[first : first + _MAPPING_SERIES]:
                 columns = {**condition, **quiet, "attend": cue, "excluded": condition["part"]}
-                series.append((onset, onset + t.STIMULUS, columns))
-                onset += t.STIMULUS + t.blank(task, rng)
+                series.append((onset, onset + STIMULUS, columns))
+                onset += STIMULUS + t.blank(task, rng)
             trials.add(onset, series)
 
 
@@ -116,14 +102,3 @@ def schedule(task: Settings, repeats: int, seed: int, period: float = 360.0) -> 
     add_mapping(trials, task, repeats, rng)
     presentations = trials.table()
     return Schedule(presentations, to_drive(presentations, period))
-
-
-def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
-    """Record a whole session, which the monkey answers unless the task is only replayed."""
-    rig.expect_one_column()
-    if t.has_monkey(task):
-        trials = timeline.Timeline((*COLUMNS, "speed_change"))
-        return play(
-            rig, DESIGN, trials, task, repeats, lambda rng: add_mapping(trials, task, repeats, rng)
-        )
-    return rig.record(schedule(task, repeats, rig.seed, rig.period))

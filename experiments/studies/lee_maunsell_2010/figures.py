@@ -1,6 +1,6 @@
 """The experiment's figures, and their place in the report."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,12 +11,12 @@ from analysis.fit.sliding import SlidingFit
 from analysis.plots import distributions as distribution_plots
 from analysis.plots import fits, rasters, time_course
 from analysis.plots.psth_grid import psth_grid as draw_psth_grid
-from experiments.core.result import Panel
-from experiments.core.study import RASTER_SECONDS, cell_groups
-from experiments.studies import normalization_index as normalization
+from experiments.core.raster import RASTER_SECONDS, cell_groups
+from experiments.core.result import Panel, Plot
+from experiments.studies import normalization_index
 from experiments.studies.lee_maunsell_2010 import published
 from experiments.studies.lee_maunsell_2010.results import PSTH_SPAN, SLIDING_WIDTH, PairResult
-from experiments.tasks.speed_change.settings import STIMULUS
+from experiments.tasks.speed_change.conditions import STIMULUS
 
 _CUT_SHORT = ("runaway", "incomplete")
 
@@ -24,7 +24,7 @@ _CUT_SHORT = ("runaway", "incomplete")
 def session_raster(result: PairResult, start: float | None = None) -> Figure:
     """Six seconds of every cell; by default from the first trial with attention in the field."""
     if start is None:
-        attended = result.usable[result.usable["attend"] != "away"]
+        attended = result.session.usable[result.session.usable["attend"] != "away"]
         start = float(attended["trial_start"].iloc[0]) if len(attended) else 0.0
     span = (start, start + RASTER_SECONDS)
     return rasters.session_raster(result.session, cell_groups(result.session), span)
@@ -38,7 +38,8 @@ def raster(result: PairResult, unit: str | None = None) -> Figure:
 
 def psth_grid(result: PairResult, unit: str | None = None) -> Figure:
     """The 4 x 4 grid of a cell, a pool (``pool1``, ``local1``), or by default of all units."""
-    _require_whole(result)
+    if result.state in _CUT_SHORT:
+        raise DataError(f"the run's state is {result.state!r}, so it lacks a full set of PSTHs")
     cells = list(result.psth.units)
     groups = {
         name.lower().replace(" ", ""): group for name, group in cell_groups(result.session).items()
@@ -56,7 +57,6 @@ def psth_grid(result: PairResult, unit: str | None = None) -> Figure:
 
 def fit(result: PairResult, unit: str | None = None) -> Figure:
     """Measured against fitted rates for one unit, for the population's mean, and for all units."""
-    _require_fits(result)
     unit = unit or result.typical_unit
     if unit not in result.session.units:
         raise DataError(f"{unit!r} is not one of the fitted, excitatory units")
@@ -84,17 +84,16 @@ def modulation_over_time(result: PairResult) -> Figure:
         ]
         for column in labels
     }
-    return time_course.modulation_over_time(_require_fits(result), labels, steps)
+    return time_course.modulation_over_time(_sliding(result), labels, steps)
 
 
 def weight_over_time(result: PairResult) -> Figure:
     """The equation fitted along the PSTH."""
-    return time_course.weight_over_time(_require_fits(result))
+    return time_course.weight_over_time(_sliding(result))
 
 
 def distributions(result: PairResult) -> Figure:
     """Twelve measures over units, beside the monkeys' medians and quartiles."""
-    _require_fits(result)
 
     def compare(measure: str, title: str, label: str) -> distribution_plots.Distribution:
         target = published.BY_MEASURE[measure]
@@ -117,107 +116,88 @@ def distributions(result: PairResult) -> Figure:
     return distribution_plots.distributions(comparisons, "circuit", f"{published.CELLS} MT cells")
 
 
-def normalization_index(result: PairResult) -> Figure:
-    """The index over units, beside three areas' recorded values."""
-    _require_fits(result)
-    return normalization.figure(result.tables["measures"]["normalization_index"].to_numpy())
+def _sliding(result: PairResult) -> SlidingFit:
+    assert result.sliding, "only the bench leaves the fits over time out, and it draws none"
+    return result.sliding
 
 
-PLOTS: dict[str, Callable[..., Figure]] = {
-    "session_raster": session_raster,
-    "raster": raster,
-    "psth_grid": psth_grid,
-    "fit": fit,
-    "modulation_over_time": modulation_over_time,
-    "weight_over_time": weight_over_time,
-    "distributions": distributions,
-    "normalization_index": normalization_index,
-}
+_WIDTH = f"{1000 * SLIDING_WIDTH:g} ms"
+_SESSION = Plot(
+    "session_raster",
+    "Six seconds of the task",
+    "Gabors drift in the preferred (P), intermediate (I) or null (N) direction, and are coloured "
+    "by where attention is cued. A star marks a speed change: a target or a distractor. Pale "
+    "presentations are excluded from analysis. Below, a row for each cell.",
+    session_raster,
+    always=True,
+)
+_RASTER = Plot(
+    "raster",
+    "One unit's spikes",
+    "{} is the unit nearest the median switch modulation. The stimulus is shaded.",
+    raster,
+    always=True,
+)
+_GRID = Plot(
+    "psth_grid",
+    "PSTHs of {}",
+    f"Smoothed with a Gaussian of SD {1000 * published.SMOOTHING:g} ms. The stimulus is shaded.",
+    psth_grid,
+    always=True,
+)
+_OF_FITS = (
+    Plot(
+        "fit",
+        "Measured against fitted rates",
+        "Each unit has 41 points. The other seven conditions, the unattended single stimuli and "
+        "the blank, are the equation's inputs.",
+        fit,
+    ),
+    Plot(
+        "modulation_over_time",
+        "Modulation over time",
+        f"In sliding windows of {_WIDTH}, drawn at their centres. The pair is preferred + null.",
+        modulation_over_time,
+    ),
+    Plot(
+        "weight_over_time",
+        "The equation along the PSTH",
+        f"The same equation, fitted to each unit afresh in every window of {_WIDTH}. A weight of "
+        "1 means that attention has no effect. Short windows hold fewer spikes, which lowers the "
+        "variance explained.",
+        weight_over_time,
+    ),
+    Plot(
+        "distributions",
+        "Distributions beside the monkeys'",
+        "The paper gives medians and quartiles, not single cells. Values more than four IQRs "
+        "beyond a quartile are drawn in the end bins.",
+        distributions,
+    ),
+    normalization_index.PLOT,
+)
+PLOTS = (_SESSION, _RASTER, _GRID, *_OF_FITS)
 
 
 def panels(result: PairResult) -> list[Panel]:
     """The report's figures. A circuit that was not fitted gets only those that show why."""
-    session = Panel(
-        "session_raster",
-        "Six seconds of the task",
-        "Gabors drift in the preferred (P), intermediate (I) or null (N) direction, and are "
-        "coloured by where attention is cued. A star marks a speed change: a target or a "
-        "distractor. Pale presentations "
-        "are excluded from analysis. Below, a row for each cell.",
-        session_raster(result),
-    )
+
+    def grid(name: str, of: str, unit: str | None = None) -> Panel:
+        return replace(_GRID, name=f"psth_{name}", title=_GRID.title.format(of)).panel(result, unit)
+
     if result.state in _CUT_SHORT:
-        return [session]
-    grid = (
-        f"Smoothed with a Gaussian of SD {1000 * published.SMOOTHING:g} ms. The stimulus is shaded."
-    )
-    population = Panel("psth_population", "PSTHs of the population", grid, psth_grid(result))
+        return [_SESSION.panel(result)]
     if result.state != "ok":
-        return [session, population]
-    unit, width = result.typical_unit, f"{1000 * SLIDING_WIDTH:g} ms"
+        return [_SESSION.panel(result), grid("population", "the population")]
     return [
-        session,
-        Panel(
-            "raster",
-            "One unit's spikes",
-            f"{unit} is the unit nearest the median switch modulation. The stimulus is shaded.",
-            raster(result),
-        ),
-        Panel("psth_unit", "PSTHs of that unit", grid, psth_grid(result, unit)),
-        population,
+        _SESSION.panel(result),
+        replace(_RASTER, caption=_RASTER.caption.format(result.typical_unit)).panel(result),
+        grid("unit", "that unit", result.typical_unit),
+        grid("population", "the population"),
         *(
-            Panel(
-                f"psth_{word}",
-                f"PSTHs of location 1's {pool} pool",
-                grid,
-                psth_grid(result, f"{word}1"),
-            )
+            grid(word, f"location 1's {pool} pool", f"{word}1")
             for pool, word in (("lateral", "pool"), ("local", "local"))
             if result.session.interneurons(pool)
         ),
-        Panel(
-            "fit",
-            "Measured against fitted rates",
-            "Each unit has 41 points. The other seven conditions, the unattended single stimuli "
-            "and the blank, are the equation's inputs.",
-            fit(result),
-        ),
-        Panel(
-            "modulation_over_time",
-            "Modulation over time",
-            f"In sliding windows of {width}, drawn at their centres. The pair is preferred + null.",
-            modulation_over_time(result),
-        ),
-        Panel(
-            "weight_over_time",
-            "The equation along the PSTH",
-            f"The same equation, fitted to each unit afresh in every window of {width}. A weight "
-            "of 1 means that attention has no effect. Short windows hold fewer spikes, which "
-            "lowers the variance explained.",
-            weight_over_time(result),
-        ),
-        Panel(
-            "distributions",
-            "Distributions beside the monkeys'",
-            "The paper gives medians and quartiles, not single cells. Values more than four IQRs "
-            "beyond a quartile are drawn in the end bins.",
-            distributions(result),
-        ),
-        Panel(
-            "normalization_index",
-            normalization.TITLE,
-            normalization.CAPTION,
-            normalization_index(result),
-        ),
+        *(plot.panel(result) for plot in _OF_FITS),
     ]
-
-
-def _require_whole(result: PairResult) -> None:
-    if result.state in _CUT_SHORT:
-        raise DataError(f"the run's state is {result.state!r}, so it lacks a full set of PSTHs")
-
-
-def _require_fits(result: PairResult) -> SlidingFit:
-    if result.sliding is None:
-        raise DataError(f"the circuit's state is {result.state!r}, so nothing was fitted")
-    return result.sliding

@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import nan
 
 from experiments.core.scorecard import OURS, Target
-from experiments.studies import normalization_index as normalization
+from experiments.studies import normalization_index
 
 #: Seconds after stimulus onset, by the suffix of the measures taken in each.
 WINDOWS = {"": (0.05, 0.25), "_early": (0.05, 0.125), "_late": (0.125, 0.25)}
@@ -98,7 +98,7 @@ TARGETS = (
         _band(f"{pool}_attention", f"Attention's effect on the {pool} pool (%)", -50, 50)
         for pool in ("lateral", "local")
     ),
-    normalization.target("MT"),
+    normalization_index.target("MT"),
     Target(
         "variance_explained",
         "Variance explained by the equation",

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from experiments.core import states
 from experiments.core.result import Answer
+from experiments.core.scorecard import headline, misses
 from experiments.studies.lee_maunsell_2010 import published
 from experiments.studies.lee_maunsell_2010.results import PairResult
 
@@ -15,8 +15,6 @@ _NO_NORMALIZATION = 0.9
 
 def answer(result: PairResult) -> Answer:
     """The headline and the evidence for it."""
-    if result.state != "ok":
-        return states.failure(result)
     card = result.card
     value = card["simulated"]
 
@@ -34,7 +32,7 @@ def answer(result: PairResult) -> Answer:
         f"{versus('switch_modulation_early')} early in the response, and "
         f"{versus('switch_modulation_late')} late.",
         _fit_paragraph(result.fit.table, result.tables["measures"], card),
-        *states.misses(card),
+        *misses(card),
     ]
     return Answer(_headline(card, int(result.fit.data.repeats.min())), paragraphs)
 
@@ -59,7 +57,7 @@ def _headline(card: pd.DataFrame, repeats: int) -> str:
         f"and the normalization equation {fit}."
     )
     partly = averages or matched == len(_NINE)
-    return states.headline(card, partly, repeats, published.FEWEST_REPEATS, finding)
+    return headline(card, partly, repeats, published.FEWEST_REPEATS, finding)
 
 
 def _fit_paragraph(fits: pd.DataFrame, measures: pd.DataFrame, card: pd.DataFrame) -> str:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from analysis.data import ConditionMeans, Responses, Session
@@ -29,19 +28,16 @@ from analysis.stats.descriptive import (
     ratio,
     squared_correlation,
 )
-from experiments.core import states
-from experiments.core.result import Result, by_unit, fit_table
-from experiments.core.scorecard import scorecard
-from experiments.core.study import cell_groups
-from experiments.studies import normalization_index as normalization
+from experiments.core.raster import cell_groups
+from experiments.core.result import Result, usual_tables
+from experiments.core.scorecard import Values
+from experiments.studies import normalization_index
 from experiments.studies.lee_maunsell_2010 import cortex
 from experiments.studies.lee_maunsell_2010.published import AVERAGING, SMOOTHING, TARGETS, WINDOWS
 
-RATES = {f"rate{suffix}": window for suffix, window in WINDOWS.items()}
 PSTH_SPAN = (-0.05, 0.35)
 SLIDING_WIDTH = 0.04
 _SLIDING = [(ms / 1000, round(ms / 1000 + SLIDING_WIDTH, 3)) for ms in range(40, 211, 10)]
-_CONDITIONS = ("stim1", "stim2", "attend")
 _PLAIN_RATES = ("spontaneous_rate", "null_rate", "preferred_rate")
 
 
@@ -52,14 +48,10 @@ class PairResult(Result):
     fit: Fit
     sliding: SlidingFit | None
 
-    @property
-    def usable(self) -> pd.DataFrame:
-        return self.session.usable
-
     @cached_property
     def psth(self) -> Psth:
         """Every recorded cell's smoothed PSTH in each condition."""
-        session, usable = self.session, self.usable
+        session, usable = self.session, self.session.usable
         cells = [cell for group in cell_groups(session).values() for cell in group]
         return psth(session, cells, usable["onset"], condition_of(usable), PSTH_SPAN, SMOOTHING)
 
@@ -71,40 +63,26 @@ class PairResult(Result):
         return self.session.units[int(np.abs(switch - np.median(switch)).argmin())]
 
 
-def analyse(session: Session, over_time: bool = True) -> PairResult:
-    """Measure and fit every excitatory unit; none is dropped."""
-    units = session.units
-    rates = {name: Responses.of(session, window) for name, window in RATES.items()}
-    responses = rates["rate"].table(_CONDITIONS).assign(**{k: r.rate for k, r in rates.items()})
+def analyse(session: Session, state: str, over_time: bool) -> PairResult:
+    """Measure and fit every excitatory unit; none is dropped. Rates are given in any `state`."""
     pairs = _pairs(session)
-    state = _state(session, pairs)
-    fitted = fit(MODEL, pairs[""], status=np.full(len(units), state))
+    fitted = fit(MODEL, pairs[""], status=np.full(len(session.units), state))
     values = _plain_measures(pairs) | _fitted_measures(fitted)
     if state == "ok":
         values |= cortex.measures(session)
     else:
         values = {k: v if k in _PLAIN_RATES else np.multiply(v, np.nan) for k, v in values.items()}
-
-    tables = {
-        "responses": responses,
-        "fits": fit_table(units, [fitted]),
-        "measures": by_unit(units, values),
-        "scorecard": scorecard(TARGETS, values),
-    }
-    sliding = None
-    if state == "ok" and over_time:
+    tables, sliding = usual_tables(session.units, [fitted], TARGETS, values), None
+    if over_time:
         sliding = sliding_fit(MODEL, session, _SLIDING)
         tables["fits_over_time"] = sliding.table
-    return PairResult(session, state, tables, fitted, sliding)
+    return PairResult(session, tables, fitted, sliding, state=state)
 
 
-def measure(session: Session) -> Mapping[str, ArrayLike]:
+def measures(session: Session, means: ConditionMeans) -> Values:
     """The whole scorecard's measures, without the tables or the fits over time."""
-    pairs = _pairs(session)
-    if _state(session, pairs) != "ok":
-        return {}
-    fitted = _fitted_measures(fit(MODEL, pairs[""]))
-    return _plain_measures(pairs) | fitted | cortex.measures(session)
+    fitted = _fitted_measures(fit(MODEL, means))
+    return _plain_measures(_pairs(session)) | fitted | cortex.measures(session)
 
 
 def _plain_measures(pairs: Mapping[str, ConditionMeans]) -> dict[str, ArrayLike]:
@@ -123,7 +101,7 @@ def _plain_measures(pairs: Mapping[str, ConditionMeans]) -> dict[str, ArrayLike]
         **summation(whole),
         **dict(zip(_PLAIN_RATES, (blank, null, preferred), strict=True)),
         "fano_factor": mirrored(fano, AWAY, PREFERRED, BLANK),
-        "normalization_index": normalization.index(preferred, null, both),
+        "normalization_index": normalization_index.index(preferred, null, both),
         "direction_selectivity": modulation_index(preferred, null),
     }
     low, _, high = quartiles(found["switch_modulation"])
@@ -160,7 +138,3 @@ def _fitted_measures(fitted: Fit) -> dict[str, ArrayLike]:
 
 def _pairs(session: Session) -> dict[str, ConditionMeans]:
     return {suffix: pair_means(Responses.of(session, window)) for suffix, window in WINDOWS.items()}
-
-
-def _state(session: Session, pairs: Mapping[str, ConditionMeans]) -> str:
-    return "runaway" if session.runaway else states.of(pairs[""])

@@ -4,21 +4,13 @@ from itertools import product
 
 import numpy as np
 
-from analysis.data import Session
 from analysis.data.pairs import ATTEND, STIMULI
 from circuit.parameters import Settings
 from circuit.seeds import stream
-from experiments.core.rig import Rig, Schedule
-from experiments.observers.monkey.play import play
+from experiments.core.rig import Schedule
 from experiments.tasks import timeline
-from experiments.tasks.speed_change.schedule import (
-    STIMULUS_AT,
-    Shown,
-    TaskDesign,
-    add_trials,
-    to_drive,
-)
-from experiments.tasks.speed_change.settings import has_monkey
+from experiments.tasks.speed_change.conditions import STIMULUS_AT
+from experiments.tasks.speed_change.schedule import Shown, TaskDesign, add_trials, to_drive
 from experiments.tasks.speed_change.trials import Slot, Trial
 
 COLUMNS = (*timeline.FIRST, "attend", *STIMULUS_AT.values(), "target", "distractor", *timeline.LAST)
@@ -47,11 +39,3 @@ def schedule(task: Settings, repeats: int, seed: int, period: float = 360.0) -> 
     add_trials(trials, DESIGN, task, DESIGN.each(repeats), stream(seed, "schedule"))
     presentations = trials.table()
     return Schedule(presentations, to_drive(presentations, period))
-
-
-def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
-    """Record a whole session, which the monkey answers unless the task is only replayed."""
-    rig.expect_one_column()
-    if has_monkey(task):
-        return play(rig, DESIGN, timeline.Timeline((*COLUMNS, "speed_change")), task, repeats)
-    return rig.record(schedule(task, repeats, rig.seed, rig.period))

@@ -1,4 +1,4 @@
-"""The result in words and figures."""
+"""The responses under a mask, from the circuit and from the equation."""
 
 import numpy as np
 from matplotlib import colormaps
@@ -6,33 +6,10 @@ from matplotlib.figure import Figure
 
 from analysis.plots import style
 from analysis.stats.descriptive import mean_of_known
-from experiments.core import states
-from experiments.core.result import Answer
-from experiments.core.study import Plot
-from experiments.studies import normalization_index as normalization
+from experiments.core.result import Plot
+from experiments.studies import normalization_index
+from experiments.studies.plaids.published import CONTRASTS
 from experiments.studies.plaids.results import PlaidResult
-from experiments.studies.plaids.schedule import CONTRASTS
-
-_FEWEST_REPEATS = 6
-
-
-def answer(result: PlaidResult) -> Answer:
-    """The headline and the evidence for it."""
-    card = result.card
-    value, repeats = card["simulated"], np.nanmin(result.fit.data.repeats)
-    finding = (
-        "an orthogonal mask changes the median unit's response to its test grating by "
-        f"{value['mask_suppression'] - 1:+z.0%}."
-    )
-    headline = states.headline(card, ["mask_suppression"], repeats, _FEWEST_REPEATS, finding)
-    evidence = (
-        f"Both gratings are then at 50% contrast; a test of 12.5% changes by "
-        f"{value['weak_test_suppression'] - 1:+z.0%}. The afferents add the two, so any "
-        "suppression comes from the circuit. The normalization index is "
-        f"{value['normalization_index']:.2f} (recorded in V1, with other stimuli: "
-        f"{normalization.RECORDED['V1'][0]:g})."
-    )
-    return Answer(headline, [evidence, *states.misses(card)])
 
 
 def masking(result: PlaidResult) -> Figure:
@@ -58,11 +35,6 @@ def masking(result: PlaidResult) -> Figure:
     return figure
 
 
-def normalization_index(result: PlaidResult) -> Figure:
-    """The index over units, beside three areas' recorded values."""
-    return normalization.figure(result.tables["measures"]["normalization_index"].to_numpy())
-
-
 PLOTS = (
     Plot(
         "masking",
@@ -71,5 +43,5 @@ PLOTS = (
         "spontaneous rate, so it misses the faintest gratings.",
         masking,
     ),
-    Plot("normalization_index", normalization.TITLE, normalization.CAPTION, normalization_index),
+    normalization_index.PLOT,
 )

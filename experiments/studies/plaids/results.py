@@ -1,46 +1,20 @@
 """Each unit's responses to its own test grating and to the orthogonal mask."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data import ConditionMeans, Responses, Session, designs
+from analysis.data import ConditionMeans, Responses, Session
 from analysis.data.responses import Window
 from analysis.fit.fitter import Fit, fit
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import Floats, nearest_angle, ratio
-from experiments.core.result import Result, fit_table
-from experiments.core.scorecard import OURS, Target, scorecard
-from experiments.studies import normalization_index as normalization
-from experiments.studies.plaids.schedule import CONTRASTS
+from experiments.core.result import Result, usual_tables
+from experiments.studies import normalization_index
+from experiments.studies.plaids.published import CONTRASTS, TARGETS
 
-WINDOW = (0.05, 0.55)
-CONDITIONS = ("stim1", "stim2", "attend", "contrast1", "contrast2")
 MODEL = "ni-ray-maunsell"
-
-TARGETS = (
-    Target(
-        "mask_suppression",
-        "Test and mask over the test alone, at 50%",
-        high=1,
-        role="informed",
-        basis=OURS,
-    ),
-    Target(
-        "weak_test_suppression", "The same for a test of 12.5%", high=1, role="informed", basis=OURS
-    ),
-    Target(
-        "two_over_sum",
-        "Driven response to both over the sum of each alone",
-        high=1,
-        role="informed",
-        basis=OURS,
-    ),
-    normalization.target("V1"),
-    Target("variance_explained", "Variance explained by tuned normalization"),
-)
 
 
 @dataclass(frozen=True)
@@ -52,7 +26,7 @@ class PlaidResult(Result):
     fit: Fit
 
 
-def responses(session: Session, window: Window = WINDOW) -> Responses:
+def responses(session: Session, window: Window) -> Responses:
     """Each unit's plaid, with ``stim1`` the test: the grating nearest the orientation it drew."""
     shown = session.usable.assign(stim1="preferred", stim2="null", attend="away")
     swapped = shown.assign(
@@ -74,41 +48,27 @@ def responses(session: Session, window: Window = WINDOW) -> Responses:
     )
 
 
-def summarise(session: Session) -> ConditionMeans:
-    """Each unit's mean for each pair of test and mask contrasts."""
-    return responses(session).means(designs.STIMULI)
-
-
-def measure(session: Session) -> Mapping[str, ArrayLike]:
-    """The measures that need no model."""
-    summary = summarise(session)
-    return _measures(summary.mean[:, summary.index(contrast1=CONTRASTS, contrast2=CONTRASTS)])
-
-
-def analyse(session: Session) -> PlaidResult:
+def analyse(session: Session, means: ConditionMeans) -> PlaidResult:
     """Measure and fit every excitatory unit; none is dropped."""
-    summary = summarise(session)
-    fitted, at = (
-        fit(MODELS[MODEL], summary),
-        summary.index(contrast1=CONTRASTS, contrast2=CONTRASTS),
-    )
-    rates, modelled = summary.mean[:, at], fitted.with_inputs()[:, at]
-    values = _measures(rates) | {"variance_explained": fitted.column("variance_explained")}
-    tables = {
-        "responses": responses(session).table(CONDITIONS),
-        "fits": fit_table(session.units, [fitted]),
-        "measures": pd.DataFrame({"unit": session.units, **values}),
-        "scorecard": scorecard(TARGETS, values, _measures(modelled)),
-    }
-    return PlaidResult(session, "ok", tables, rates, modelled, fitted)
+    fitted = fit(MODELS[MODEL], means)
+    rates, modelled = by_contrast(means, means.mean), by_contrast(means, fitted.with_inputs())
+    values = measures(rates) | {"variance_explained": fitted.column("variance_explained")}
+    tables = usual_tables(session.units, [fitted], TARGETS, values, measures(modelled))
+    return PlaidResult(session, tables, rates, modelled, fitted)
 
 
-def _measures(rates: Floats) -> dict[str, ArrayLike]:
+def by_contrast(means: ConditionMeans, rates: Floats) -> Floats:
+    """`rates` has a column for each of the conditions. Arrange them by test and mask contrast."""
+    return rates[:, means.index(contrast1=CONTRASTS, contrast2=CONTRASTS)]
+
+
+def measures(rates: Floats) -> dict[str, ArrayLike]:
+    """The measures that need no model."""
     blank, test, mask, both = rates[:, 0, 0], rates[:, -1, 0], rates[:, 0, -1], rates[:, -1, -1]
     weak = rates[:, CONTRASTS.index(0.125)]
     return {
         "mask_suppression": ratio(both, test),
         "weak_test_suppression": ratio(weak[:, -1], weak[:, 0]),
         "two_over_sum": ratio(both - blank, test + mask - 2 * blank),
-        "normalization_index": normalization.index(test, mask, both),
+        "normalization_index": normalization_index.index(test, mask, both),
     }

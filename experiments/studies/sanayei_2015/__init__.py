@@ -1,40 +1,52 @@
 """Sanayei, Herrero, Distler & Thiele (2015): does attention in V1 act through normalization?"""
 
-from experiments.core.result import Experiment
+from analysis.data import ConditionMeans, Session, designs
+from circuit.parameters import Settings
+from experiments.core.result import Answer, ReportTable
+from experiments.core.rig import Rig
+from experiments.core.scorecard import Values
 from experiments.core.study import Study
 from experiments.studies.sanayei_2015 import figures, published, report, results, schedule
+from experiments.studies.sanayei_2015.results import SurroundResult
+from experiments.studies.sanayei_2015.tuning import Tuning
 
-EXPERIMENT: Experiment[results.SurroundResult] = Experiment(
-    name="sanayei-2015",
-    title="Attention and surround suppression in V1",
-    citation="Sanayei, Herrero, Distler & Thiele 2015, Eur J Neurosci",
-    preset="v1",
-    repeats=20,
-    seconds=195,
-    columns=schedule.COLUMNS,
-    windows={"rate": published.WINDOW},
-    highlights=(
-        *published.KEY,
-        "amplitude_away",
-        "baseline_away",
-        "baseline_attended",
-        "suppression_index",
-        "unnormalized_share",
-        "additive_share",
-    ),
-    task=schedule.task,
-    conduct=schedule.conduct,
-    layout=schedule.LAYOUT,
-    quick={"task.other_sites": 0},
-    **Study(
-        targets=published.TARGETS,
-        conditions=len(schedule.CONDITIONS),
-        responses=results.responses,
-        summarise=results.summarise,
-        measure=results.measure,
-        analyse=results.analyse,
-        answer=report.answer,
-        plots=figures.PLOTS,
-        exhibits=report.exhibits,
-    ).fields(),
-)
+
+class Sanayei2015(Study[SurroundResult]):
+    name = "sanayei-2015"
+    title = "Attention and surround suppression in V1"
+    citation = "Sanayei, Herrero, Distler & Thiele 2015, Eur J Neurosci"
+    preset = "v1"
+    layout = schedule.LAYOUT
+    repeats = 20
+    seconds = 195
+    parameters = schedule.PARAMETERS
+    columns = schedule.COLUMNS
+    quick = {"task.other_sites": 0}
+    window = published.WINDOW
+    factors = ("orientation", "surround", "attend")
+    design = designs.SURROUND
+    conditions = len(published.CONDITIONS)
+    targets = published.TARGETS
+    plots = figures.PLOTS
+    highlights = (
+        *(*published.KEY, "amplitude_away", "baseline_away", "baseline_attended"),
+        *("suppression_index", "unnormalized_share", "additive_share"),
+    )
+
+    def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
+        """A session with the circuit's own attention, and then one for each other site."""
+        own, others = rig.circuit.site, schedule.COMPARED_SITES * task.count("task.other_sites")
+        sites = list(dict.fromkeys([own, *others]))
+        return rig.record(schedule.schedule(task, repeats, rig.seed, sites, rig.period))
+
+    def values(self, session: Session, means: ConditionMeans) -> Values:
+        return Tuning.of(means, means.mean).measures()
+
+    def score(self, session: Session, means: ConditionMeans) -> SurroundResult:
+        return results.analyse(session)
+
+    def conclude(self, result: SurroundResult) -> Answer:
+        return report.answer(result)
+
+    def tabulate(self, result: SurroundResult) -> list[ReportTable]:
+        return report.tables(result)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from analysis.models.tuning import wrapped_gaussian
 from analysis.plots import style
 from analysis.stats.descriptive import mean_of_known, ratio
-from experiments.core.study import Plot
+from experiments.core.result import Plot
 from experiments.studies.sanayei_2015 import published
 from experiments.studies.sanayei_2015.report import short
 from experiments.studies.sanayei_2015.results import SurroundResult

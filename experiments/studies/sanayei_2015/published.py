@@ -5,6 +5,11 @@ from math import nan
 
 from experiments.core.scorecard import OURS, Role, Target
 
+ORIENTATIONS = tuple(range(0, 180, 15))
+#: The paper takes the spontaneous rate from before the stimulus; here it has trials of its own.
+CONDITIONS = list(product(("away", "1"), (*map(str, ORIENTATIONS), "blank"), (False, True)))
+#: The reason that keeps the sessions with attention elsewhere out of the main analysis.
+OTHER_SITE = "other_site"
 WINDOW = (0.2, 0.5)
 FEWEST_REPEATS = 8
 CELLS = 105

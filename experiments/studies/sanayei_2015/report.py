@@ -3,8 +3,8 @@
 import pandas as pd
 
 from analysis.stats.descriptive import quartiles
-from experiments.core import states
 from experiments.core.result import Answer, ReportTable
+from experiments.core.scorecard import any_within, headline, misses
 from experiments.studies.sanayei_2015 import published, selection
 from experiments.studies.sanayei_2015.results import SurroundResult
 
@@ -30,7 +30,9 @@ def answer(result: SurroundResult) -> Answer:
             f"(monkeys: -31%), and {levels.sum()} of table 1's {len(levels)} medians are inside "
             "the monkeys' quartiles."
         )
-    headline = states.headline(card, published.KEY, repeats, published.FEWEST_REPEATS, finding)
+    summary = headline(
+        card, any_within(card, published.KEY), repeats, published.FEWEST_REPEATS, finding
+    )
     paragraphs = [
         f"{value['unnormalized_share']:.0%} of units are best fitted with attention outside "
         "normalization (monkeys: 66%). This analysis also picks those models for many cells "
@@ -48,10 +50,10 @@ def answer(result: SurroundResult) -> Answer:
             f"{choice['best_by_aic'].sum()}; {selection.share(choice, 'unnormalized'):.0%} go to "
             "models with attention outside normalization."
         )
-    return Answer(headline, [*paragraphs, *states.misses(card)])
+    return Answer(summary, [*paragraphs, *misses(card)])
 
 
-def exhibits(result: SurroundResult) -> list[ReportTable]:
+def tables(result: SurroundResult) -> list[ReportTable]:
     """Table 1's ANOVAs, table 2, and the sizes of field."""
     anova = result.tables["anova"].set_index(["parameter", "effect"])["p"]
     effects = [

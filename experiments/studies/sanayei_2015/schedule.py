@@ -1,45 +1,27 @@
 """A bar in the receptive field, with or without a surround of bars, attended or not."""
 
-from collections.abc import Mapping, Sequence
-from itertools import product
+from collections.abc import Sequence
 
-from analysis.data import Session
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.layout import Layout, Place
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
-from experiments.core.result import with_defaults
-from experiments.core.rig import Rig, Schedule
+from experiments.core.rig import Schedule
+from experiments.studies.sanayei_2015.published import CONDITIONS, OTHER_SITE
 from experiments.tasks import timeline
 
 #: Location 1 is the receptive field. Location 2, the surround, has a pool but excites no unit.
 LAYOUT = Layout((Place(), Place(field=None)))
-ORIENTATIONS = tuple(range(0, 180, 15))
 COLUMNS = (*timeline.FIRST, "attend", "orientation", "surround", "site", *timeline.LAST)
-#: The paper takes the spontaneous rate from before the stimulus; here it has trials of its own.
-CONDITIONS = list(product(("away", "1"), (*map(str, ORIENTATIONS), "blank"), (False, True)))
-#: The reason that keeps the sessions with attention elsewhere out of the main analysis.
-OTHER_SITE = "other_site"
 
-_COMPARED = ("pools", "afferents", "additive")
+COMPARED_SITES = ("pools", "afferents", "additive")
 _SHORTEST, _LONGEST, _AFTER = 500, 800, 100
 
-_DEFAULTS = {
+PARAMETERS = {
     Parameter("task.contrast", "", 0.01, 1, "Contrast of all the bars"): 0.32,
     Parameter("task.delay", "ms", 300, 2000, "From the cue to the bars", True): 500,
     Parameter("task.other_sites", "", 0, 1, "1 repeats it with attention at other sites", True): 1,
 }
-
-
-def task(changes: Mapping[str, object]) -> Settings:
-    """The task's parameters."""
-    return with_defaults(_DEFAULTS, changes)
-
-
-def conduct(rig: Rig, task: Settings, repeats: int) -> Session:
-    """Record a session with the circuit's own attention, then one for each other site."""
-    others = [site for site in _COMPARED if site != rig.circuit.site and task["task.other_sites"]]
-    return rig.record(schedule(task, repeats, rig.seed, [rig.circuit.site, *others], rig.period))
 
 
 def schedule(

@@ -16,9 +16,9 @@ EVERY = [model.name for model in MODELS]
 NARROW = [f"sanayei-{name}-narrow" for name in TABLE_2]
 
 
-def fit_models(summary: ConditionMeans, names: Sequence[str] = EVERY) -> dict[str, Fit]:
+def fit_models(means: ConditionMeans, names: Sequence[str] = EVERY) -> dict[str, Fit]:
     """Fit every unit with each of the named models."""
-    return {model.name: fit(model, summary) for model in MODELS if model.name in names}
+    return {model.name: fit(model, means) for model in MODELS if model.name in names}
 
 
 def weights(fits: Mapping[str, Fit], names: Sequence[str], criterion: str) -> Floats:

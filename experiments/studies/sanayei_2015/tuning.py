@@ -22,7 +22,7 @@ from analysis.stats.descriptive import (
 )
 from analysis.stats.inference import repeated_measures_anova, spearman, suppression_index
 from experiments.studies.sanayei_2015 import published
-from experiments.studies.sanayei_2015.schedule import ORIENTATIONS
+from experiments.studies.sanayei_2015.published import ORIENTATIONS
 
 ANGLES = wrap(np.array(ORIENTATIONS, dtype=float), 180)
 _LEAST_EXPLAINED, _LEAST_INDEX = 0.5, 0.33
@@ -35,15 +35,13 @@ class Tuning:
     fits: Mapping[str, Fit]
 
     @classmethod
-    def of(cls, summary: ConditionMeans, mean: Floats) -> "Tuning":
-        """Fit `mean`, which has a column for each condition of `summary`."""
+    def of(cls, means: ConditionMeans, mean: Floats) -> "Tuning":
+        """Fit `mean`, which has a column for each condition of `means`."""
         fits = {}
         for name, (surround, attend) in published.CURVES.items():
-            at = summary.index(surround=surround, attend=attend, orientation=list(ANGLES))
+            at = means.index(surround=surround, attend=attend, orientation=list(ANGLES))
             conditions = pd.DataFrame({"orientation": ANGLES})
-            data = ConditionMeans(
-                conditions, mean[:, at], summary.sem[:, at], summary.repeats[:, at]
-            )
+            data = ConditionMeans(conditions, mean[:, at], means.sem[:, at], means.repeats[:, at])
             fits[name] = fit(MODELS["wrapped-gaussian"], data)
         return cls(fits)
 

@@ -6,23 +6,18 @@ from itertools import accumulate, cycle
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.layout import Layout, Place
 from circuit.parameters import Settings
 from experiments.tasks.speed_change import settings as t
+from experiments.tasks.speed_change.conditions import IN_FIELD, STIMULUS, STIMULUS_AT
 from experiments.tasks.speed_change.trials import Slot, Trial, draw_trial
 from experiments.tasks.timeline import Timeline, direction, shuffled
 
 Shown = Mapping[str, object]
 
-#: The column that names the stimulus at each place.
-STIMULUS_AT = {"1": "stim1", "2": "stim2", "away": "stim_away"}
-IN_FIELD = ("1", "2")
 WITH_FAR = Layout((Place(), Place(), Place(field=2, region=2, recorded=False)))
-#: Nobody could see a change of speed in a Gabor too faint to see.
-LEAST_CHANGE_CONTRAST = 0.25
 
 _PRACTICE_CHANGES = 0.3
 
@@ -103,7 +98,7 @@ def _add(
             "excluded": slot.excluded,
             "speed_change": change,
         }
-        shown.append((first + slot.onset, first + slot.onset + t.STIMULUS, columns))
+        shown.append((first + slot.onset, first + slot.onset + STIMULUS, columns))
     timeline.add(first + trial.length, shown)
 
 
@@ -136,13 +131,6 @@ def to_drive(presentations: pd.DataFrame, period: float = 360.0, far: bool = Fal
     )
 
 
-def could_change(shown: pd.DataFrame) -> NDArray[np.bool_]:
-    """The presentations whose stimuli a target could have: the fair comparison for a target."""
-    visible = [(shown["attend"] == p) & (shown[c] != "blank") for p, c in STIMULUS_AT.items()]
-    contrast = shown.reindex(columns=["contrast1", "contrast2"], fill_value=1).min(axis="columns")
-    return np.asarray(np.any(visible, axis=0) & (contrast >= LEAST_CHANGE_CONTRAST))
-
-
 def _compact_trials(
     design: TaskDesign, task: Settings, needed: dict[str, int], rng: np.random.Generator
 ) -> Iterator[Trial]:
@@ -150,7 +138,7 @@ def _compact_trials(
     for cue, count in needed.items():
         for done in range(0, count, t.LONGEST_COMPACT):
             gaps = [
-                t.STIMULUS + t.blank(task, rng) for _ in range(min(t.LONGEST_COMPACT, count - done))
+                STIMULUS + t.blank(task, rng) for _ in range(min(t.LONGEST_COMPACT, count - done))
             ]
             *onsets, length = accumulate(gaps, initial=0)
             yield Trial(cue, False, tuple(Slot(onset, False, (), "") for onset in onsets), length)

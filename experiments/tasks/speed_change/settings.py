@@ -1,14 +1,10 @@
 """The speed-change task's parameters and fixed timing."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from circuit.parameters import Parameter, Settings
-from experiments.core.result import with_defaults
 
 # In milliseconds, so that a session's clock gathers no rounding error.
-STIMULUS = 200
 LONGEST_SERIES = 5000
 RESPONSE_WINDOW = 600
 FIRST_USABLE_ONSET = 500
@@ -18,7 +14,8 @@ LONGEST_COMPACT = 12  # Presentations.
 #: The other sizes of change, as powers of the usual ratio of speeds.
 OTHER_CHANGES = (0.0, 0.2, 0.4, 0.6, 0.8, 1.25)
 
-_DEFAULTS = {
+#: Monkey P's.
+PARAMETERS = {
     Parameter("task.blank_min", "ms", 50, 500, "Shortest blank between stimuli", True): 94,
     Parameter("task.blank_max", "ms", 50, 500, "Longest blank between stimuli", True): 247,
     Parameter("task.target_mean", "s", 1, 20, "Mean of the exponential time to a change"): 2,
@@ -34,9 +31,8 @@ _DEFAULTS = {
 }
 
 
-def task(changes: Mapping[str, object]) -> Settings:
-    """The task's parameters: monkey P's, unless changed."""
-    settings = with_defaults(_DEFAULTS, changes)
+def checked(settings: Settings) -> Settings:
+    """Refuse values that are in range but do not fit together."""
     settings.require_below("task.blank_min", "task.blank_max", or_equal=True)
     return settings
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from circuit.parameters import Settings
 from experiments.tasks.speed_change import settings as t
+from experiments.tasks.speed_change.conditions import STIMULUS
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,9 @@ def draw_trial(
     slots = [Slot(0, False, (), "instruction" if instruction else "first_500ms")]
     deadline: int | None = None
     while True:
-        gap = t.STIMULUS + t.blank(task, rng)
+        gap = STIMULUS + t.blank(task, rng)
         onset = slots[-1].onset + gap
-        if onset + t.STIMULUS > t.LONGEST_SERIES or (deadline is not None and onset >= deadline):
+        if onset + STIMULUS > t.LONGEST_SERIES or (deadline is not None and onset >= deadline):
             break
         due = rng.exponential(1000 * task.si("task.target_mean"), len(places)) < gap
         changed = [place for place, now in zip(places, due, strict=True) if now and not deadline]
@@ -63,5 +64,5 @@ def draw_trial(
         slots.append(Slot(onset, target, distractors, excluded))
         if target:
             deadline = onset + t.RESPONSE_WINDOW
-    length = max(slots[-1].onset + t.STIMULUS + t.AFTER_LAST_STIMULUS, deadline or t.LONGEST_SERIES)
+    length = max(slots[-1].onset + STIMULUS + t.AFTER_LAST_STIMULUS, deadline or t.LONGEST_SERIES)
     return Trial(cue, instruction, tuple(slots), length)

@@ -12,8 +12,8 @@ import pandas as pd
 from circuit.drive import Drive
 from circuit.errors import SimulationError, unknown_name
 from circuit.simulation import simulate
-from experiments.core.result import Experiment
 from experiments.core.scorecard import Target
+from experiments.core.study import Study
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs import limits
 from normcircuit.jobs.progress import progress_bar
@@ -144,8 +144,9 @@ def sweep(
     return result
 
 
-def _shown(study: Experiment[Any], measures: Sequence[str]) -> list[Target]:
-    known = {target.measure: target for target in (*study.targets, *study.behaviour_targets)}
+def _shown(study: Study[Any], measures: Sequence[str]) -> list[Target]:
+    observed = study.observer.targets if study.observer else ()
+    known = {target.measure: target for target in (*study.targets, *observed)}
     for name in measures:
         if name not in known:
             raise UsageError(unknown_name("measure", name, known))

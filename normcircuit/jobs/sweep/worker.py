@@ -10,7 +10,7 @@ from circuit.errors import CircuitError, SimulationError
 from circuit.model import Circuit
 from experiments.core.run import Run
 from experiments.observers.monkey.behaviour import OUTCOMES
-from experiments.studies import EXPERIMENTS
+from experiments.studies import STUDIES
 from normcircuit.cli.assignments import changed
 from normcircuit.errors import UsageError
 from normcircuit.inputs.custom_experiment import from_definition
@@ -29,7 +29,7 @@ def run_point(shared: Mapping[str, Any], point: Mapping[str, object], seed: int)
         if shared["version"] != __version__:
             raise UsageError(f"the worker has normcircuit {__version__}, not {shared['version']}")
         source = shared["experiment"]
-        study = EXPERIMENTS[source] if isinstance(source, str) else from_definition(source)
+        study = STUDIES[source] if isinstance(source, str) else from_definition(source)
         base = Circuit(shared["circuit"], shared["mechanism"], shared["parameters"])
         circuit, task = changed(study, base, {**shared["task"], **point})
         return summarise(

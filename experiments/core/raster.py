@@ -1,0 +1,42 @@
+"""The figure with which every report opens: a stretch of the session's spikes."""
+
+from matplotlib.figure import Figure
+
+from analysis.data import Session
+from analysis.plots import rasters
+from experiments.core.result import Plot, Result
+
+RASTER_SECONDS = 6.0
+_MOST_POOLS = 3
+_MOST_ROWS = 150
+
+
+def session_raster(result: Result, start: float | None = None) -> Figure:
+    """Six seconds of the recorded cells; by default from just before the first usable stimulus."""
+    session = result.session
+    if start is None:
+        start = max(session.usable["onset"].min() - 0.5, 0) if len(session.usable) else 0.0
+    groups = {name: cells[:_MOST_ROWS] for name, cells in cell_groups(session).items()}
+    span = (start, start + RASTER_SECONDS)
+    return rasters.shaded_raster(session, groups, span)
+
+
+def cell_groups(session: Session) -> dict[str, list[str]]:
+    """The recorded units, and the interneurons: by pool, if there are few pools."""
+    groups = {"Units": session.units}
+    for pool, word in (("lateral", "Pool"), ("local", "Local")):
+        pools = session.interneurons(pool)
+        if len(pools) > _MOST_POOLS:
+            groups[f"{pool.capitalize()} pools"] = [c for cells in pools.values() for c in cells]
+        else:
+            groups |= {f"{word} {k}": cells for k, cells in pools.items()}
+    return groups
+
+
+RASTER = Plot(
+    "session_raster",
+    "Six seconds of the session",
+    "A row for each cell. Stimuli are shaded, in the colour of the attention state.",
+    session_raster,
+    always=True,
+)

@@ -1,0 +1,60 @@
+"""The words and the figure that suit any schedule."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from analysis.data.responses import Window
+from analysis.measures.psth import psth
+from analysis.plots import style
+from analysis.stats.descriptive import quartiles
+from experiments.core.result import Answer, Result
+
+MOST_PSTHS = 24
+_SMOOTHING = 0.008
+
+
+def answer(result: Result, window: Window) -> Answer:
+    """The range of the responses, and how well each model fits."""
+    medians = result.tables["conditions"].groupby("condition")["mean"].median()
+    headline = (
+        f"The median unit's response runs from {medians.min():.1f} to {medians.max():.1f} "
+        f"spikes/s over {len(medians)} conditions."
+    )
+    start, stop = window
+    paragraphs = [
+        f"It is highest for \u201c{medians.idxmax()}\u201d and lowest for "
+        f"\u201c{medians.idxmin()}\u201d. Spikes were counted from {start:g} to {stop:g} s "
+        "after each onset.",
+        *(
+            f"{model} explains {quartiles(rows['variance_explained'])[1]:.1%} of the variance "
+            f"in the median unit; {np.sum(rows['status'] == 'ok')} of {len(rows)} were fitted."
+            for model, rows in result.tables["fits"].groupby("model", sort=False)
+        ),
+    ]
+    return Answer(headline, paragraphs)
+
+
+def psths(conditions: Sequence[str], window: Window, result: Result) -> Figure:
+    """The population's PSTH in each of the first conditions."""
+    session, names = result.session, conditions[:MOST_PSTHS]
+    shown = session.usable[session.usable["condition"].isin(names)]
+    lengths = (shown["offset"] - shown["onset"]).groupby(shown["condition"]).max()
+    code = pd.Index(names).get_indexer(pd.Index(shown["condition"]))
+    span = (-0.05, max(lengths.max(), window[1]) + 0.1)
+    found = psth(session, session.units, shown["onset"], code, span, _SMOOTHING)
+    across = min(len(names), 4)
+    rows = -(-len(names) // across)
+    figure, axes = style.grid(rows, across, (10, 1.9 * rows + 0.7), sharex=True, sharey=True)
+    for ax, name, rate in zip(axes.flat, names, found.rate.mean(axis=0), strict=False):
+        ax.axvspan(0, 1000 * lengths[name], color=style.FAINT, alpha=0.6, linewidth=0)
+        ax.plot(1000 * found.times, rate, color=style.DATA)
+        style.title(ax, name[:80].replace("; ", "\n"), size=8)
+    for ax in axes.flat[len(names) :]:
+        ax.set_visible(False)
+    axes[0, 0].set_ylim(bottom=0)
+    figure.supxlabel(style.TIME, fontsize=10)
+    figure.supylabel(style.RATE, fontsize=10)
+    return figure

@@ -45,7 +45,7 @@ class Circuit(Settings):
         super().__init__([*self._mechanism.parameters, *_SIMULATION], attention.with_site(values))
         self.name = name
         self.definition = None if isinstance(mechanism, str) else mechanism
-        self.mechanism: str = mechanism if isinstance(mechanism, str) else mechanism["name"]
+        self.mechanism = self._mechanism.name
         steps = TICK / self.si("simulation.dt")
         if abs(steps - round(steps)) > 1e-9:
             raise CircuitError(

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from circuit.simulation import NoCompilerWarning
     from experiments.calibration.result import Calibration
     from experiments.core.run import Run
-    from normcircuit import models, plot, stats
+    from normcircuit import extend, models, plot, stats
+    from normcircuit.inputs.additions import register
     from normcircuit.inputs.custom_experiment import custom_experiment
     from normcircuit.jobs.calibrate import calibrate
     from normcircuit.jobs.compare import Bench, compare
@@ -32,9 +33,10 @@ if TYPE_CHECKING:
     from normcircuit.jobs.fit import compare_models, fit
     from normcircuit.jobs.read import read
     from normcircuit.jobs.run import run
-    from normcircuit.jobs.save import load_run, rebuild_report, save_fit, save_run
+    from normcircuit.jobs.save import rebuild_report, save_fit, save_run
     from normcircuit.jobs.sweep.result import Sweep
     from normcircuit.jobs.sweep.sweep import sweep
+    from normcircuit.store.runs import load_run
 
 __all__ = [
     "BasePresetWarning",
@@ -56,6 +58,7 @@ __all__ = [
     "custom_experiment",
     "custom_model",
     "export_nwb",
+    "extend",
     "fit",
     "load_circuit",
     "load_run",
@@ -63,6 +66,7 @@ __all__ = [
     "plot",
     "read",
     "rebuild_report",
+    "register",
     "run",
     "save_fit",
     "save_run",
@@ -71,34 +75,29 @@ __all__ = [
     "to_neo",
 ]
 
+
 _HOMES = {
-    "BasePresetWarning": "circuit.files",
-    "Calibration": "experiments.calibration.result",
-    "calibrate": "normcircuit.jobs.calibrate",
-    "Bench": "normcircuit.jobs.compare",
-    "compare": "normcircuit.jobs.compare",
-    "Sweep": "normcircuit.jobs.sweep.result",
-    "sweep": "normcircuit.jobs.sweep.sweep",
-    "Comparison": "analysis.fit.comparison",
-    "compare_models": "normcircuit.jobs.fit",
-    "custom_model": "analysis.models.custom",
-    "custom_experiment": "normcircuit.inputs.custom_experiment",
-    "export_nwb": "normcircuit.jobs.export",
-    "to_neo": "normcircuit.jobs.export",
-    "read": "normcircuit.jobs.read",
-    "save_fit": "normcircuit.jobs.save",
-    "Circuit": "circuit.model",
-    "CircuitError": "circuit.errors",
-    "DataError": "analysis.errors",
-    "NoCompilerWarning": "circuit.simulation",
-    "Run": "experiments.core.run",
-    "SimulationError": "circuit.errors",
-    "fit": "normcircuit.jobs.fit",
-    "load_circuit": "circuit.files",
-    "load_run": "normcircuit.jobs.save",
-    "rebuild_report": "normcircuit.jobs.save",
-    "run": "normcircuit.jobs.run",
-    "save_run": "normcircuit.jobs.save",
+    "analysis.errors": ["DataError"],
+    "analysis.fit.comparison": ["Comparison"],
+    "analysis.models.custom": ["custom_model"],
+    "circuit.errors": ["CircuitError", "SimulationError"],
+    "circuit.files": ["BasePresetWarning", "load_circuit"],
+    "circuit.model": ["Circuit"],
+    "circuit.simulation": ["NoCompilerWarning"],
+    "experiments.calibration.result": ["Calibration"],
+    "experiments.core.run": ["Run"],
+    "normcircuit.inputs.additions": ["register"],
+    "normcircuit.inputs.custom_experiment": ["custom_experiment"],
+    "normcircuit.jobs.calibrate": ["calibrate"],
+    "normcircuit.jobs.compare": ["Bench", "compare"],
+    "normcircuit.jobs.export": ["export_nwb", "to_neo"],
+    "normcircuit.jobs.fit": ["compare_models", "fit"],
+    "normcircuit.jobs.read": ["read"],
+    "normcircuit.jobs.run": ["run"],
+    "normcircuit.jobs.save": ["rebuild_report", "save_fit", "save_run"],
+    "normcircuit.jobs.sweep.result": ["Sweep"],
+    "normcircuit.jobs.sweep.sweep": ["sweep"],
+    "normcircuit.store.runs": ["load_run"],
 }
 
 
@@ -106,9 +105,8 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'normcircuit' has no attribute {name!r}")
     check_packages()
-    if name not in _HOMES:
-        return import_module(f"normcircuit.{name}")
-    return getattr(import_module(_HOMES[name]), name)
+    home = next((module for module, names in _HOMES.items() if name in names), None)
+    return getattr(import_module(home), name) if home else import_module(f"normcircuit.{name}")
 
 
 def __dir__() -> list[str]:

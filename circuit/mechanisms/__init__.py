@@ -1,4 +1,4 @@
-"""The registry of mechanisms. A new one is a module here and a line in `MECHANISMS`."""
+"""The registry of mechanisms. A new one is a module here and an entry in `_MODULES`."""
 
 from circuit.mechanisms import (
     balanced_background,
@@ -8,12 +8,10 @@ from circuit.mechanisms import (
     subtractive,
     synaptic_depression,
 )
+from circuit.mechanisms.base import Mechanism
 
-MECHANISMS = {
-    "dendritic-shunting": dendritic_shunting.MECHANISM,
-    "somatic-shunting": somatic_shunting.MECHANISM,
-    "balanced-background": balanced_background.MECHANISM,
-    "synaptic-depression": synaptic_depression.MECHANISM,
-    "inhibition-stabilized": inhibition_stabilized.MECHANISM,
-    "subtractive": subtractive.MECHANISM,
-}
+_MODULES = (
+    *(dendritic_shunting, somatic_shunting, balanced_background),
+    *(synaptic_depression, inhibition_stabilized, subtractive),
+)
+MECHANISMS: dict[str, Mechanism] = {m.MECHANISM.name: m.MECHANISM for m in _MODULES}

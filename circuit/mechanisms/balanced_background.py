@@ -50,6 +50,7 @@ def _balancing_weight(settings: Settings) -> float:
 
 # background.balance is not tuned, or a search could turn this into plain somatic shunting.
 MECHANISM = Mechanism(
+    "balanced-background",
     "Balanced, noisy excitation and inhibition shunt the soma",
     PARAMETERS,
     build,

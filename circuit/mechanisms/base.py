@@ -26,6 +26,7 @@ dg_inh/dt = -g_inh/tau_inh : siemens
 class Mechanism:
     """A way to wire a network: ``build(parts)`` gives its blueprint."""
 
+    name: str
     summary: str
     parameters: Sequence[Parameter]
     build: Callable[[Parts], Blueprint]

@@ -49,5 +49,8 @@ def build(parts: Parts) -> Blueprint:
 
 
 MECHANISM = Mechanism(
-    "A local pool shunts its location's dendrite, and a lateral pool the others", PARAMETERS, build
+    "dendritic-shunting",
+    "A local pool shunts its location's dendrite, and a lateral pool the others",
+    PARAMETERS,
+    build,
 )

@@ -45,6 +45,7 @@ def build(parts: Parts) -> Blueprint:
 
 # recurrent.weight is not tuned, or a search could turn the recurrence off.
 MECHANISM = Mechanism(
+    "inhibition-stabilized",
     "Recurrent excitation, held in check by the pools",
     PARAMETERS,
     build,

@@ -87,7 +87,9 @@ def define(definition: Mapping[str, Any]) -> Mechanism:
         check_shared(settings)
 
     tuned = (*TUNED, *(p.name for p in own if p.default))
-    return Mechanism("Your own", (*WITH_POOLS, *local, *own), build, tuned, check)
+    return Mechanism(
+        definition["name"], "Your own", (*WITH_POOLS, *local, *own), build, tuned, check
+    )
 
 
 def uses_local(definition: Mapping[str, Any]) -> bool:

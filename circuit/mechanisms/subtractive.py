@@ -16,4 +16,6 @@ def build(parts: Parts) -> Blueprint:
     return parts.network(units, onto_soma(parts))
 
 
-MECHANISM = Mechanism("The pools subtract a current (the control)", WITH_POOLS, build)
+MECHANISM = Mechanism(
+    "subtractive", "The pools subtract a current (the control)", WITH_POOLS, build
+)

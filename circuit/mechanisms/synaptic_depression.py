@@ -62,6 +62,7 @@ def build(parts: Parts) -> Blueprint:
 
 
 MECHANISM = Mechanism(
+    "synaptic-depression",
     "The afferents' synapses depress; there are no pools",
     PARAMETERS,
     build,

@@ -13,14 +13,14 @@ from analysis.stats.inference import mean_interval
 from circuit.model import Circuit
 from experiments.calibration.goals import Goal, loss
 from experiments.calibration.search import Evaluation
-from experiments.core.result import Answer, Panel, ReportTable
+from experiments.core.result import Answer, Panel, Reported, ReportTable
 
 #: The goals' measures on each fresh seed.
 Checks = Mapping[int, Mapping[str, float]]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Calibration:
+class Calibration(Reported):
     """`circuit` is the tuned circuit. `before` and `after` come from fresh seeds."""
 
     experiment: str
@@ -84,7 +84,6 @@ class Calibration:
 
     @property
     def answer(self) -> Answer:
-        """The result in plain words."""
         check = self.check
         before, after = (
             np.mean([loss(self.goals, found) for found in checks.values()])
@@ -111,7 +110,7 @@ class Calibration:
         return Answer(headline, paragraphs)
 
     @property
-    def exhibits(self) -> list[ReportTable]:
+    def report_tables(self) -> list[ReportTable]:
         """The check, and the parameters that moved."""
         goals = [
             (

@@ -1,5 +1,6 @@
 """What an analysis gives: its tables, and the words and figures that report them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -75,6 +76,25 @@ class ReportTable:
     title: str
     caption: str
     table: pd.DataFrame
+
+
+class Reported(ABC):
+    """The result of a job that runs many circuits, whose report is an answer and some tables."""
+
+    @property
+    @abstractmethod
+    def answer(self) -> Answer:
+        """The result in plain words."""
+
+    @property
+    @abstractmethod
+    def report_tables(self) -> list[ReportTable]:
+        """The report's tables, as text."""
+
+    @property
+    def exhibits(self) -> list[ReportTable]:
+        """The `report_tables`, under the name that they had in version 0.1."""
+        return self.report_tables
 
 
 def usual_tables(

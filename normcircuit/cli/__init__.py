@@ -7,6 +7,7 @@ import typer
 
 import normcircuit as nc
 from normcircuit.cli import bench, cache, fits, runs
+from normcircuit.cli.common import plain_errors
 
 app = typer.Typer(
     add_completion=False,
@@ -31,19 +32,11 @@ def _options(
     """Spiking circuits for divisive normalization and attention, tested as the monkeys were."""
 
 
-app.command("list")(runs.list_)
 for _command in (
-    runs.parameters,
-    runs.run,
-    runs.report,
-    fits.fit,
-    runs.export,
-    bench.compare,
-    bench.calibrate,
-    bench.sweep,
-    cache.cache,
+    *(runs.list_, runs.parameters, runs.run, runs.report, fits.fit, runs.export),
+    *(bench.compare, bench.calibrate, bench.sweep, cache.cache),
 ):
-    app.command()(_command)
+    app.command(_command.__name__.rstrip("_"))(plain_errors()(_command))
 
 
 def main() -> None:

@@ -5,23 +5,18 @@ from typing import Any
 
 from analysis.data.designs import KNOWN_COLUMNS, is_known_column
 from analysis.data.table import column_name
-from circuit.attention import SITE
 from circuit.errors import unknown_name
 from circuit.model import Circuit
 from circuit.parameters import Settings
-from circuit.quantities import split_quantity
 from experiments.core.study import Study
 from normcircuit.errors import UsageError
-from normcircuit.inputs.limits import Cost
-from normcircuit.jobs.run import ExperimentSource, find_circuit, find_experiment
-
-_COUNTS = {"units.count", "pools.size", "local.size", "neighbours.count", "afferents.per_direction"}
+from normcircuit.inputs.arguments import changed, find_circuit, find_experiment
 
 
-def split(assignments: Sequence[str], option: str = "--set") -> dict[str, str]:
+def split(assignments: Sequence[str] | None, option: str = "--set") -> dict[str, str]:
     """Each ``--set`` or ``--vary``. A later one wins."""
     changes = {}
-    for assignment in assignments:
+    for assignment in assignments or ():
         name, equals, value = (part.strip() for part in assignment.partition("="))
         if not equals:
             raise UsageError(
@@ -32,39 +27,12 @@ def split(assignments: Sequence[str], option: str = "--set") -> dict[str, str]:
 
 
 def configure(
-    experiment: ExperimentSource,
-    source: str | None,
-    assignments: Sequence[str],
-    defaults: Mapping[str, object] | None = None,
-) -> tuple[Circuit, Settings]:
-    """The circuit, by default the experiment's preset, and the task with any other `defaults`."""
+    experiment: str, source: str | None, changes: Mapping[str, object], quick: bool = False
+) -> tuple[Study[Any], Circuit, Settings]:
+    """The study, its circuit (by default its preset) and its task, with the changes made."""
     study = find_experiment(experiment)
-    return changed(study, find_circuit(source, study), {**(defaults or {}), **split(assignments)})
-
-
-def changed(
-    study: Study[Any], circuit: Circuit, changes: Mapping[str, object]
-) -> tuple[Circuit, Settings]:
-    """Apply each change to the circuit or to the task, whichever has the parameter."""
-    task = study.task({})
-    for name in changes:
-        if name not in (known := [*circuit, SITE, *task]):
-            message = unknown_name("parameter", name, known)
-            raise UsageError(f"{message}\n'normcircuit parameters' lists them all.")
-    _refuse_crowds(study, circuit, changes)
-    return (
-        circuit.replace({name: value for name, value in changes.items() if name not in task}),
-        study.task({name: value for name, value in changes.items() if name in task}),
-    )
-
-
-def _refuse_crowds(study: Study[Any], circuit: Circuit, changes: Mapping[str, object]) -> None:
-    """A number of cells past its range is refused with what it would cost."""
-    for name in _COUNTS & changes.keys() & circuit.keys():
-        found, parameter = split_quantity(str(changes[name])), circuit.parameters[name]
-        if found and parameter.high < found[0] < 1e18:
-            cost = Cost.of(study, {**circuit, name: found[0]}, study.repeats)
-            raise UsageError(f"{name} must be from {parameter.range}: {cost}")
+    changes = {**(study.quick if quick else {}), **changes}
+    return study, *changed(study, find_circuit(source, study), changes)
 
 
 def ranges(given: Sequence[str]) -> dict[str, tuple[object, object] | None]:

@@ -8,11 +8,13 @@ import normcircuit as nc
 from normcircuit.cli.common import (
     CircuitOption,
     ExperimentArgument,
+    FirstSeedOption,
     OutOption,
     OverwriteOption,
+    RepeatsOption,
+    SeedsOption,
     SetOption,
     WorkersOption,
-    plain_errors,
 )
 from normcircuit.errors import UsageError
 
@@ -48,32 +50,29 @@ def calibrate(
     overwrite: OverwriteOption = False,
 ) -> None:
     """Tune a circuit to published values or your own. The same command resumes it."""
-    with plain_errors():
-        from normcircuit.cli import assignments, terminal
-        from normcircuit.jobs.run import find_experiment
+    from normcircuit.cli import assignments, terminal
 
-        study = find_experiment(experiment)
-        elsewhere = {k: v for k, v in assignments.split(set_ or []).items() if ":" in k}
-        own = [text for text in set_ or [] if ":" not in text.partition("=")[0]]
-        start, task = assignments.configure(study, circuit, own, study.quick)
-        result = nc.calibrate(
-            study,
-            start,
-            parameters=assignments.ranges(parameter or []),
-            targets=assignments.aims(target or []),
-            budget=budget,
-            method=method,
-            step=step,
-            repeats=repeats,
-            seed=seed,
-            workers=workers,
-            task={**task, **elsewhere},
-            out=out,
-            overwrite=overwrite,
-            progress=True,
-        )
-        print(terminal.findings(result.exhibits, result.answer))
-        print(f"\nCircuit: {out / 'circuit.toml'}\nReport: {out / 'report.html'}")
+    changes = assignments.split(set_)
+    elsewhere = {name: changes.pop(name) for name in list(changes) if ":" in name}
+    study, start, task = assignments.configure(experiment, circuit, changes, quick=True)
+    result = nc.calibrate(
+        study,
+        start,
+        parameters=assignments.ranges(parameter or []),
+        targets=assignments.aims(target or []),
+        budget=budget,
+        method=method,
+        step=step,
+        repeats=repeats,
+        seed=seed,
+        workers=workers,
+        task={**task, **elsewhere},
+        out=out,
+        overwrite=overwrite,
+        progress=True,
+    )
+    print(terminal.findings(result.report_tables, result.answer))
+    print(f"\nCircuit: {out / 'circuit.toml'}\nReport: {out / 'report.html'}")
 
 
 def compare(
@@ -87,28 +86,27 @@ def compare(
     ] = None,
     set_: SetOption = None,
     repeats: Annotated[int, typer.Option(help="Presentations per condition.")] = 32,
-    seeds: Annotated[int, typer.Option(help="How many seeds the intervals rest on.")] = 4,
-    seed: Annotated[int, typer.Option(help="The first of them.")] = 1,
+    seeds: SeedsOption = 4,
+    seed: FirstSeedOption = 1,
     workers: WorkersOption = None,
     overwrite: OverwriteOption = False,
 ) -> None:
     """Judge mechanisms alike: divisive or not, the 2010 scorecard, model recovery, lesions."""
-    with plain_errors():
-        from normcircuit.cli import assignments, terminal
+    from normcircuit.cli import assignments, terminal
 
-        result = nc.compare(
-            [*(circuits or []), *(circuit or [])],
-            changes=assignments.split(set_ or []),
-            repeats=repeats,
-            seeds=seeds,
-            seed=seed,
-            workers=workers,
-            out=out,
-            overwrite=overwrite,
-            progress=True,
-        )
-        print(terminal.findings(result.exhibits[:1], result.answer))
-        print(f"\nReport: {out / 'report.html'}")
+    result = nc.compare(
+        [*(circuits or []), *(circuit or [])],
+        changes=assignments.split(set_),
+        repeats=repeats,
+        seeds=seeds,
+        seed=seed,
+        workers=workers,
+        out=out,
+        overwrite=overwrite,
+        progress=True,
+    )
+    print(terminal.findings(result.report_tables[:1], result.answer))
+    print(f"\nReport: {out / 'report.html'}")
 
 
 def sweep(
@@ -126,9 +124,9 @@ def sweep(
     ] = None,
     circuit: CircuitOption = None,
     set_: SetOption = None,
-    seeds: Annotated[int, typer.Option(help="How many seeds each point gets.")] = 1,
-    seed: Annotated[int, typer.Option(help="The first of them.")] = 1,
-    repeats: Annotated[int | None, typer.Option(help="Usable presentations per condition.")] = None,
+    seeds: SeedsOption = 1,
+    seed: FirstSeedOption = 1,
+    repeats: RepeatsOption = None,
     measure: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="A row of the scorecard to draw.")
     ] = None,
@@ -139,30 +137,27 @@ def sweep(
     overwrite: OverwriteOption = False,
 ) -> None:
     """Run an experiment over parameters and seeds. The same command resumes it."""
-    with plain_errors():
-        from normcircuit.cli import assignments, terminal
-        from normcircuit.jobs.run import find_experiment
+    from normcircuit.cli import assignments, terminal
 
-        study = find_experiment(experiment)
-        base, task = assignments.configure(study, circuit, set_ or [])
-        varied = assignments.split(vary or [], "--vary")
-        if len(varied) < len(vary or []):
-            raise UsageError("a parameter is varied twice; give all its values in one --vary")
-        result = nc.sweep(
-            study,
-            varied,
-            base,
-            random=random,
-            seeds=seeds,
-            seed=seed,
-            repeats=repeats,
-            task=task,
-            measures=measure or (),
-            workers=workers,
-            scheduler=scheduler,
-            out=out,
-            overwrite=overwrite,
-            progress=True,
-        )
-        print(terminal.findings(result.exhibits, result.answer))
-        print(f"\nTable: {out / 'sweep.csv'}\nReport: {out / 'report.html'}")
+    study, base, task = assignments.configure(experiment, circuit, assignments.split(set_))
+    varied = assignments.split(vary, "--vary")
+    if len(varied) < len(vary or []):
+        raise UsageError("a parameter is varied twice; give all its values in one --vary")
+    result = nc.sweep(
+        study,
+        varied,
+        base,
+        random=random,
+        seeds=seeds,
+        seed=seed,
+        repeats=repeats,
+        task=task,
+        measures=measure or (),
+        workers=workers,
+        scheduler=scheduler,
+        out=out,
+        overwrite=overwrite,
+        progress=True,
+    )
+    print(terminal.findings(result.report_tables, result.answer))
+    print(f"\nTable: {out / 'sweep.csv'}\nReport: {out / 'report.html'}")

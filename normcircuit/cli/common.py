@@ -25,6 +25,12 @@ ExperimentArgument = Annotated[
 ]
 OutOption = Annotated[Path, typer.Option(metavar="DIR", help="A new or empty folder.")]
 WorkersOption = Annotated[int | None, typer.Option(help="Cores to use; by default all.")]
+RunArgument = Annotated[Path, typer.Argument(help="A folder written by 'run'.")]
+RepeatsOption = Annotated[
+    int | None, typer.Option(help="Usable presentations per condition; each study has a default.")
+]
+SeedsOption = Annotated[int, typer.Option(help="How many seeds each circuit is run on.")]
+FirstSeedOption = Annotated[int, typer.Option(help="The first of them.")]
 OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace a result in DIR.")]
 
 

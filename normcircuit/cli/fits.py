@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import normcircuit as nc
-from normcircuit.cli.common import plain_errors
+from normcircuit.cli.common import OutOption, OverwriteOption
 
 
 def fit(
@@ -16,7 +16,7 @@ def fit(
     model: Annotated[
         list[str], typer.Option(metavar="NAME", help="A model or family from 'normcircuit list'.")
     ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="A new or empty folder for the fits.")],
+    out: OutOption,
     column: Annotated[
         list[str] | None,
         typer.Option(metavar="OURS=THEIRS", help="Your name for a column, as in attend=cue."),
@@ -47,37 +47,35 @@ def fit(
     seed: Annotated[int, typer.Option(help="Decides the resamples and splits.")] = 1,
     encoding: Annotated[str | None, typer.Option(help="A text file's code page.")] = None,
     sheet: Annotated[str | None, typer.Option(help="A workbook's sheet.")] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a fit in DIR.")] = False,
+    overwrite: OverwriteOption = False,
 ) -> None:
     """Fit rate models to a run or to your own recordings, rank them, and write a report."""
-    with plain_errors():
-        from normcircuit.cli import terminal
-        from normcircuit.cli.assignments import column_names
-        from normcircuit.inputs.lookup import find_models
-        from normcircuit.jobs.save import FIT_MANIFEST
-        from normcircuit.store.folder import check_output
+    from normcircuit.cli import terminal
+    from normcircuit.cli.assignments import column_names
+    from normcircuit.inputs.models import find_models
+    from normcircuit.store.folder import ResultFolder
 
-        models = find_models(model)
-        check_output(out, FIT_MANIFEST, overwrite)
-        data = nc.read(
-            source,
-            columns=column_names(column or []),
-            where=where or (),
-            presentations=presentations,
-            window=window,
-            duration=duration,
-            encoding=encoding,
-            sheet=sheet,
-        )
-        result = nc.compare_models(
-            data,
-            models,
-            by=by or (),
-            best=best,
-            weighting=weighting,
-            bootstrap=bootstrap,
-            cross_validate=cross_validate,
-            seed=seed,
-        )
-        page = nc.save_fit(result, out, overwrite=overwrite)
-        print(f"{terminal.comparison(result)}\n\nReport: {page}")
+    models = find_models(model)
+    ResultFolder(out, "fit", overwrite).check()
+    data = nc.read(
+        source,
+        columns=column_names(column or []),
+        where=where or (),
+        presentations=presentations,
+        window=window,
+        duration=duration,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    result = nc.compare_models(
+        data,
+        models,
+        by=by or (),
+        best=best,
+        weighting=weighting,
+        bootstrap=bootstrap,
+        cross_validate=cross_validate,
+        seed=seed,
+    )
+    page = nc.save_fit(result, out, overwrite=overwrite)
+    print(f"{terminal.comparison(result)}\n\nReport: {page}")

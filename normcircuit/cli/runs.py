@@ -11,19 +11,19 @@ from normcircuit.cli.common import (
     ExperimentArgument,
     OutOption,
     OverwriteOption,
+    RepeatsOption,
+    RunArgument,
     SetOption,
     WorkersOption,
-    plain_errors,
 )
 from normcircuit.errors import UsageError
 
 
 def list_() -> None:
     """List the experiments, presets, mechanisms and rate models."""
-    with plain_errors():
-        from normcircuit.cli import terminal
+    from normcircuit.cli import terminal
 
-        print(terminal.catalogue())
+    print(terminal.catalogue())
 
 
 def parameters(
@@ -33,14 +33,12 @@ def parameters(
     toml: Annotated[bool, typer.Option("--toml", help="Print a circuit file to edit.")] = False,
 ) -> None:
     """Show every parameter with its value, unit and range."""
-    with plain_errors():
-        from normcircuit.cli import terminal
-        from normcircuit.cli.assignments import configure
+    from normcircuit.cli import assignments, terminal
 
-        chosen, task = configure(experiment, circuit, set_ or [])
-        if toml and task != configure(experiment, circuit, [])[1]:
-            raise UsageError("a circuit file cannot hold task parameters; give those to 'run'")
-        print(chosen.to_toml().rstrip() if toml else terminal.parameters([chosen, task]))
+    study, chosen, task = assignments.configure(experiment, circuit, assignments.split(set_))
+    if toml and task != study.task({}):
+        raise UsageError("a circuit file cannot hold task parameters; give those to 'run'")
+    print(chosen.to_toml().rstrip() if toml else terminal.parameters([chosen, task]))
 
 
 def run(
@@ -49,10 +47,7 @@ def run(
     circuit: CircuitOption = None,
     set_: SetOption = None,
     seed: Annotated[int, typer.Option(help="Decides wiring, schedule and noise.")] = 1,
-    repeats: Annotated[
-        int | None,
-        typer.Option(help="Usable presentations per condition; each study has a default."),
-    ] = None,
+    repeats: RepeatsOption = None,
     workers: WorkersOption = None,
     trace: Annotated[
         list[str] | None,
@@ -64,32 +59,25 @@ def run(
     overwrite: OverwriteOption = False,
 ) -> None:
     """Run an experiment, fit what emerges, and report. The same command resumes it."""
-    with plain_errors():
-        from normcircuit.cli import terminal
-        from normcircuit.cli.assignments import configure
-        from normcircuit.jobs.resuming import run_into
-        from normcircuit.jobs.run import Request, find_experiment
+    from normcircuit.cli import assignments, terminal
+    from normcircuit.jobs.run import Request
+    from normcircuit.store.folder import ResultFolder
 
-        study = find_experiment(experiment)
-        chosen, task = configure(study, circuit, set_ or [])
-        request = Request.of(
-            study, chosen, seed, repeats, workers, task, trace or (), trace_seconds
-        )
-        done, page = run_into(request, out, overwrite)
-        print(f"\n{terminal.summary(done)}\n\nReport: {page}")
+    study, chosen, task = assignments.configure(experiment, circuit, assignments.split(set_))
+    request = Request.of(study, chosen, seed, repeats, workers, task, trace or (), trace_seconds)
+    done, page = request.run_into(ResultFolder(out, "run", overwrite))
+    print(f"\n{terminal.summary(done)}\n\nReport: {page}")
 
 
-def report(run_dir: Annotated[Path, typer.Argument(help="A folder written by 'run'.")]) -> None:
+def report(run_dir: RunArgument) -> None:
     """Rebuild a run's report and figures from its stored spikes."""
-    with plain_errors():
-        print(f"Report: {nc.rebuild_report(run_dir)}")
+    print(f"Report: {nc.rebuild_report(run_dir)}")
 
 
 def export(
-    run_dir: Annotated[Path, typer.Argument(help="A folder written by 'run'.")],
+    run_dir: RunArgument,
     nwb: Annotated[Path, typer.Option(metavar="FILE", help="The NWB file to write.")],
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
 ) -> None:
     """Export a run's spikes and presentations."""
-    with plain_errors():
-        print(f"Wrote {nc.export_nwb(nc.load_run(run_dir), nwb, overwrite=overwrite)}")
+    print(f"Wrote {nc.export_nwb(nc.load_run(run_dir), nwb, overwrite=overwrite)}")

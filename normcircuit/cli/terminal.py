@@ -13,7 +13,7 @@ from experiments.core.result import Answer, ReportTable
 from experiments.core.run import Run
 from experiments.core.scorecard import ROLES
 from experiments.studies import STUDIES
-from normcircuit.inputs.lookup import FAMILIES
+from normcircuit.inputs.models import FAMILIES
 from normcircuit.report import fit_summary, scorecard
 
 _WIDTH, _NARROW = 100, 80
@@ -68,14 +68,14 @@ def comparison(result: Comparison) -> str:
     return f"{_columns(fit_summary.ranking_rows(result), right=range(2, 10))}\n\n{text}"
 
 
-def findings(exhibits: Sequence[ReportTable], answer: Answer) -> str:
+def findings(tables: Sequence[ReportTable], answer: Answer) -> str:
     """Tables, and then the answer."""
-    tables = [_columns([list(e.table.columns), *e.table.to_numpy().tolist()]) for e in exhibits]
+    blocks = [_columns([list(e.table.columns), *e.table.to_numpy().tolist()]) for e in tables]
     texts = [
         textwrap.fill(text, _WIDTH, break_on_hyphens=False)
         for text in (answer.headline, *answer.paragraphs)
     ]
-    return "\n\n".join([*tables, *texts])
+    return "\n\n".join([*blocks, *texts])
 
 
 def catalogue() -> str:

@@ -18,7 +18,7 @@ from experiments.studies.custom import CustomStudy
 from experiments.studies.custom.definition import COLUMNS, MOST_LOCATIONS, Definition, checked
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs.limits import MOST_REPEATS
-from normcircuit.inputs.lookup import find_models
+from normcircuit.inputs.models import find_models
 
 _LATENCY = 0.05
 _KEYS = ("name", "schedule", "stimuli", "locations", "window", "circuit", "repeats", "models")

@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from circuit.errors import unknown_name
@@ -17,23 +16,20 @@ from experiments.calibration.strategies import METHODS
 from experiments.core.study import Study
 from experiments.studies import STUDIES
 from normcircuit.errors import UsageError, whole_number
-from normcircuit.inputs.limits import MOST_REPEATS
-from normcircuit.jobs.progress import progress_bar
-from normcircuit.jobs.run import (
+from normcircuit.inputs.arguments import (
     CircuitSource,
     ExperimentSource,
     find_circuit,
     find_experiment,
-    library_versions,
     repeat_count,
     worker_count,
 )
+from normcircuit.inputs.limits import MOST_REPEATS
+from normcircuit.jobs.progress import progress_bar
 from normcircuit.report.page import write_summary
-from normcircuit.store import runs
-from normcircuit.store.folder import new_result, write_table
-from normcircuit.store.journal import Journal, journal
+from normcircuit.store.folder import resumable
+from normcircuit.store.journal import Journal
 
-MANIFEST = "calibration.json"
 MOST_EVALUATIONS = 20_000
 #: The search uses seeds from this many times its own upwards, and the check those just below.
 _SEEDS = 100_000
@@ -114,12 +110,17 @@ def calibrate(
         **{"budget": search.budget, "repeats": search.repeats, "seed": int(seed)},
         **{"method": method, "step": step},
     }
-    folder, workers = None if out is None else Path(out), worker_count(workers)
-    with journal(folder, MANIFEST, plan, overwrite) as kept:
+    workers = worker_count(workers)
+    with resumable(out, "calibration", plan, overwrite) as (folder, kept):
         with progress_bar(progress) as show:
             result = _search(search, plan, kept, workers, show)
         if folder:
-            _save(result, folder, overwrite)
+            with folder.writing(
+                plan, {"history": result.history, "check": result.check}
+            ) as scratch:
+                (scratch / "circuit.toml").write_text(result.circuit.to_toml(), encoding="utf-8")
+                subject = f"Calibration of {start.name} to {study.name}"
+                write_summary(scratch, subject, result, iter([result.panel()]))
     return result
 
 
@@ -205,17 +206,3 @@ def _goals(study: Study[Any], targets: Targets) -> list[goals.Goal]:
     if not found:
         raise UsageError(f"{study.name} has no published values; name a target, and give its value")
     return found
-
-
-def _save(result: Calibration, folder: Path, overwrite: bool) -> None:
-    record = {
-        "format_version": runs.FORMAT_VERSION,
-        **result.plan,
-        "versions": library_versions(),
-    }
-    with new_result(folder, MANIFEST, record, overwrite, resuming=True) as staging:
-        (staging / "circuit.toml").write_text(result.circuit.to_toml(), encoding="utf-8")
-        write_table(result.history, staging / "history.csv")
-        write_table(result.check, staging / "check.csv")
-        subject = f"Calibration of {result.start.name} to {result.experiment}"
-        write_summary(staging, subject, result.answer, result.exhibits, iter([result.panel()]))

@@ -14,17 +14,14 @@ from experiments.bench import figures, report
 from experiments.bench.jobs import run_all
 from experiments.bench.protocol import PAIRS
 from experiments.bench.result import Findings
-from experiments.core.result import Answer, ReportTable
+from experiments.core.result import Answer, Reported, ReportTable
 from normcircuit.errors import UsageError, whole_number
+from normcircuit.inputs.arguments import repeat_count, worker_count
 from normcircuit.inputs.limits import MOST_REPEATS
 from normcircuit.jobs.progress import progress_bar
-from normcircuit.jobs.run import library_versions, repeat_count, worker_count
 from normcircuit.report.page import write_summary
-from normcircuit.store import runs
-from normcircuit.store.folder import new_result, write_table
-from normcircuit.store.journal import journal
+from normcircuit.store.folder import resumable
 
-MANIFEST = "comparison.json"
 #: One for each mechanism, all calibrated with the same budget.
 DEFAULT_CIRCUITS = (
     "mt-dendritic",
@@ -39,7 +36,7 @@ MOST_CIRCUITS, MOST_SEEDS = 12, 50
 Source = Circuit | str | os.PathLike[str]
 
 
-class Bench(Findings):
+class Bench(Findings, Reported):
     """What `compare` found. `comparison` has a row for each circuit."""
 
     def __repr__(self) -> str:
@@ -52,12 +49,10 @@ class Bench(Findings):
 
     @property
     def answer(self) -> Answer:
-        """The conclusions in plain words."""
         return report.answer(self)
 
     @property
-    def exhibits(self) -> list[ReportTable]:
-        """The report's tables, as text."""
+    def report_tables(self) -> list[ReportTable]:
         return report.tables(self)
 
 
@@ -98,19 +93,17 @@ def compare(
     every = list(range(first, first + whole_number("seeds", seeds, 2, MOST_SEEDS)))
     for circuit in chosen.values():
         repeat_count(PAIRS, circuit, repeats)
-    plan = {
-        "repeats": repeats,
-        "seeds": every,
-        "circuits": [[name, c.to_toml()] for name, c in chosen.items()],
-    }
-    folder = None if out is None else Path(out)
-    with journal(folder, MANIFEST, plan, overwrite) as kept:
+    texts = {name: circuit.to_toml() for name, circuit in chosen.items()}
+    plan: dict[str, object] = {"repeats": repeats, "seeds": every, "circuits": list(texts.items())}
+    with resumable(out, "comparison", plan, overwrite) as (folder, kept):
         with progress_bar(progress) as show:
             bench = Bench(
                 chosen, repeats, every, run_all(chosen, repeats, every, workers, show, kept)
             )
         if folder:
-            _save(bench, folder, overwrite)
+            with folder.writing(plan | {"circuits": texts}, bench.tables) as scratch:
+                subject = "Which biophysics gives normalization, and could an experimenter tell?"
+                write_summary(scratch, subject, bench, figures.panels(bench))
     return bench
 
 
@@ -148,18 +141,3 @@ def _changed(circuits: Mapping[str, Circuit], changes: Mapping[str, object]) -> 
         except CircuitError as error:
             raise CircuitError(f"{name}: {error}") from None
     return found
-
-
-def _save(bench: Bench, folder: Path, overwrite: bool) -> None:
-    record = {
-        "format_version": runs.FORMAT_VERSION,
-        "repeats": bench.repeats,
-        "seeds": bench.seeds,
-        "circuits": {name: circuit.to_toml() for name, circuit in bench.circuits.items()},
-        "versions": library_versions(),
-    }
-    with new_result(folder, MANIFEST, record, overwrite, resuming=True) as staging:
-        for name, table in bench.tables.items():
-            write_table(table, staging / f"{name}.csv")
-        subject = "Which biophysics gives normalization, and could an experimenter tell?"
-        write_summary(staging, subject, bench.answer, bench.exhibits, figures.panels(bench))

@@ -10,7 +10,7 @@ from analysis.data.table import column_name
 from analysis.fit.comparison import Comparison, Plan, fit_and_rank
 from circuit.errors import unknown_name
 from normcircuit.errors import UsageError, whole_number
-from normcircuit.inputs.lookup import Models, find_models
+from normcircuit.inputs.models import Models, find_models
 from normcircuit.jobs.read import Source, read
 
 _WEIGHTINGS = {"paper": None, "variance": True, "none": False}

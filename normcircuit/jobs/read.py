@@ -13,12 +13,12 @@ from analysis.data.responses import LONGEST_RESPONSE
 from analysis.data.table import Table, column_name
 from analysis.io.extraction import from_session, from_table
 from analysis.io.filters import Filter
-from analysis.io.nwb import read_nwb
+from analysis.io.formats import format_of
 from analysis.io.spike_table import read_spike_table
 from analysis.io.tabular import read_table
 from experiments.core.run import Run
 from normcircuit.errors import UsageError
-from normcircuit.store import runs
+from normcircuit.store.runs import load_run
 
 TableSource = pd.DataFrame | str | os.PathLike[str]
 Source = Run | TableSource
@@ -77,21 +77,21 @@ def read(
 
     title = Path(source).resolve().name if isinstance(source, str | os.PathLike) else "a table"
     if isinstance(source, str | os.PathLike) and Path(source).is_dir():
-        source = runs.read_run(Path(source))
-    own_trials = isinstance(source, Run) or title.lower().endswith(".nwb")
-    if own_trials and presentations is not None:
+        source = load_run(source)
+    whole = None if isinstance(source, Run | pd.DataFrame) else format_of(title)
+    if (isinstance(source, Run) or whole) and presentations is not None:
         raise UsageError("a run or NWB file brings its own presentations")
 
     if isinstance(source, Run):
         title = f"{source.experiment.name} on {source.circuit.name}, seed {source.seed}"
         if source.experiment.conditions_by_unit:  # Only the responses say what each unit saw.
             _require_whole(source)
-            source, own_trials = source.responses, False
+            source = source.responses
 
     if isinstance(source, Run):
         session = _of_run(source, names)
-    elif own_trials and not isinstance(source, pd.DataFrame):
-        session = read_nwb(Path(source))
+    elif whole and not isinstance(source, pd.DataFrame):
+        session = whole.read(Path(source))
         session = replace(session, window=None) if "onset" in names else session
     elif presentations is not None:
         own = {ours: theirs for ours, theirs in names.items() if ours in ("unit", "time")}

@@ -1,18 +1,13 @@
 """Runs an experiment on a circuit."""
 
 import math
-import numbers
-import os
-import platform
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from circuit.engine.block_store import BlockStore
-from circuit.errors import unknown_name
-from circuit.files import load_circuit
 from circuit.model import Circuit
 from circuit.parameters import Settings
 from circuit.simulation import Options
@@ -20,49 +15,18 @@ from experiments.core.observer import Maker
 from experiments.core.rig import Rig
 from experiments.core.run import Run
 from experiments.core.study import Study
-from experiments.studies import STUDIES
 from normcircuit.errors import UsageError, whole_number
-from normcircuit.inputs import limits
-from normcircuit.inputs.custom_experiment import from_file
+from normcircuit.inputs.arguments import (
+    CircuitSource,
+    ExperimentSource,
+    find_circuit,
+    find_experiment,
+    repeat_count,
+    worker_count,
+)
 from normcircuit.jobs.progress import progress_bar
-from normcircuit.version import __version__
-
-ExperimentSource = Study[Any] | str | os.PathLike[str]
-CircuitSource = Circuit | str | os.PathLike[str] | None
-_LIBRARIES = ("brian2", "numpy", "scipy", "pandas", "matplotlib")
-
-
-def find_experiment(source: ExperimentSource) -> Study[Any]:
-    """Look an experiment up by name, or read it from a file."""
-    if isinstance(source, Study):
-        return source
-    if isinstance(source, str) and source in STUDIES:
-        return STUDIES[source]
-    if (path := Path(source)).suffix or path.is_file():
-        return from_file(path)
-    raise UsageError(unknown_name("experiment", str(source), STUDIES))
-
-
-def find_circuit(source: CircuitSource, study: Study[Any]) -> Circuit:
-    """A circuit as given, by preset or by file; by default the experiment's own."""
-    return (
-        source
-        if isinstance(source, Circuit)
-        else load_circuit(study.preset if source is None else source)
-    )
-
-
-def worker_count(workers: int | None) -> int | None:
-    """Check a number of workers. None is one for each core."""
-    return None if workers is None else whole_number("workers", workers, 1, 1024)
-
-
-def repeat_count(study: Study[Any], circuit: Circuit, repeats: int | None) -> int:
-    """Check a number of repeats, and that a run with so many is within the limits."""
-    repeats = study.repeats if repeats is None else repeats
-    if isinstance(repeats, numbers.Integral):
-        limits.check_run(study, circuit, int(repeats))
-    return whole_number("repeats", repeats, 1, limits.MOST_REPEATS)
+from normcircuit.jobs.save import write_run
+from normcircuit.store.folder import ResultFolder, library_versions
 
 
 @dataclass(frozen=True)
@@ -127,6 +91,21 @@ class Request:
             versions=library_versions(),
         )
 
+    def run_into(self, folder: ResultFolder) -> tuple[Run, Path]:
+        """Simulate and save, keeping each block so that it resumes. Gives the report's path too."""
+        plan = {
+            "experiment": self.study.definition or self.study.name,
+            "circuit": self.circuit.to_toml(),
+            "task": self.task.formatted(),
+            **{"seed": self.seed, "repeats": self.repeats, "trace": self.options.trace},
+        }
+        with folder.resuming(plan):
+            if kept := len(list(folder.blocks.glob("*.npz"))):
+                print(f"Resuming: {kept} blocks were already simulated", file=sys.stderr)
+            done = self.run(progress=True, store=BlockStore(folder.blocks))
+            print("Fitting, and writing the report", file=sys.stderr)
+            return done, write_run(done, folder)
+
 
 def run(
     experiment: ExperimentSource,
@@ -171,9 +150,3 @@ def run(
             "readout must make a classifier: give its class, or lambda: Classifier(...)"
         )
     return request.run(progress, readout)
-
-
-def library_versions() -> dict[str, str]:
-    """The versions of this package, of Python, and of the libraries that can move a result."""
-    own = {"normcircuit": __version__, "python": platform.python_version()}
-    return own | {name: version(name) for name in _LIBRARIES}

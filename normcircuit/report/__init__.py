@@ -1,1 +1,1 @@
-"""A run as people read it: the HTML page, and the scorecard as text."""
+"""Results as people read them: the HTML pages, and their numbers as text."""

@@ -1,28 +1,23 @@
 """Renders a self-contained page, and saves its figures beside it."""
 
 import base64
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import jinja2
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from experiments.core.result import Answer, Panel, ReportTable
+from experiments.core.result import Panel, Reported
 
 PAGE = "report.html"
 _DPI = 140
 
 
-def write_summary(
-    folder: Path,
-    subject: str,
-    answer: Answer,
-    exhibits: Sequence[ReportTable],
-    panels: Iterator[Panel],
-) -> None:
+def write_summary(folder: Path, subject: str, result: Reported, panels: Iterator[Panel]) -> None:
     """Write a page of an answer, tables and figures."""
-    write_page("summary.html", folder, panels, subject=subject, answer=answer, exhibits=exhibits)
+    content = {"subject": subject, "answer": result.answer, "tables": result.report_tables}
+    write_page("summary.html", folder, panels, **content)
 
 
 def write_page(template: str, folder: Path, panels: Iterator[Panel], **content: object) -> None:

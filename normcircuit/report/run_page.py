@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from analysis.plots.traces import traces
 from circuit.diagrams import diagram
 from circuit.files import load_circuit
 from experiments.core.result import Panel
 from experiments.core.run import Run
 from experiments.core.scorecard import ROLES
-from normcircuit import plot
 from normcircuit.report import scorecard
 from normcircuit.report.page import write_page
 
@@ -33,7 +33,7 @@ def write_report(run: Run, folder: Path) -> None:
         rows=scorecard.rows(run.scorecard),
         roles=ROLES,
         on_preset=scorecard.on_preset(run),
-        exhibits=run.experiment.report_tables(run.result),
+        tables=run.experiment.report_tables(run.result),
         parameters=parameters,
         changed={name: text for name, text, _ in parameters if values[name] != defaults.get(name)},
         exclusions=run.presentations["excluded"].value_counts().to_dict(),
@@ -56,5 +56,5 @@ def _panels(run: Run) -> Iterator[Panel]:
             f"Inside {cell}",
             "The start of the session, sampled every millisecond. An integrate-and-fire cell "
             "has no spike waveform: its voltage falls to the reset value.",
-            plot.traces(run, cell),
+            traces(run.traces[cell].query("time <= 3"), cell),
         )

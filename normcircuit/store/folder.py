@@ -1,165 +1,199 @@
-"""Writes a folder of results without harming other work."""
+"""How every result is written, resumed and read, without harm to other work in its folder."""
 
 import json
 import os
+import platform
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
-import numpy as np
 import pandas as pd
+from filelock import FileLock, Timeout
 
-from analysis.data.table import to_number
+from circuit.engine.compiler import find_compiler
 from normcircuit.errors import UsageError
+from normcircuit.store import staging
+from normcircuit.store.journal import Journal
+from normcircuit.store.tables import write_table
+from normcircuit.version import __version__
 
-#: Starts the name of whatever an interrupted job keeps in its folder.
-UNFINISHED = "unfinished"
+FORMAT_VERSION = 1
+Tables = Mapping[str, pd.DataFrame]
 
-_STAGING = ".normcircuit-writing-"
-_MOVING = ".normcircuit-moving"
-_KEPT = [f"{UNFINISHED}.{kind}" for kind in ("jsonl", "lock", "blocks")]
-_LITTER = (_STAGING, _MOVING, ".DS_Store", "Thumbs.db")
+_UNFINISHED = ("unfinished.jsonl", "unfinished.lock", "unfinished.blocks")
+_LITTER = (*staging.LEFTOVERS, ".DS_Store", "Thumbs.db")
 
 
-def check_output(
-    folder: Path, manifest: str, overwrite: bool, resuming: bool = False
-) -> list[Path]:
-    """Refuse a folder that cannot take a result whose files are listed in `manifest`.
+class ResultFolder:
+    """The folder of one ``run``, ``fit``, ``sweep``, ``calibration`` or ``comparison``.
 
-    Returns the files of the earlier result that is to be replaced. An unfinished job's files are
-    in the way, unless the caller is `resuming` and so answers for them.
+    Its manifest, such as ``run.json``, is named for that `kind`. It lists the result's files and
+    is written last, so a folder that has it is whole. `overwrite` replaces those files alone.
     """
-    try:
-        existing = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
-        if not existing.is_dir():
-            raise UsageError(f"{existing} is not a folder; choose another output folder")
-        with tempfile.TemporaryFile(dir=existing):
-            pass
-        held = sorted(
-            p.name
-            for p in folder.glob("*")
-            if not p.name.startswith(_LITTER)
-            and not (p.name == "figures" and p.is_dir() and not any(p.iterdir()))
-        )
-    except OSError as error:
-        raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
-    # What a crash left half moved into place is ours, and is no result until its manifest arrives.
-    moving = _moving(folder, manifest)
-    held = [name for name in held if name not in {Path(file).parts[0] for file in moving}]
-    if unfinished := [name for name in held if name in _KEPT]:
-        if not resuming:
+
+    def __init__(self, path: str | os.PathLike[str], kind: str, overwrite: bool = False) -> None:
+        self.path, self._kind, self._overwrite = Path(path), kind, overwrite
+        self.manifest = self.path / f"{kind}.json"
+        #: `blocks` is where a job that is `resuming` may keep files of its own.
+        self._journal, self._lock, self.blocks = (self.path / name for name in _UNFINISHED)
+        self._resuming = False
+
+    def check(self) -> list[Path]:
+        """Refuse a folder that cannot take the result. Gives the files that it would replace."""
+        folder, held = self.path, self._held()
+        moving = staging.half_moved(folder, self.manifest.name)
+        held = [name for name in held if name not in {Path(file).parts[0] for file in moving}]
+        if not self._resuming and set(held) & set(_UNFINISHED):
             raise UsageError(
                 f"{folder} holds an unfinished job; repeat its command, or choose a new folder"
             )
-        held = [name for name in held if name not in unfinished]
-    if not held:
-        return [folder / name for name in moving]
-    try:
-        earlier = json.loads((folder / manifest).read_bytes())
-        listed, _ = set(earlier["files"]), earlier["format_version"]
-    except (OSError, ValueError, KeyError, TypeError):
-        raise UsageError(
-            f"{folder} holds other work ({', '.join(held[:3])}{', ...' * (len(held) > 3)}); "
-            "choose a new or empty folder"
-        ) from None
-    if not overwrite:
-        raise UsageError(
-            f"{folder} already holds a {Path(manifest).stem}; choose a new folder, or replace it "
-            "with --overwrite (overwrite=True in Python)"
-        )
-    # Only what is really inside the folder can be matched, whatever the manifest says.
-    return [folder / manifest, *(folder / name for name in files_in(folder) if name in listed)]
+        if not (held := [name for name in held if name not in _UNFINISHED]):
+            return [folder / name for name in moving]
+        try:
+            earlier = json.loads(self.manifest.read_bytes())
+            listed, _ = set(earlier["files"]), earlier["format_version"]
+        except (OSError, ValueError, KeyError, TypeError):
+            raise UsageError(
+                f"{folder} holds other work ({', '.join(held[:3])}{', ...' * (len(held) > 3)}); "
+                "choose a new or empty folder"
+            ) from None
+        if not self._overwrite:
+            raise UsageError(
+                f"{folder} already holds a {self._kind}; choose a new folder, or replace it with "
+                "--overwrite (overwrite=True in Python)"
+            )
+        # Only what is really inside the folder can be matched, whatever the manifest says.
+        return [self.manifest, *(folder / n for n in staging.files_in(folder) if n in listed)]
 
+    @contextmanager
+    def writing(self, record: Mapping[str, object], tables: Tables) -> Iterator[Path]:
+        """Write a whole result: what the caller puts in the given folder, tables and manifest."""
+        self.check()
+        with staging.staged(self.path, self.manifest.name) as (scratch, replaced):
+            yield scratch
+            for name, table in tables.items():
+                write_table(table, scratch / f"{name}.csv")
+            record = {"format_version": FORMAT_VERSION, **record}
+            record.setdefault("versions", library_versions())
+            text = json.dumps({**record, "files": staging.files_in(scratch)}, indent=2)
+            (scratch / self.manifest.name).write_text(text + "\n", encoding="utf-8")
+            replaced += self.check()  # Another command may have finished here meanwhile.
 
-def _moving(folder: Path, manifest: str) -> list[str]:
-    try:
-        listed = json.loads((folder / _MOVING).read_bytes())[manifest]
-        return (
-            []
-            if (folder / manifest).exists()
-            else [name for name in files_in(folder) if name in listed]
-        )
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
+    @contextmanager
+    def amending(self, tables: Tables) -> Iterator[Path]:
+        """Replace the files that the caller puts in the given folder, and add missing tables."""
+        with staging.staged(self.path, self.manifest.name) as (scratch, replaced):
+            yield scratch
+            replaced += [self.path / name for name in staging.files_in(scratch)]
+            for name, table in tables.items():
+                if not (self.path / f"{name}.csv").exists():
+                    write_table(table, scratch / f"{name}.csv")
 
+    def read(self, *required: str) -> dict[str, Any]:
+        """The manifest, if this release understands it and it has the `required` entries."""
+        if not self.manifest.is_file():
+            lacks = f"it has no {self.manifest.name}"
+            problem = lacks if self.path.is_dir() else "there is no such folder"
+            raise UsageError(f"{self.path} is not a finished {self._kind}: {problem}")
+        try:
+            manifest: dict[str, Any] = json.loads(self.manifest.read_bytes())
+            found, *_ = (manifest[key] for key in ("format_version", *required))
+        except (OSError, ValueError, KeyError, TypeError):
+            raise UsageError(
+                f"{self.manifest} is damaged, or was not written by normcircuit"
+            ) from None
+        if found != FORMAT_VERSION:
+            raise UsageError(
+                f"{self.path} has format version {found!r}, and this normcircuit reads "
+                f"{FORMAT_VERSION}; upgrade normcircuit to open it"
+            )
+        return manifest
 
-def remove_abandoned(folder: Path) -> None:
-    """Remove what a killed command was still writing. The caller must hold the folder's lock."""
-    for scratch in folder.glob(f"{_STAGING}*"):
-        shutil.rmtree(scratch, ignore_errors=True)
+    @contextmanager
+    def resuming(self, plan: Mapping[str, object]) -> Iterator[Journal]:
+        """Give the journal of the job that `plan` describes, and remove it once that ends well."""
+        self._resuming, finished = True, False
+        self.check()
+        with self._locked():
+            kept = self._open_journal(plan)
+            staging.remove_abandoned(self.path)
+            try:
+                yield kept
+                finished = True
+            finally:
+                if finished or not (len(kept) or self.blocks.exists()):
+                    shutil.rmtree(self.blocks, ignore_errors=True)
+                    self._journal.unlink(missing_ok=True)
+
+    def _held(self) -> list[str]:
+        """The names in the folder that are somebody's work. It must be possible to write there."""
+        try:
+            nearest = (self.path, *self.path.absolute().parents)
+            if not (existing := next(filter(os.path.lexists, nearest))).is_dir():
+                raise UsageError(f"{existing} is not a folder; choose another output folder")
+            tempfile.TemporaryFile(dir=existing).close()
+            return sorted(
+                p.name
+                for p in self.path.glob("*")
+                if not p.name.startswith(_LITTER)
+                and not (p.name == "figures" and p.is_dir() and not any(p.iterdir()))
+            )
+        except OSError as error:
+            raise UsageError(f"cannot write to {self.path}: {error.strerror}") from None
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        existed = self.path.exists()
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            lock = FileLock(self._lock, timeout=0)
+            lock.acquire()
+        except Timeout:
+            raise UsageError(f"another command is working in {self.path}") from None
+        except OSError as error:
+            raise UsageError(f"cannot write to {self.path}: {error.strerror}") from None
+        try:
+            yield
+        finally:
+            self._lock.unlink(missing_ok=True)
+            lock.release()
+            if not existed and not any(self.path.iterdir()):
+                self.path.rmdir()
+
+    def _open_journal(self, plan: Mapping[str, object]) -> Journal:
+        # Software must not change between the two halves of a job, since it could move a result.
+        software = {name: version(name) for name in ("brian2", "cma", "numpy", "scipy")}
+        own = {"normcircuit": __version__, **software, "compiled": find_compiler() is not None}
+        header = json.loads(json.dumps({"kind": self.manifest.name, **plan, "software": own}))
+        kept = Journal(self._journal)
+        if kept.header != header:
+            if (len(kept) or self.blocks.exists()) and not self._overwrite:
+                differing = [key for key in header if kept.header.get(key) != header[key]]
+                raise UsageError(
+                    f"{self.path} holds an unfinished job with other options: it differs in its "
+                    f"{', '.join(differing[:3])}. Repeat its command to finish it, choose a new "
+                    "folder, or discard it with --overwrite."
+                )
+            shutil.rmtree(self.blocks, ignore_errors=True)
+        kept.begin(header)
+        return kept
 
 
 @contextmanager
-def staged(folder: Path, manifest: str) -> Iterator[tuple[Path, list[Path]]]:
-    """Give a folder to write in, and a list to fill with the files that may be replaced.
-
-    Nothing changes until all is written and has somewhere to go. The manifest, which marks a
-    whole result, arrives last.
-    """
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as scratch:
-            staging, replaced = Path(scratch), list[Path]()
-            yield staging, replaced
-            written = sorted(files_in(staging), key=lambda name: name == manifest)
-            for target in (folder / name for name in written):
-                target.parent.mkdir(exist_ok=True)
-                if os.path.lexists(target) and target not in replaced:
-                    raise UsageError(
-                        f"{target} is no part of the earlier result; move it away first"
-                    )
-            ours = [*written, *(path.relative_to(folder).as_posix() for path in replaced)]
-            (folder / _MOVING).write_text(json.dumps({manifest: ours}), encoding="utf-8")
-            for path in replaced:
-                path.unlink(missing_ok=True)
-            for name in written:
-                (staging / name).replace(folder / name)
-            (folder / _MOVING).unlink()
-    except OSError as error:
-        raise UsageError(f"cannot write to {error.filename or folder}: {error.strerror}") from None
+def resumable(
+    out: str | os.PathLike[str] | None, kind: str, plan: Mapping[str, object], overwrite: bool
+) -> Iterator[tuple[ResultFolder | None, Journal]]:
+    """The folder and the journal of a long job. With no `out`, nothing is kept."""
+    folder = None if out is None else ResultFolder(out, kind, overwrite)
+    with folder.resuming(plan) if folder else nullcontext(Journal()) as kept:
+        yield folder, kept
 
 
-@contextmanager
-def new_result(
-    folder: Path,
-    manifest: str,
-    record: Mapping[str, object],
-    overwrite: bool,
-    resuming: bool = False,
-) -> Iterator[Path]:
-    """Give a folder to write a whole result in, and finish it with a manifest of `record`."""
-    check_output(folder, manifest, overwrite, resuming)
-    with staged(folder, manifest) as (staging, replaced):
-        yield staging
-        text = json.dumps({**record, "files": files_in(staging)}, indent=2)
-        (staging / manifest).write_text(text + "\n", encoding="utf-8")
-        # Checked again because another command may have finished here meanwhile.
-        replaced += check_output(folder, manifest, overwrite, resuming)
-
-
-def files_in(folder: Path) -> list[str]:
-    """Every file below a folder, by its path from there."""
-    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
-
-
-def write_table(table: pd.DataFrame, path: Path) -> None:
-    """Write a CSV file in which no text can open as a spreadsheet formula."""
-    table = table.copy(deep=False)
-    for name, column in table.items():
-        if column.dtype.kind == "O" and (
-            risky := {c: _inert(c) for c in column.unique() if _inert(c) is not c}
-        ):
-            table[name] = column.replace(risky)
-    table.rename(columns=_inert).to_csv(path, index=False, lineterminator="\n")
-
-
-def as_written(cell: str) -> str:
-    """Undo what `write_table` did to text that a spreadsheet would take for a formula."""
-    return cell[1:] if _inert(cell[1:]) == cell else cell
-
-
-def _inert(cell: object) -> object:
-    risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{cell}" if risky and np.isnan(to_number(str(cell))) else cell
+def library_versions() -> dict[str, str]:
+    """The versions of this package, of Python, and of the libraries that can move a result."""
+    own = {"normcircuit": __version__, "python": platform.python_version()}
+    return own | {n: version(n) for n in ("brian2", "numpy", "scipy", "pandas", "matplotlib")}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analysis.plots import sweeps
-from experiments.core.result import Answer, Panel, ReportTable
+from experiments.core.result import Answer, Panel, Reported, ReportTable
 from experiments.core.scorecard import Target
 from normcircuit.jobs.sweep.points import Varied
 from normcircuit.jobs.sweep.worker import FAILED
@@ -16,7 +16,7 @@ _MOST_ROWS = 50
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Sweep:
+class Sweep(Reported):
     """`table` has a row for each point and seed. `shown` are the measures that the report draws."""
 
     experiment: str
@@ -30,7 +30,6 @@ class Sweep:
 
     @property
     def answer(self) -> Answer:
-        """The result in plain words."""
         table, ok = self.table, self.table[self.table["status"] == "ok"]
         others = table.loc[table["status"] != "ok", "status"].value_counts()
         headline = (
@@ -59,7 +58,7 @@ class Sweep:
         )
 
     @property
-    def exhibits(self) -> list[ReportTable]:
+    def report_tables(self) -> list[ReportTable]:
         """The runs that failed, if any did."""
         failed = self.table[self.table["status"] == FAILED].head(_MOST_ROWS)
         rows = [(self._where(failed.loc[[k]]), failed["detail"][k]) for k in failed.index]

@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -16,26 +15,23 @@ from experiments.core.scorecard import Target
 from experiments.core.study import Study
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs import limits
-from normcircuit.jobs.progress import progress_bar
-from normcircuit.jobs.run import (
+from normcircuit.inputs.additions import ADDED
+from normcircuit.inputs.arguments import (
     CircuitSource,
     ExperimentSource,
     find_circuit,
     find_experiment,
-    library_versions,
     repeat_count,
     worker_count,
 )
+from normcircuit.jobs.progress import progress_bar
 from normcircuit.jobs.sweep import executors, points
 from normcircuit.jobs.sweep.result import Sweep
 from normcircuit.jobs.sweep.worker import CRASH, DISK
 from normcircuit.report.page import write_summary
-from normcircuit.store import runs
-from normcircuit.store.folder import new_result, write_table
-from normcircuit.store.journal import journal
+from normcircuit.store.folder import resumable
 from normcircuit.version import __version__
 
-MANIFEST = "sweep.json"
 _SHOWN = 6
 
 
@@ -87,7 +83,7 @@ def sweep(
     workers, chosen = worker_count(workers), points.make(varied, random, first)
     runs = list(product(enumerate(chosen, start=1), range(first, first + seeds)))
 
-    shared = {
+    shared: dict[str, Any] = {
         "version": __version__,
         "experiment": study.definition or study.name,
         "circuit": base.name,
@@ -96,14 +92,9 @@ def sweep(
         "task": settings.formatted(),
         "repeats": repeats,
     }
-    plan = {
-        **shared,
-        "points": chosen,
-        "seed": first,
-        "seeds": seeds,
-    }
-    folder = None if out is None else Path(out)
-    with journal(folder, MANIFEST, plan, overwrite) as kept:
+    plan = {**shared, "points": chosen, "seed": first, "seeds": seeds}
+    shared |= {"experiment": study, "additions": list(ADDED.values())}
+    with resumable(out, "sweep", plan, overwrite) as (folder, kept):
         if base.definition and not scheduler:  # Wrong units would fail every point alike.
             simulate(base, Drive(0.001, study.layout), first)
         rows = {k: kept.get(k) for k in range(len(runs))}
@@ -140,7 +131,9 @@ def sweep(
         )
         result = Sweep(study.name, base.name, varied, shown, table)
         if folder:
-            _save(result, plan, folder, overwrite)
+            with folder.writing(plan, {"sweep": table}) as scratch:
+                subject = f"A sweep of {study.name} on {base.name}"
+                write_summary(scratch, subject, result, result.panels())
     return result
 
 
@@ -153,11 +146,3 @@ def _shown(study: Study[Any], measures: Sequence[str]) -> list[Target]:
     return [
         known[name] for name in dict.fromkeys(measures or study.highlights or list(known)[:_SHOWN])
     ]
-
-
-def _save(result: Sweep, plan: Mapping[str, object], folder: Path, overwrite: bool) -> None:
-    record = {"format_version": runs.FORMAT_VERSION, **plan, "versions": library_versions()}
-    with new_result(folder, MANIFEST, record, overwrite, resuming=True) as staging:
-        write_table(result.table, staging / "sweep.csv")
-        subject = f"A sweep of {result.experiment} on {result.circuit}"
-        write_summary(staging, subject, result.answer, result.exhibits, result.panels())

@@ -1,4 +1,4 @@
-"""Runs one point. It takes and gives plain data, so a worker needs no file of the caller's."""
+"""Runs one point. It is sent all that it needs, so a worker reads no file of the caller's."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,10 +10,9 @@ from circuit.errors import CircuitError, SimulationError
 from circuit.model import Circuit
 from experiments.core.run import Run
 from experiments.observers.monkey.behaviour import OUTCOMES
-from experiments.studies import STUDIES
-from normcircuit.cli.assignments import changed
 from normcircuit.errors import UsageError
-from normcircuit.inputs.custom_experiment import from_definition
+from normcircuit.inputs.additions import register
+from normcircuit.inputs.arguments import changed
 from normcircuit.jobs.run import run
 from normcircuit.version import __version__
 
@@ -28,8 +27,9 @@ def run_point(shared: Mapping[str, Any], point: Mapping[str, object], seed: int)
     try:
         if shared["version"] != __version__:
             raise UsageError(f"the worker has normcircuit {__version__}, not {shared['version']}")
-        source = shared["experiment"]
-        study = STUDIES[source] if isinstance(source, str) else from_definition(source)
+        for addition in shared["additions"]:
+            register(addition)
+        study = shared["experiment"]
         base = Circuit(shared["circuit"], shared["mechanism"], shared["parameters"])
         circuit, task = changed(study, base, {**shared["task"], **point})
         return summarise(

@@ -1,0 +1,84 @@
+"""The arguments that several jobs take: an experiment, a circuit, changes, and counts."""
+
+import numbers
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from circuit.attention import SITE
+from circuit.errors import unknown_name
+from circuit.files import load_circuit
+from circuit.model import Circuit
+from circuit.parameters import Settings
+from circuit.quantities import split_quantity
+from experiments.core.study import Study
+from experiments.studies import STUDIES
+from normcircuit.errors import UsageError, whole_number
+from normcircuit.inputs import limits
+from normcircuit.inputs.custom_experiment import from_file
+
+ExperimentSource = Study[Any] | str | os.PathLike[str]
+CircuitSource = Circuit | str | os.PathLike[str] | None
+_COUNTS = {"units.count", "pools.size", "local.size", "neighbours.count", "afferents.per_direction"}
+
+
+def find_experiment(source: ExperimentSource) -> Study[Any]:
+    """Look an experiment up by name, or read it from a file."""
+    if isinstance(source, Study):
+        # A stored run holds only the name, which must lead back to the same analysis.
+        if not source.definition and type(STUDIES.get(source.name)) is not type(source):
+            raise UsageError(f"give the study {source.name!r} to nc.register before it is run")
+        return source
+    if isinstance(source, str) and source in STUDIES:
+        return STUDIES[source]
+    if (path := Path(source)).suffix or path.is_file():
+        return from_file(path)
+    raise UsageError(unknown_name("experiment", str(source), STUDIES))
+
+
+def find_circuit(source: CircuitSource, study: Study[Any]) -> Circuit:
+    """A circuit as given, by preset or by file; by default the experiment's own."""
+    return (
+        source
+        if isinstance(source, Circuit)
+        else load_circuit(study.preset if source is None else source)
+    )
+
+
+def worker_count(workers: int | None) -> int | None:
+    """Check a number of workers. None is one for each core."""
+    return None if workers is None else whole_number("workers", workers, 1, 1024)
+
+
+def repeat_count(study: Study[Any], circuit: Circuit, repeats: int | None) -> int:
+    """Check a number of repeats, and that a run with so many is within the limits."""
+    repeats = study.repeats if repeats is None else repeats
+    if isinstance(repeats, numbers.Integral):
+        limits.check_run(study, circuit, int(repeats))
+    return whole_number("repeats", repeats, 1, limits.MOST_REPEATS)
+
+
+def changed(
+    study: Study[Any], circuit: Circuit, changes: Mapping[str, object]
+) -> tuple[Circuit, Settings]:
+    """Apply each change to the circuit or to the task, whichever has the parameter."""
+    task = study.task({})
+    for name in changes:
+        if name not in (known := [*circuit, SITE, *task]):
+            message = unknown_name("parameter", name, known)
+            raise UsageError(f"{message}\n'normcircuit parameters' lists them all.")
+    _refuse_crowds(study, circuit, changes)
+    return (
+        circuit.replace({name: value for name, value in changes.items() if name not in task}),
+        study.task({name: value for name, value in changes.items() if name in task}),
+    )
+
+
+def _refuse_crowds(study: Study[Any], circuit: Circuit, changes: Mapping[str, object]) -> None:
+    """A number of cells past its range is refused with what it would cost."""
+    for name in _COUNTS & changes.keys() & circuit.keys():
+        found, parameter = split_quantity(str(changes[name])), circuit.parameters[name]
+        if found and parameter.high < found[0] < 1e18:
+            cost = limits.Cost.of(study, {**circuit, name: found[0]}, study.repeats)
+            raise UsageError(f"{name} must be from {parameter.range}: {cost}")

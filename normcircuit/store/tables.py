@@ -1,0 +1,60 @@
+"""The CSV files of a result."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from analysis.data.table import to_number
+from normcircuit.errors import UsageError
+
+_TEXT = (
+    *("unit", "attend", "distractor", "excluded", "cued", "condition", "direction", "orientation"),
+    *("pool", "stim_surround", *(f"stim{k}" for k in range(1, 10))),
+)
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Write a CSV file in which no text can open as a spreadsheet formula."""
+    table = table.copy(deep=False)
+    for name, column in table.items():
+        if column.dtype.kind == "O" and (
+            risky := {c: _inert(c) for c in column.unique() if _inert(c) is not c}
+        ):
+            table[name] = column.replace(risky)
+    table.rename(columns=_inert).to_csv(path, index=False, lineterminator="\n")
+
+
+def read_back(path: Path, *required: str) -> pd.DataFrame:
+    """Read a table of a stored run, which must still have the `required` columns."""
+    try:
+        table = pd.read_csv(
+            path,
+            dtype=dict.fromkeys(_TEXT, str),
+            keep_default_na=False,
+            na_values=[""],
+        )
+    except OSError as error:
+        raise UsageError(f"cannot read {path}: {error.strerror}") from None
+    except ValueError as error:
+        raise UsageError(f"{path} is damaged: {error}") from None
+    if missing := [name for name in required if name not in table]:
+        raise UsageError(f"{path} has no column {', '.join(missing)}")
+    if table.empty:
+        raise UsageError(f"{path} has no rows")
+    for name in {"onset", "offset", "time"} & set(required):
+        if (bad := pd.to_numeric(table[name], errors="coerce").isna()).any():
+            raise UsageError(f"{path}, line {bad.to_numpy().argmax() + 2}: {name} is not a number")
+    if "condition" in table:
+        table["condition"] = table["condition"].map(_as_written, na_action="ignore")
+    return table.fillna({name: "" for name in _TEXT if name in table})
+
+
+def _as_written(cell: str) -> str:
+    """Undo what `write_table` did to text that a spreadsheet would take for a formula."""
+    return cell[1:] if _inert(cell[1:]) == cell else cell
+
+
+def _inert(cell: object) -> object:
+    risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{cell}" if risky and np.isnan(to_number(str(cell))) else cell

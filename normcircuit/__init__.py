@@ -10,70 +10,37 @@ Names load on first use, so that importing the package, and ``--help``, stay qui
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from normcircuit.errors import UsageError
+from normcircuit.errors import UsageError as UsageError
 from normcircuit.shadowing import check_packages
-from normcircuit.version import __version__
+from normcircuit.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from analysis.errors import DataError
-    from analysis.fit.comparison import Comparison
-    from analysis.models.custom import custom_model
-    from circuit.errors import CircuitError, SimulationError
-    from circuit.files import BasePresetWarning, load_circuit
-    from circuit.model import Circuit
-    from circuit.simulation import NoCompilerWarning
-    from experiments.calibration.result import Calibration
-    from experiments.core.run import Run
-    from normcircuit import extend, models, plot, stats
-    from normcircuit.inputs.additions import register
-    from normcircuit.inputs.custom_experiment import custom_experiment
-    from normcircuit.jobs.calibrate import calibrate
-    from normcircuit.jobs.compare import Bench, compare
-    from normcircuit.jobs.export import export_nwb, to_neo
-    from normcircuit.jobs.fit import compare_models, fit
-    from normcircuit.jobs.read import read
-    from normcircuit.jobs.run import run
-    from normcircuit.jobs.save import rebuild_report, save_fit, save_run
-    from normcircuit.jobs.sweep.result import Sweep
-    from normcircuit.jobs.sweep.sweep import sweep
-    from normcircuit.store.runs import load_run
-
-__all__ = [
-    "BasePresetWarning",
-    "Bench",
-    "Calibration",
-    "Circuit",
-    "CircuitError",
-    "Comparison",
-    "DataError",
-    "NoCompilerWarning",
-    "Run",
-    "SimulationError",
-    "Sweep",
-    "UsageError",
-    "__version__",
-    "calibrate",
-    "compare",
-    "compare_models",
-    "custom_experiment",
-    "custom_model",
-    "export_nwb",
-    "extend",
-    "fit",
-    "load_circuit",
-    "load_run",
-    "models",
-    "plot",
-    "read",
-    "rebuild_report",
-    "register",
-    "run",
-    "save_fit",
-    "save_run",
-    "stats",
-    "sweep",
-    "to_neo",
-]
+    from analysis.errors import DataError as DataError
+    from analysis.fit.comparison import Comparison as Comparison
+    from analysis.models.custom import custom_model as custom_model
+    from circuit.errors import CircuitError as CircuitError, SimulationError as SimulationError
+    from circuit.files import BasePresetWarning as BasePresetWarning, load_circuit as load_circuit
+    from circuit.model import Circuit as Circuit
+    from circuit.simulation import NoCompilerWarning as NoCompilerWarning
+    from experiments.calibration.result import Calibration as Calibration
+    from experiments.core.run import Run as Run
+    from normcircuit import extend as extend, models as models, plot as plot, stats as stats
+    from normcircuit.inputs.additions import register as register
+    from normcircuit.inputs.custom_experiment import custom_experiment as custom_experiment
+    from normcircuit.jobs.calibrate import calibrate as calibrate
+    from normcircuit.jobs.compare import Bench as Bench, compare as compare
+    from normcircuit.jobs.export import export_nwb as export_nwb, to_neo as to_neo
+    from normcircuit.jobs.fit import compare_models as compare_models, fit as fit
+    from normcircuit.jobs.read import read as read
+    from normcircuit.jobs.run import run as run
+    from normcircuit.jobs.save import (
+        rebuild_report as rebuild_report,
+        save_fit as save_fit,
+        save_run as save_run,
+    )
+    from normcircuit.jobs.sweep.result import Sweep as Sweep
+    from normcircuit.jobs.sweep.sweep import sweep as sweep
+    from normcircuit.store.runs import load_run as load_run
 
 
 _HOMES = {
@@ -99,6 +66,8 @@ _HOMES = {
     "normcircuit.jobs.sweep.sweep": ["sweep"],
     "normcircuit.store.runs": ["load_run"],
 }
+__all__ = ["UsageError", "__version__", "extend", "models", "plot", "stats"]
+__all__ += [name for names in _HOMES.values() for name in names]
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ from circuit.drive import Attention, Drive, Stimulus
 from circuit.mechanisms.base import Mechanism
 from circuit.parameters import Parameter
 from circuit.wiring.parts import WITH_POOLS
-from experiments.core.result import Answer, Plot
+from experiments.core.result import Answer, plot
 from experiments.core.rig import Schedule
 from experiments.core.scorecard import Target
 from experiments.core.study import Study
@@ -20,11 +20,11 @@ __all__ = [
     "FileFormat",
     "Mechanism",
     "Parameter",
-    "Plot",
     "Schedule",
     "Session",
     "Stimulus",
     "Study",
     "Target",
     "Timeline",
+    "plot",
 ]

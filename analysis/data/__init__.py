@@ -5,7 +5,7 @@ presentation. Averaging those gives `ConditionMeans`, which the measures and the
 """
 
 from analysis.data.means import ConditionMeans
-from analysis.data.responses import Responses
+from analysis.data.responses import Responses, Window
 from analysis.data.session import Session
 
-__all__ = ["ConditionMeans", "Responses", "Session"]
+__all__ = ["ConditionMeans", "Responses", "Session", "Window"]

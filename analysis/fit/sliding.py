@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.data import Responses, Session
+from analysis.data import Responses, Session, Window
 from analysis.data.means import stack
 from analysis.data.pairs import SHAPE, as_grid, pair_means
-from analysis.data.responses import Window
 from analysis.fit.fitter import fit
 from analysis.fit.problem import RateModel
 from analysis.measures.modulation import modulations

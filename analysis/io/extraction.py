@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.data import Responses, Session
-from analysis.data.responses import LONGEST_RESPONSE, USABLE_UNTIL, Window, plausible, spans
+from analysis.data import Responses, Session, Window
+from analysis.data.responses import LONGEST_RESPONSE, USABLE_UNTIL, plausible, spans
 from analysis.data.table import Table
 from analysis.errors import DataError
 from analysis.io.filters import Filter, select

@@ -18,7 +18,7 @@ def measured_against_fitted(
     for ax, (name, (measured, predicted)) in zip(axes[0], panels.items(), strict=True):
         many = measured.ndim > fitted.ndim
         top = 1.05 * np.nanmax([measured, predicted]) or 1
-        ax.plot([0, top], [0, top], color="#999999", linewidth=0.8)
+        ax.plot([0, top], [0, top], **style.GUIDE)
         for attend, colour in enumerate(style.ATTENTION_COLOURS):
             x, y = (rate[..., attend, :, :][..., fitted[attend]] for rate in (predicted, measured))
             look = {"markersize": 2, "alpha": 0.4} if many else {"markersize": 5, "alpha": 0.8}

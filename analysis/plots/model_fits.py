@@ -117,7 +117,7 @@ def _scatter(ax: Axes, fit: Fit, units: np.ndarray, errors: bool) -> None:
             ax.vlines(x, y - sem, y + sem, color=colour, linewidth=0.7)
         size = 3.5 if len(x) < 300 else 1.5
         ax.plot(x, y, "o", color=colour, ms=size, mew=0, alpha=0.7, label=label)
-    ax.axline((0, 0), slope=1, color="#999999", linewidth=0.8, zorder=0)
+    ax.axline((0, 0), slope=1, zorder=0, **style.GUIDE)
 
 
 def _curves(ax: Axes, fit: Fit, unit: int, axis: str) -> None:

@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from analysis.data import Session
+from analysis.data import Session, Window
 from analysis.data.pairs import ATTEND
-from analysis.data.responses import Window
 from analysis.plots import style
 
 _PAIRS = (("preferred", "blank"), ("blank", "null"), ("preferred", "null"))

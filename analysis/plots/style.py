@@ -13,6 +13,8 @@ ATTENTION_LABELS = ("attend away", "attend location 1", "attend location 2")
 DATA = "#009E73"
 PUBLISHED = "#CC79A7"
 FAINT = "#E6E6E6"
+#: A line to read the data against, such as zero or equality.
+GUIDE: dict[str, Any] = {"color": "#999999", "linewidth": 0.8}
 RATE = "Rate (spikes/s)"
 TIME = "Time from stimulus onset (ms)"
 

@@ -22,7 +22,7 @@ def modulation_over_time(
     """A panel for each labelled column of the sliding table, with the published medians."""
     figure, axes = style.grid(1, len(labels), (10, 3.4), sharex=True)
     for ax, (column, label) in zip(axes[0], labels.items(), strict=True):
-        ax.axhline(0, color="#999999", linewidth=0.8)
+        ax.axhline(0, **style.GUIDE)
         _band(ax, sliding, column)
         start, stop, value = np.transpose(published[column])
         ax.hlines(value, 1000 * start, 1000 * stop, style.PUBLISHED, lw=3, label="monkeys' median")
@@ -45,7 +45,7 @@ def weight_over_time(sliding: SlidingFit) -> Figure:
     rate.set(ylabel=style.RATE, ylim=(0, None))
     style.title(rate, "Preferred at 1, null at 2:\nmeasured (lines) and fitted (circles)")
 
-    weight.axhline(1, color="#999999", linewidth=0.8)
+    weight.axhline(1, **style.GUIDE)
     _band(weight, sliding, "attended_weight")
     low, high = weight.get_ylim()
     weight.set(yscale="log", ylabel="Attended over unattended weight")

@@ -7,15 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.data import Responses, Session
-from analysis.data.pairs import (
-    ATTEND_1,
-    AWAY,
-    BLANK,
-    NULL,
-    PREFERRED,
-    as_grid,
-    pair_means,
-)
+from analysis.data.pairs import ATTEND_1, AWAY, BLANK, NULL, PREFERRED, as_grid, pair_means
 from analysis.measures.modulation import modulations, summation
 from analysis.stats.descriptive import Floats, ratio
 from circuit.model import Circuit

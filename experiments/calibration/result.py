@@ -17,6 +17,10 @@ from experiments.core.result import Answer, Panel, Reported, ReportTable
 
 #: The goals' measures on each fresh seed.
 Checks = Mapping[int, Mapping[str, float]]
+_CHECK = (
+    *("measure", "goal", "goal_low", "goal_high", "start", "tuned", "tuned_low", "tuned_high"),
+    *("role", "within", "seeds_within"),
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -58,29 +62,10 @@ class Calibration(Reported):
                 [found.get(goal.measure, np.nan) for found in checks.values()]
                 for checks in (self.before, self.after)
             )
-            mean, low, high = mean_interval(after)
-            rows.append(
-                {
-                    **{
-                        "measure": goal.measure,
-                        "goal": goal.value,
-                        "goal_low": goal.low,
-                        "goal_high": goal.high,
-                    },
-                    **{
-                        "start": mean_interval(before)[0],
-                        "tuned": mean,
-                        "tuned_low": low,
-                        "tuned_high": high,
-                    },
-                    **{
-                        "role": "calibrated",
-                        "within": goal.met(mean),
-                        "seeds_within": sum(map(goal.met, after)),
-                    },
-                }
-            )
-        return pd.DataFrame(rows)
+            aim, tuned = (goal.measure, goal.value, goal.low, goal.high), mean_interval(after)
+            verdict = ("calibrated", goal.met(tuned[0]), sum(map(goal.met, after)))
+            rows.append((*aim, mean_interval(before)[0], *tuned, *verdict))
+        return pd.DataFrame(rows, columns=_CHECK)
 
     @property
     def answer(self) -> Answer:
@@ -114,16 +99,12 @@ class Calibration(Reported):
         """The check, and the parameters that moved."""
         goals = [
             (
-                *(
-                    row["measure"],
-                    f"{row['goal']:.3g}",
-                    f"{row['goal_low']:.3g} to {row['goal_high']:.3g}",
-                ),
-                *(
-                    f"{row['start']:.3g}",
-                    f"{row['tuned']:.3g}",
-                    f"{row['tuned_low']:.3g} to {row['tuned_high']:.3g}",
-                ),
+                row["measure"],
+                f"{row['goal']:.3g}",
+                f"{row['goal_low']:.3g} to {row['goal_high']:.3g}",
+                f"{row['start']:.3g}",
+                f"{row['tuned']:.3g}",
+                f"{row['tuned_low']:.3g} to {row['tuned_high']:.3g}",
                 "yes" if row["within"] else "NO",
             )
             for row in self.check.to_dict("records")

@@ -4,13 +4,18 @@ from matplotlib.figure import Figure
 
 from analysis.data import Session
 from analysis.plots import rasters
-from experiments.core.result import Plot, Result
+from experiments.core.result import Result, plot
 
 RASTER_SECONDS = 6.0
 _MOST_POOLS = 3
 _MOST_ROWS = 150
 
 
+@plot(
+    "Six seconds of the session",
+    "A row for each cell. Stimuli are shaded, in the colour of the attention state.",
+    always=True,
+)
 def session_raster(result: Result, start: float | None = None) -> Figure:
     """Six seconds of the recorded cells; by default from just before the first usable stimulus."""
     session = result.session
@@ -31,12 +36,3 @@ def cell_groups(session: Session) -> dict[str, list[str]]:
         else:
             groups |= {f"{word} {k}": cells for k, cells in pools.items()}
     return groups
-
-
-RASTER = Plot(
-    "session_raster",
-    "Six seconds of the session",
-    "A row for each cell. Stimuli are shaded, in the colour of the attention state.",
-    session_raster,
-    always=True,
-)

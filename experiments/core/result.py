@@ -69,6 +69,11 @@ class Plot:
         return Panel(self.name, self.title, self.caption, self.draw(*arguments))
 
 
+def plot(title: str, caption: str, always: bool = False) -> Callable[[Callable[..., Figure]], Plot]:
+    """Make a `Plot` of the function below, and name it after that."""
+    return lambda draw: Plot(draw.__name__, title, caption, draw, always)
+
+
 @dataclass(frozen=True)
 class ReportTable:
     """One table of a report, with its cells as text."""

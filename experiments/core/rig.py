@@ -1,14 +1,16 @@
 """What an experiment records with: one wired circuit, and one clock."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from analysis.data import Session
-from circuit.drive import Drive
+from circuit.drive import Attention, Drive, Stimulus
 from circuit.engine.activity import Activity
+from circuit.layout import Layout
 from circuit.model import Circuit
 from circuit.simulation import Options, simulate
 from experiments.core.observer import Maker
@@ -20,6 +22,20 @@ class Schedule:
 
     presentations: pd.DataFrame
     drive: Drive
+
+    @classmethod
+    def of(
+        cls, table: pd.DataFrame, layout: Layout | int, stimuli: Iterable[Stimulus]
+    ) -> "Schedule":
+        """For the table of a `Timeline`. Any column ``attend`` says where each trial is cued."""
+        trials = table.drop_duplicates("trial")
+        attention = [
+            Attention(row["trial_start"], row["trial_end"], int(row["attend"]))
+            for row in trials.to_dict("records")
+            if row.get("attend", "away") != "away"
+        ]
+        duration, breaks = float(trials["trial_end"].max()), list(trials["trial_start"])
+        return cls(table, Drive(duration, layout, list(stimuli), attention, breaks))
 
 
 class Rig:

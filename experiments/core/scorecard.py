@@ -11,9 +11,6 @@ from numpy.typing import ArrayLike
 
 from analysis.stats.descriptive import mean_of_known, quartiles
 
-#: The basis of a range that this project chose, where the paper gives none.
-OURS = "plausible range"
-
 #: Measures by name. Each is a value for each unit, or one for the population.
 Values = Mapping[str, ArrayLike]
 Role = Literal["calibrated", "informed", "by_construction", "predicted"]
@@ -46,6 +43,19 @@ class Target:
     def __post_init__(self) -> None:
         if not isnan(self.published) and isnan(self.low) and isnan(self.high):
             raise ValueError(f"{self.measure} has a published value, so it needs a range")
+
+    @classmethod
+    def plausible(
+        cls,
+        measure: str,
+        label: str,
+        role: Role,
+        low: float = nan,
+        high: float = nan,
+        published: float = nan,
+    ) -> "Target":
+        """For a measure whose range is this project's, since the paper gives none."""
+        return cls(measure, label, published, low, high, role, "plausible range")
 
     @classmethod
     def about(

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.data import ConditionMeans, Responses, Session
+from analysis.data import ConditionMeans, Responses, Session, Window
 from analysis.data.designs import Design
-from analysis.data.responses import Window
 from analysis.errors import DataError
 from analysis.fit.fitter import fit
 from analysis.models.registry import MODELS
@@ -19,7 +18,7 @@ from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
 from experiments.core import states
 from experiments.core.observer import Observer
-from experiments.core.raster import RASTER
+from experiments.core.raster import session_raster
 from experiments.core.result import Answer, Panel, Plot, ReportTable, Result, usual_tables
 from experiments.core.rig import Rig
 from experiments.core.scorecard import Target, Values, misses, ranged, scorecard
@@ -137,7 +136,11 @@ class Study(ABC, Generic[R]):
 
     def own_panels(self, result: R) -> list[Panel]:
         """The report's figures but the observer's: by default, each plot that can be drawn."""
-        return [p.panel(result) for p in (RASTER, *self.plots) if p.always or result.state == "ok"]
+        return [
+            p.panel(result)
+            for p in (session_raster, *self.plots)
+            if p.always or result.state == "ok"
+        ]
 
     def analyse(self, session: Session) -> Result:
         """Every table of a session, with those of any observer."""
@@ -177,7 +180,7 @@ class Study(ABC, Generic[R]):
     @property
     def figures(self) -> dict[str, Plot]:
         """Every plot that can be asked for, by name."""
-        return {p.name: p for p in (RASTER, *self.plots, *self._observer_plots)}
+        return {p.name: p for p in (session_raster, *self.plots, *self._observer_plots)}
 
     def draw(self, result: Result, name: str, *options: object) -> Figure:
         """One of the `figures`."""

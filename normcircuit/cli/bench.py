@@ -9,18 +9,18 @@ from normcircuit.cli.common import (
     CircuitOption,
     ExperimentArgument,
     FirstSeedOption,
-    OutOption,
-    OverwriteOption,
+    Job,
     RepeatsOption,
     SeedsOption,
     SetOption,
-    WorkersOption,
+    long_job,
 )
 from normcircuit.errors import UsageError
 
 
+@long_job
 def calibrate(
-    out: OutOption,
+    job: Job,
     experiment: ExperimentArgument = "lee-maunsell-2010",
     circuit: CircuitOption = None,
     set_: SetOption = None,
@@ -46,8 +46,6 @@ def calibrate(
         float | None, typer.Option(help="The share by which values are first changed.")
     ] = None,
     seed: Annotated[int, typer.Option(help="Decides the whole search.")] = 1,
-    workers: WorkersOption = None,
-    overwrite: OverwriteOption = False,
 ) -> None:
     """Tune a circuit to published values or your own. The same command resumes it."""
     from normcircuit.cli import assignments, terminal
@@ -65,18 +63,17 @@ def calibrate(
         step=step,
         repeats=repeats,
         seed=seed,
-        workers=workers,
         task={**task, **elsewhere},
-        out=out,
-        overwrite=overwrite,
-        progress=True,
+        **job,
     )
-    print(terminal.findings(result.report_tables, result.answer))
-    print(f"\nCircuit: {out / 'circuit.toml'}\nReport: {out / 'report.html'}")
+    print(
+        terminal.findings(result.report_tables, result.answer, job["out"], Circuit="circuit.toml")
+    )
 
 
+@long_job
 def compare(
-    out: OutOption,
+    job: Job,
     circuits: Annotated[
         list[str] | None,
         typer.Argument(help="Presets or TOML files; by default one for each mechanism."),
@@ -88,8 +85,6 @@ def compare(
     repeats: Annotated[int, typer.Option(help="Presentations per condition.")] = 32,
     seeds: SeedsOption = 4,
     seed: FirstSeedOption = 1,
-    workers: WorkersOption = None,
-    overwrite: OverwriteOption = False,
 ) -> None:
     """Judge mechanisms alike: divisive or not, the 2010 scorecard, model recovery, lesions."""
     from normcircuit.cli import assignments, terminal
@@ -100,18 +95,15 @@ def compare(
         repeats=repeats,
         seeds=seeds,
         seed=seed,
-        workers=workers,
-        out=out,
-        overwrite=overwrite,
-        progress=True,
+        **job,
     )
-    print(terminal.findings(result.report_tables[:1], result.answer))
-    print(f"\nReport: {out / 'report.html'}")
+    print(terminal.findings(result.report_tables[:1], result.answer, job["out"]))
 
 
+@long_job
 def sweep(
+    job: Job,
     experiment: ExperimentArgument,
-    out: OutOption,
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -130,11 +122,9 @@ def sweep(
     measure: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="A row of the scorecard to draw.")
     ] = None,
-    workers: WorkersOption = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run the points on this Dask cluster.")
     ] = None,
-    overwrite: OverwriteOption = False,
 ) -> None:
     """Run an experiment over parameters and seeds. The same command resumes it."""
     from normcircuit.cli import assignments, terminal
@@ -153,11 +143,7 @@ def sweep(
         repeats=repeats,
         task=task,
         measures=measure or (),
-        workers=workers,
         scheduler=scheduler,
-        out=out,
-        overwrite=overwrite,
-        progress=True,
+        **job,
     )
-    print(terminal.findings(result.report_tables, result.answer))
-    print(f"\nTable: {out / 'sweep.csv'}\nReport: {out / 'report.html'}")
+    print(terminal.findings(result.report_tables, result.answer, job["out"], Table="sweep.csv"))

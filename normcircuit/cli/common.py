@@ -1,11 +1,13 @@
 """The options and the error handling that commands share."""
 
+import inspect
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import update_wrapper
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn, TypedDict
 
 import typer
 
@@ -32,6 +34,34 @@ RepeatsOption = Annotated[
 SeedsOption = Annotated[int, typer.Option(help="How many seeds each circuit is run on.")]
 FirstSeedOption = Annotated[int, typer.Option(help="The first of them.")]
 OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace a result in DIR.")]
+
+
+class Job(TypedDict):
+    """The arguments that every long job takes."""
+
+    out: Path
+    workers: int | None
+    overwrite: bool
+    progress: bool
+
+
+def long_job(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options of a `Job` to a command, which gets them as its first argument."""
+
+    def run(
+        *,
+        out: OutOption,
+        workers: WorkersOption = None,
+        overwrite: OverwriteOption = False,
+        **own: Any,
+    ) -> None:
+        command(Job(out=out, workers=workers, overwrite=overwrite, progress=True), **own)
+
+    *shared, _ = inspect.signature(run).parameters.values()
+    _, *own = inspect.signature(command).parameters.values()
+    update_wrapper(run, command, assigned=("__name__", "__doc__"))
+    run.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
+    return run
 
 
 @contextmanager

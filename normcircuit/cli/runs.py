@@ -9,12 +9,11 @@ import normcircuit as nc
 from normcircuit.cli.common import (
     CircuitOption,
     ExperimentArgument,
-    OutOption,
-    OverwriteOption,
+    Job,
     RepeatsOption,
     RunArgument,
     SetOption,
-    WorkersOption,
+    long_job,
 )
 from normcircuit.errors import UsageError
 
@@ -41,14 +40,14 @@ def parameters(
     print(chosen.to_toml().rstrip() if toml else terminal.parameters([chosen, task]))
 
 
+@long_job
 def run(
+    job: Job,
     experiment: ExperimentArgument,
-    out: OutOption,
     circuit: CircuitOption = None,
     set_: SetOption = None,
     seed: Annotated[int, typer.Option(help="Decides wiring, schedule and noise.")] = 1,
     repeats: RepeatsOption = None,
-    workers: WorkersOption = None,
     trace: Annotated[
         list[str] | None,
         typer.Option(
@@ -56,7 +55,6 @@ def run(
         ),
     ] = None,
     trace_seconds: Annotated[float, typer.Option(help="How long to trace, from the start.")] = 60,
-    overwrite: OverwriteOption = False,
 ) -> None:
     """Run an experiment, fit what emerges, and report. The same command resumes it."""
     from normcircuit.cli import assignments, terminal
@@ -64,8 +62,10 @@ def run(
     from normcircuit.store.folder import ResultFolder
 
     study, chosen, task = assignments.configure(experiment, circuit, assignments.split(set_))
-    request = Request.of(study, chosen, seed, repeats, workers, task, trace or (), trace_seconds)
-    done, page = request.run_into(ResultFolder(out, "run", overwrite))
+    request = Request(
+        study, chosen, seed, repeats, job["workers"], task, trace or (), trace_seconds
+    )
+    done, page = request.run_into(ResultFolder(job["out"], "run", job["overwrite"]))
     print(f"\n{terminal.summary(done)}\n\nReport: {page}")
 
 

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from analysis.fit.comparison import Comparison
 from analysis.models.registry import MODELS
@@ -15,6 +16,7 @@ from experiments.core.scorecard import ROLES
 from experiments.studies import STUDIES
 from normcircuit.inputs.models import FAMILIES
 from normcircuit.report import fit_summary, scorecard
+from normcircuit.report.page import PAGE
 
 _WIDTH, _NARROW = 100, 80
 _MOST_ROWS = 24
@@ -68,14 +70,17 @@ def comparison(result: Comparison) -> str:
     return f"{_columns(fit_summary.ranking_rows(result), right=range(2, 10))}\n\n{text}"
 
 
-def findings(tables: Sequence[ReportTable], answer: Answer) -> str:
-    """Tables, and then the answer."""
+def findings(tables: Sequence[ReportTable], answer: Answer, out: Path, **files: str) -> str:
+    """Tables, the answer, and where the named `files` and the report are."""
     blocks = [_columns([list(e.table.columns), *e.table.to_numpy().tolist()]) for e in tables]
     texts = [
         textwrap.fill(text, _WIDTH, break_on_hyphens=False)
         for text in (answer.headline, *answer.paragraphs)
     ]
-    return "\n\n".join([*blocks, *texts])
+    paths = "\n".join(
+        f"{label}: {out / name}" for label, name in (files | {"Report": PAGE}).items()
+    )
+    return "\n\n".join([*blocks, *texts, paths])
 
 
 def catalogue() -> str:

@@ -25,7 +25,7 @@ _KEYS = ("name", "schedule", "stimuli", "locations", "window", "circuit", "repea
 
 
 def custom_experiment(
-    schedule: pd.DataFrame | Sequence[Mapping[str, object]] | str | os.PathLike[str],
+    schedule: pd.DataFrame | Table | Sequence[Mapping[str, object]] | str | os.PathLike[str],
     *,
     name: str | None = None,
     locations: int = 2,
@@ -54,65 +54,9 @@ def custom_experiment(
         Rate models to fit, by name.
     """
     if isinstance(schedule, str | os.PathLike):
-        table = read_table(Path(schedule), {*COLUMNS, "orientation"}, [])
-        name = name or Path(schedule).stem
+        table, name = _read(Path(schedule)), name or Path(schedule).stem
     else:
-        table = _numbered(schedule, "the schedule")
-    return _define(table, name or "custom", locations, window, circuit, repeats, models)
-
-
-def from_file(path: Path) -> Study[Any]:
-    """A TOML file holds the options of `custom_experiment`; any other file is its table."""
-    if path.suffix.lower() != ".toml":
-        return custom_experiment(path)
-    try:
-        options = tomllib.loads(read_text(path))
-    except OSError as error:
-        raise UsageError(f"cannot read {path}: {error.strerror}") from None
-    except tomllib.TOMLDecodeError as error:
-        raise UsageError(f"{path} is not valid TOML: {error}") from None
-    for key in options.keys() - _KEYS:
-        raise UsageError(f"{path}: {unknown_name('key', key, _KEYS)}")
-    if ("schedule" in options) == ("stimuli" in options):
-        raise UsageError(f'{path} needs either schedule = "FILE.csv" or a list of stimuli')
-    if "schedule" in options:
-        table = read_table(path.parent / str(options["schedule"]), {*COLUMNS, "orientation"}, [])
-    else:
-        table = _numbered(options["stimuli"], f"{path}: stimuli")
-    defaults = {
-        "name": path.stem,
-        "locations": 2,
-        "window": None,
-        "circuit": "mt",
-        "repeats": 20,
-        "models": (),
-    }
-    return _define(table, *({**defaults, **options}[key] for key in defaults))
-
-
-def from_definition(stored: Mapping[str, Any]) -> Study[Any]:
-    """The experiment of a stored run."""
-    options = (
-        stored[key] for key in ("name", "locations", "window", "preset", "repeats", "models")
-    )
-    return _define(_numbered(stored["stimuli"], "the stored schedule"), *options)
-
-
-def _numbered(rows: Any, source: str) -> Table:
-    if not isinstance(rows, pd.DataFrame):
-        if not isinstance(rows, list | tuple) or not all(isinstance(row, Mapping) for row in rows):
-            raise UsageError(f"{source} must be a table, or a list with a table for each stimulus")
-        # A row may leave out what it does not change.
-        rows = pd.DataFrame(
-            [{"contrast": 1, **{column_name(k): v for k, v in row.items()}} for row in rows],
-            dtype=object,
-        )
-    return Table.of(rows.set_axis(range(1, len(rows) + 1)), source)
-
-
-def _define(
-    table: Table, name: object, locations: Any, window: Any, circuit: Any, repeats: Any, models: Any
-) -> Study[Any]:
+        table = schedule if isinstance(schedule, Table) else _numbered(schedule, "the schedule")
     stimuli = checked(table, whole_number("locations", locations, 1, MOST_LOCATIONS))
     if window is None:
         window = (_LATENCY, round(_LATENCY + (stimuli["offset"] - stimuli["onset"]).min(), 3))
@@ -132,7 +76,7 @@ def _define(
     names = [str(model) for model in (models if isinstance(models, list | tuple) else [models])]
     found = find_models(names) if names else []
     definition = Definition(
-        name=str(name),
+        name=str(name or "custom"),
         stimuli=[{str(k): v for k, v in row.items()} for row in stimuli.to_dict("records")],
         locations=int(locations),
         window=(float(window[0]), float(window[1])),
@@ -141,3 +85,47 @@ def _define(
         models=[model.name for model in found],
     )
     return CustomStudy(definition)
+
+
+def from_file(path: Path) -> Study[Any]:
+    """A TOML file holds the options of `custom_experiment`; any other file is its table."""
+    if path.suffix.lower() != ".toml":
+        return custom_experiment(path)
+    try:
+        options = tomllib.loads(read_text(path))
+    except OSError as error:
+        raise UsageError(f"cannot read {path}: {error.strerror}") from None
+    except tomllib.TOMLDecodeError as error:
+        raise UsageError(f"{path} is not valid TOML: {error}") from None
+    for key in options.keys() - _KEYS:
+        raise UsageError(f"{path}: {unknown_name('key', key, _KEYS)}")
+    if ("schedule" in options) == ("stimuli" in options):
+        raise UsageError(f'{path} needs either schedule = "FILE.csv" or a list of stimuli')
+    if "schedule" in options:
+        table = _read(path.parent / str(options.pop("schedule")))
+    else:
+        table = _numbered(options.pop("stimuli"), f"{path}: stimuli")
+    return custom_experiment(table, **{"name": path.stem, **options})
+
+
+def from_definition(stored: Mapping[str, Any]) -> Study[Any]:
+    """The experiment of a stored run."""
+    options = {key: stored[key] for key in ("name", "locations", "window", "repeats", "models")}
+    table = _numbered(stored["stimuli"], "the stored schedule")
+    return custom_experiment(table, circuit=stored["preset"], **options)
+
+
+def _read(path: Path) -> Table:
+    return read_table(path, {*COLUMNS, "orientation"}, [])
+
+
+def _numbered(rows: Any, source: str) -> Table:
+    if not isinstance(rows, pd.DataFrame):
+        if not isinstance(rows, list | tuple) or not all(isinstance(row, Mapping) for row in rows):
+            raise UsageError(f"{source} must be a table, or a list with a table for each stimulus")
+        # A row may leave out what it does not change.
+        rows = pd.DataFrame(
+            [{"contrast": 1, **{column_name(k): v for k, v in row.items()}} for row in rows],
+            dtype=object,
+        )
+    return Table.of(rows.set_axis(range(1, len(rows) + 1)), source)

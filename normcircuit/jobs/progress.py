@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
-from rich.progress import Progress as Bars
-from rich.progress import TaskID
+from rich.progress import Progress as Bars, TaskID
 
 from circuit.simulation import Progress, no_progress
 

@@ -3,18 +3,14 @@
 import math
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from circuit.engine.block_store import BlockStore
-from circuit.model import Circuit
-from circuit.parameters import Settings
 from circuit.simulation import Options
 from experiments.core.observer import Maker
 from experiments.core.rig import Rig
 from experiments.core.run import Run
-from experiments.core.study import Study
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs.arguments import (
     CircuitSource,
@@ -29,20 +25,11 @@ from normcircuit.jobs.save import write_run
 from normcircuit.store.folder import ResultFolder, library_versions
 
 
-@dataclass(frozen=True)
 class Request:
     """The checked arguments of `run`."""
 
-    study: Study[Any]
-    circuit: Circuit
-    task: Settings
-    seed: int
-    repeats: int
-    options: Options
-
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         experiment: ExperimentSource,
         source: CircuitSource,
         seed: int,
@@ -51,23 +38,15 @@ class Request:
         task: Mapping[str, object] | None,
         trace: Sequence[str],
         trace_seconds: float,
-    ) -> "Request":
-        study = find_experiment(experiment)
-        circuit = find_circuit(source, study)
+    ) -> None:
+        self.study = study = find_experiment(experiment)
+        self.circuit = find_circuit(source, study)
         if not (isinstance(trace_seconds, int | float) and 0.001 <= trace_seconds < math.inf):
             raise UsageError(f"the seconds to trace must be at least 0.001; got {trace_seconds!r}")
-        return cls(
-            study,
-            circuit,
-            study.task(task or {}),
-            whole_number("seed", seed, 0, 2**63 - 1),
-            repeat_count(study, circuit, repeats),
-            Options(
-                worker_count(workers),
-                [trace] if isinstance(trace, str) else list(trace),
-                trace_seconds,
-            ),
-        )
+        self.task, self.seed = study.task(task or {}), whole_number("seed", seed, 0, 2**63 - 1)
+        self.repeats = repeat_count(study, self.circuit, repeats)
+        cells = [trace] if isinstance(trace, str) else list(trace)
+        self.options = Options(worker_count(workers), cells, trace_seconds)
 
     def run(
         self, progress: bool, readout: Maker | None = None, store: BlockStore | None = None
@@ -144,7 +123,7 @@ def run(
     progress
         Whether to show a progress bar on standard error.
     """
-    request = Request.of(experiment, circuit, seed, repeats, workers, task, trace, trace_seconds)
+    request = Request(experiment, circuit, seed, repeats, workers, task, trace, trace_seconds)
     if readout is not None and not callable(readout):
         raise UsageError(
             "readout must make a classifier: give its class, or lambda: Classifier(...)"

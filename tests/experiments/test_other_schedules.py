@@ -2,13 +2,11 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from experiments.studies import STUDIES
 from experiments.studies.ghose_maunsell_2008 import schedule as ghose
 from experiments.studies.hara_2014 import schedule as hara
-from experiments.studies.lee_maunsell_2009 import schedule as lee
 from experiments.studies.sanayei_2015 import schedule as sanayei
 
 few = settings(max_examples=8)
@@ -22,7 +20,9 @@ def usable(schedule):
 @few
 @repeats_and_seeds
 def test_2009_has_both_parts_at_eight_contrasts(repeats, seed):
-    table = usable(lee.schedule(STUDIES["lee-maunsell-2009"].task({}), repeats, seed))
+    table = usable(
+        STUDIES["lee-maunsell-2009"].schedule(STUDIES["lee-maunsell-2009"].task({}), repeats, seed)
+    )
     assert list(table.groupby(["attend", "contrast1", "contrast2"]).size()) == [repeats] * 33
     attention, interaction = (table[table["part"] == part] for part in ("attention", "interaction"))
     assert set(attention["attend"]) == {"1", "2"}
@@ -34,7 +34,11 @@ def test_2009_has_both_parts_at_eight_contrasts(repeats, seed):
 
 
 def test_2009_has_its_own_blanks_and_no_far_gabor_in_the_attention_part():
-    table = lee.schedule(STUDIES["lee-maunsell-2009"].task({}), 100, 1).presentations
+    table = (
+        STUDIES["lee-maunsell-2009"]
+        .schedule(STUDIES["lee-maunsell-2009"].task({}), 100, 1)
+        .presentations
+    )
     blanks = (table["onset"] - table.groupby("trial")["offset"].shift()).round(3)
     assert (blanks.min(), blanks.max()) == (0.141, 0.294)
     inside = table[table["attend"] != "away"]

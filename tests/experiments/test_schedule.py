@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from circuit.errors import CircuitError
 from experiments.studies import STUDIES
-from experiments.studies.lee_maunsell_2010.schedule import schedule
 
-task = STUDIES["lee-maunsell-2010"].task
+STUDY = STUDIES["lee-maunsell-2010"]
+task, schedule = STUDY.task, STUDY.schedule
 
 SHOWN = {"1": "stim1", "2": "stim2", "away": "stim_away"}
 

@@ -3,12 +3,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from analysis.data import ConditionMeans
-from experiments.core.scorecard import ROLES, Target, any_within, scorecard
-from experiments.core.scorecard import headline as sum_up
+from experiments.core.scorecard import ROLES, Target, any_within, headline as sum_up, scorecard
 from experiments.studies import STUDIES
 from experiments.studies.sanayei_2015 import published as v1
 from experiments.studies.sanayei_2015.tuning import ANGLES, Tuning

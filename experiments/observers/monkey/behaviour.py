@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from analysis.data import Session
 from analysis.stats.descriptive import Floats, ratio
 from analysis.stats.signal_detection import Psychometric, d_prime, fit_psychometric, roc_area
-from experiments.core.scorecard import OURS, Target
+from experiments.core.scorecard import Target
 from experiments.observers.monkey.evidence import ANSWERS, milliseconds, peaks
 from experiments.tasks.speed_change.conditions import IN_FIELD, could_change
 
@@ -32,12 +32,8 @@ TARGETS = (
         "calibrated",
         "monkeys' range",
     ),
-    Target(
-        "error_rate",
-        "Trials ended by a false alarm or a distractor",
-        high=0.25,
-        role="calibrated",
-        basis=OURS,
+    Target.plausible(
+        "error_rate", "Trials ended by a false alarm or a distractor", "calibrated", high=0.25
     ),
     Target("threshold", "Change in speed that is detected half the time"),
     Target("d_prime", "d' of the usual change"),

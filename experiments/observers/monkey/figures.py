@@ -9,7 +9,7 @@ from scipy.stats import binomtest
 
 from analysis.errors import DataError
 from analysis.plots import rasters, style
-from experiments.core.result import Plot
+from experiments.core.result import plot
 from experiments.observers.monkey.behaviour import MonkeyBehaviour
 from experiments.tasks.speed_change.conditions import IN_FIELD
 
@@ -22,6 +22,12 @@ _KINDS = {
 _CHANGE = "Rise in speed (%)"
 
 
+@plot(
+    "One trial of the virtual monkey",
+    "A star marks a change of speed. The read-out sums the recent spikes of the excitatory "
+    "units with weights learnt in practice; those of the cued field are drawn, in order of "
+    "preferred direction. The trial is the first of its kind, not a chosen one.",
+)
 def trial(behaviour: MonkeyBehaviour, number: int | None = None) -> Figure:
     """One trial in time; by default the first hit in the field that passed over a distractor."""
     trials, session = behaviour.trials.set_index("trial"), behaviour.session
@@ -85,6 +91,11 @@ def _band(band: Any, most: float) -> str:
     return f"Neighbours,\n{speed}"
 
 
+@plot(
+    "The psychometric curve",
+    "Bars are 95% intervals. The d' of the evidence needs no criterion; that of the answers "
+    "cannot pass what the number of trials allows.",
+)
 def psychometric(behaviour: MonkeyBehaviour) -> Figure:
     """Hits, d' and answers to distractors, against the size of the change."""
     figure, axes = style.grid(1, 3, (10, 3.7), sharex=True)
@@ -101,7 +112,7 @@ def psychometric(behaviour: MonkeyBehaviour) -> Figure:
     style.title(hits, f"Threshold: {curve.threshold:.0%}" if curve else "No curve can be fitted")
     hits.set_ylabel("Hits over hits and misses")
 
-    sensitivity.axhline(0, color="#999999", linewidth=0.8)
+    sensitivity.axhline(0, **style.GUIDE)
     sensitivity.plot(x, table["d_prime"], "o-", color=style.DATA, label="from the evidence")
     sensitivity.plot(
         x, table["d_prime_of_answers"], "s--", color="#666666", ms=4, label="from the answers"
@@ -129,6 +140,11 @@ def _rates(ax: Axes, x: np.ndarray, answered: np.ndarray, shown: np.ndarray, kin
     ax.set(xlabel=_CHANGE, ylim=(-0.03, 1.03))
 
 
+@plot(
+    "Evidence, reaction times and detect probability",
+    "Left: the usual change. Right: how well each unit's response to a target foretells a hit, "
+    "where 0.5 is not at all. The read-out's weights were learnt, so this is a prediction.",
+)
 def decisions(behaviour: MonkeyBehaviour) -> Figure:
     """The evidence for each kind of presentation, reaction times, and detect probability."""
     figure, axes = style.grid(1, 3, (10, 3.9))
@@ -164,34 +180,11 @@ def decisions(behaviour: MonkeyBehaviour) -> Figure:
         detect.plot([k - 0.35, k + 0.35], [values.median()] * 2, color="black")
     bands = np.unique(units["speed_band"])
     detect.set_xticks(range(len(bands)), [_band(band, bands.max()) for band in bands])
-    detect.axhline(0.5, color="#999999", linewidth=0.8)
+    detect.axhline(0.5, **style.GUIDE)
     detect.set_ylabel("Detect probability")
     if units.empty:
         detect.text(0.5, 0.6, "Too few hits or misses", ha="center", transform=detect.transAxes)
     return figure
 
 
-PLOTS = (
-    Plot(
-        "trial",
-        "One trial of the virtual monkey",
-        "A star marks a change of speed. The read-out sums the recent spikes of the excitatory "
-        "units with weights learnt in practice; those of the cued field are drawn, in order of "
-        "preferred direction. The trial is the first of its kind, not a chosen one.",
-        trial,
-    ),
-    Plot(
-        "psychometric",
-        "The psychometric curve",
-        "Bars are 95% intervals. The d' of the evidence needs no criterion; that of the answers "
-        "cannot pass what the number of trials allows.",
-        psychometric,
-    ),
-    Plot(
-        "decisions",
-        "Evidence, reaction times and detect probability",
-        "Left: the usual change. Right: how well each unit's response to a target foretells a hit, "
-        "where 0.5 is not at all. The read-out's weights were learnt, so this is a prediction.",
-        decisions,
-    ),
-)
+PLOTS = (trial, psychometric, decisions)

@@ -33,7 +33,7 @@ def play(
     timeline: Timeline,
     task: Settings,
     repeats: int,
-    finish: Callable[[np.random.Generator], None] | None = None,
+    finish: Callable[[np.random.Generator], None],
 ) -> Session:
     """`finish` adds to the timeline any last trials, in which the monkey only fixates."""
     rng = stream(rig.seed, "schedule")
@@ -70,10 +70,10 @@ def play(
             f"the monkey answered so early that {missing} presentations are lacking", stacklevel=2
         )
     assert monkey
-    if finish:
-        finish(rng)
-        shown.append(timeline.table())
-        rig.show(to_drive(shown[-1], rig.period, far=True), "Mapping")
+    finish(rng)
+    if len(last := timeline.table()):
+        shown.append(last)
+        rig.show(to_drive(last, rig.period, far=True), "Mapping")
     presentations = pd.concat(shown, ignore_index=True)
     presentations["presentation"] = presentations.index + 1
     return rig.session(

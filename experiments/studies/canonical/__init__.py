@@ -1,16 +1,15 @@
 """The textbook signs of normalization (Carandini & Heeger 2012), tested on any circuit."""
 
-from analysis.data import ConditionMeans, Responses, Session
-from analysis.data.responses import Window
+from analysis.data import ConditionMeans, Responses as Responses, Session, Window as Window
 from circuit.layout import Layout
 from circuit.parameters import Settings
-from experiments.core.result import Answer, ReportTable
-from experiments.core.rig import Rig
+from experiments.core.result import Answer as Answer, ReportTable as ReportTable
+from experiments.core.rig import Rig as Rig
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
-from experiments.studies.canonical import figures, published, report, results, schedule
-from experiments.studies.canonical.conditions import FLASHES
-from experiments.studies.canonical.results import SignsResult
+from . import figures, published, report, results, schedule
+from .conditions import FLASHES
+from .results import SignsResult
 
 
 class Canonical(Study[SignsResult]):
@@ -34,26 +33,15 @@ class Canonical(Study[SignsResult]):
         *("fano_driven", "isi_cv_driven", "correlation_driven", "correlation_change"),
     )
 
+    record = staticmethod(schedule.record)
+    responses = staticmethod(results.responses)
+    means = staticmethod(results.means)
+    score = staticmethod(results.score)
+    conclude = staticmethod(report.conclude)
+    tabulate = staticmethod(report.tabulate)
+
     def layout_of(self, task: Settings) -> Layout:
         return schedule.layout(task.count("task.locations"))
 
-    def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
-        return schedule.record(rig, task, repeats)
-
-    def responses(self, session: Session, window: Window) -> Responses:
-        return results.responses(session, window)
-
-    def means(self, session: Session) -> ConditionMeans:
-        return results.flash_means(session)
-
     def values(self, session: Session, means: ConditionMeans) -> Values:
         return results.Battery.of(session).measures()
-
-    def score(self, session: Session, means: ConditionMeans) -> SignsResult:
-        return results.analyse(session)
-
-    def conclude(self, result: SignsResult) -> Answer:
-        return report.answer(result)
-
-    def tabulate(self, result: SignsResult) -> list[ReportTable]:
-        return report.tables(result)

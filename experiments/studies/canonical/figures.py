@@ -8,24 +8,21 @@ from matplotlib.figure import Figure
 
 from analysis.plots import style
 from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio
-from experiments.core.result import Plot
-from experiments.studies.canonical import published
-from experiments.studies.canonical.conditions import (
-    CONTRASTS,
-    STATES,
-    STRONG,
-    TUNING_CONTRASTS,
-    TUNING_STEPS,
-    WEAK,
-    Flash,
-)
-from experiments.studies.canonical.results import SignsResult
-from experiments.studies.canonical.samples import PSTH_SPAN
+from experiments.core.result import plot
+from . import published
+from .conditions import CONTRASTS, STATES, STRONG, TUNING_CONTRASTS, TUNING_STEPS, WEAK, Flash
+from .results import SignsResult
+from .samples import PSTH_SPAN
 
 _GREY = "#777777"
 _SIZE = (10, 3.6)
 
 
+@plot(
+    "Contrast saturation",
+    "The dashed line is what a unit would give if it only followed its afferents. This sign "
+    "needs no inhibition: excitation saturates as the voltage nears its reversal potential.",
+)
 def saturation(result: SignsResult) -> Figure:
     """The mean unit's contrast response, against contrast and against its afferents' response."""
     battery = result.battery
@@ -43,6 +40,10 @@ def saturation(result: SignsResult) -> Figure:
     return figure
 
 
+@plot(
+    "Suppression within a location and by the surround",
+    "A point for each unit. Below the dashed line, the second stimulus suppresses it.",
+)
 def suppression(result: SignsResult) -> Figure:
     """Each unit's rate with a second stimulus against its rate without."""
     masks = {
@@ -60,6 +61,11 @@ def suppression(result: SignsResult) -> Figure:
     return figure
 
 
+@plot(
+    "From averaging to winner-take-all",
+    "A point for each unit, and a bar at the median; points beyond the axis are not drawn. "
+    "Normalization averages two equal stimuli, but lets a strong one silence a weak one.",
+)
 def summation(result: SignsResult) -> Figure:
     """The weights of two superimposed stimuli, at equal and at unequal contrasts."""
     weights = result.battery.weights()
@@ -80,6 +86,11 @@ def summation(result: SignsResult) -> Figure:
     return figure
 
 
+@plot(
+    "Tuning width and contrast",
+    "The mean over units. If the width does not depend on contrast, the scaled curves "
+    "coincide. With task.tuning=0 there are none.",
+)
 def tuning(result: SignsResult) -> Figure:
     """Tuning curves at two contrasts, turned so that every unit prefers 0."""
     battery, middle = result.battery, TUNING_STEPS // 2
@@ -101,6 +112,11 @@ def tuning(result: SignsResult) -> Figure:
     return figure
 
 
+@plot(
+    "The onset transient",
+    "The mean over units, smoothed with a Gaussian of SD 8 ms. The sustained rate is that of "
+    "the shaded time.",
+)
 def transient(result: SignsResult) -> Figure:
     """The mean PSTH at the start of a long, preferred stimulus."""
     figure, axes = style.grid(1, 1, _SIZE)
@@ -111,6 +127,10 @@ def transient(result: SignsResult) -> Figure:
     return figure
 
 
+@plot(
+    "Variability",
+    "A point for each unit, and a bar at the median. The shaded range counts as cortical.",
+)
 def variability(result: SignsResult) -> Figure:
     """Three measures of variability, in three states."""
     figure, axes = style.grid(1, 3, _SIZE)
@@ -137,45 +157,4 @@ def _strips(ax: Axes, groups: Mapping[str, Floats]) -> None:
     ax.set_xlim(-0.5, len(groups) - 0.5)
 
 
-PLOTS = (
-    Plot(
-        "saturation",
-        "Contrast saturation",
-        "The dashed line is what a unit would give if it only followed its afferents. This sign "
-        "needs no inhibition: excitation saturates as the voltage nears its reversal potential.",
-        saturation,
-    ),
-    Plot(
-        "suppression",
-        "Suppression within a location and by the surround",
-        "A point for each unit. Below the dashed line, the second stimulus suppresses it.",
-        suppression,
-    ),
-    Plot(
-        "summation",
-        "From averaging to winner-take-all",
-        "A point for each unit, and a bar at the median; points beyond the axis are not drawn. "
-        "Normalization averages two equal stimuli, but lets a strong one silence a weak one.",
-        summation,
-    ),
-    Plot(
-        "tuning",
-        "Tuning width and contrast",
-        "The mean over units. If the width does not depend on contrast, the scaled curves "
-        "coincide. With task.tuning=0 there are none.",
-        tuning,
-    ),
-    Plot(
-        "transient",
-        "The onset transient",
-        "The mean over units, smoothed with a Gaussian of SD 8 ms. The sustained rate is that of "
-        "the shaded time.",
-        transient,
-    ),
-    Plot(
-        "variability",
-        "Variability",
-        "A point for each unit, and a bar at the median. The shaded range counts as cortical.",
-        variability,
-    ),
-)
+PLOTS = (saturation, suppression, summation, tuning, transient, variability)

@@ -3,10 +3,8 @@
 Carandini & Heeger (2012) describe the signs without numbers, so the ranges are this project's.
 """
 
-from math import nan
-
-from experiments.core.scorecard import OURS, Role, Target
-from experiments.studies.canonical.conditions import STATES
+from experiments.core.scorecard import Role, Target
+from .conditions import STATES
 
 #: Seconds after onset: a flash's response, and the steady part of a long presentation.
 WINDOW, STEADY = (0.05, 0.25), (0.25, 1.25)
@@ -19,40 +17,47 @@ RESAMPLES = 400
 STATE_LABELS = {"rest": "at rest", "driven": "driven", "attended": "attended"}
 
 
-def _row(measure: str, label: str, role: Role, low: float = nan, high: float = nan) -> Target:
-    return Target(measure, label, nan, low, high, role, OURS)
-
-
 def _states(
     name: str, label: str, low: float, high: float, role: Role, driven: Role
 ) -> list[Target]:
     roles = dict.fromkeys(STATES, role) | {"driven": driven}
-    return [_row(f"{name}_{s}", f"{label}, {STATE_LABELS[s]}", roles[s], low, high) for s in STATES]
+    return [
+        Target.plausible(f"{name}_{s}", f"{label}, {STATE_LABELS[s]}", roles[s], low, high)
+        for s in STATES
+    ]
 
 
 #: A sign is present if all of its rows are.
 SIGNS = {
     "contrast saturation": [
-        _row("saturation_index", "Saturation beyond the afferents'", "informed", low=0.1)
+        Target.plausible(
+            "saturation_index", "Saturation beyond the afferents'", "informed", low=0.1
+        )
     ],
     "suppression within a location": [
-        _row("within_location", "Preferred + null over preferred, 50%", "calibrated", high=0.9),
-        _row(
+        Target.plausible(
+            "within_location", "Preferred + null over preferred, 50%", "calibrated", high=0.9
+        ),
+        Target.plausible(
             "within_location_full", "Preferred + null over preferred, 100%", "calibrated", high=0.9
         ),
     ],
     "surround suppression": [
-        _row("surround_ratio", "With a surround over without", "informed", high=0.9)
+        Target.plausible("surround_ratio", "With a surround over without", "informed", high=0.9)
     ],
     "averaging that turns to winner-take-all": [
-        _row("equal_weight", "Weight of each of two equal stimuli", "informed", 0.35, 0.75),
-        _row("winner_lead", "Strong less weak stimulus's weight", "informed", low=0.2),
+        Target.plausible(
+            "equal_weight", "Weight of each of two equal stimuli", "informed", 0.35, 0.75
+        ),
+        Target.plausible("winner_lead", "Strong less weak stimulus's weight", "informed", low=0.2),
     ],
     "contrast-invariant tuning": [
-        _row("width_ratio", "Tuning width, 100% over 25% contrast", "informed", 0.85, 1.15)
+        Target.plausible(
+            "width_ratio", "Tuning width, 100% over 25% contrast", "informed", 0.85, 1.15
+        )
     ],
     "an onset transient": [
-        _row("onset_transient", "Peak over sustained rate", "calibrated", low=1.5)
+        Target.plausible("onset_transient", "Peak over sustained rate", "calibrated", low=1.5)
     ],
     "Poisson-like counts": _states("fano", "Fano factor", 0.8, 1.5, "informed", "calibrated"),
     "irregular intervals": _states("isi_cv", "CV of intervals", 0.5, 1.5, "predicted", "predicted"),
@@ -60,7 +65,9 @@ SIGNS = {
         "correlation", "Noise correlation", 0.05, 0.28, "informed", "calibrated"
     ),
     "less correlation with attention": [
-        _row("correlation_change", "Attention's change of correlation (%)", "informed", high=-10)
+        Target.plausible(
+            "correlation_change", "Attention's change of correlation (%)", "informed", high=-10
+        )
     ],
 }
 TARGETS = tuple(target for rows in SIGNS.values() for target in rows)

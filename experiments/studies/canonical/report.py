@@ -6,11 +6,11 @@ import pandas as pd
 
 from experiments.core.result import Answer, ReportTable
 from experiments.core.scorecard import any_within, headline, misses
-from experiments.studies.canonical import published
-from experiments.studies.canonical.results import VERDICTS, SignsResult
+from . import published
+from .results import VERDICTS, SignsResult
 
 
-def answer(result: SignsResult) -> Answer:
+def conclude(result: SignsResult) -> Answer:
     """The headline and the evidence for it."""
     card, signs, table = result.card, result.signs, result.tables["signs"].set_index("measure")
     present = sum(verdict == "present" for verdict in signs.values())
@@ -41,7 +41,7 @@ def answer(result: SignsResult) -> Answer:
     return Answer(summary, [" ".join(lists), correlation, *misses(card)], lead=1)
 
 
-def tables(result: SignsResult) -> list[ReportTable]:
+def tabulate(result: SignsResult) -> list[ReportTable]:
     """Each sign's effect sizes, intervals and verdicts."""
     labels = result.card["label"]
     rows = [

@@ -7,17 +7,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from analysis.data import ConditionMeans, Responses, Session, designs
-from analysis.data.responses import Window
+from analysis.data import ConditionMeans, Responses, Session, Window, designs
 from analysis.fit.fitter import fit
 from analysis.measures import signatures, variability
 from analysis.models.registry import MODELS
-from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio, variance_of_known
+from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio
 from experiments.core.result import Result, usual_tables
 from experiments.core.scorecard import Target
-from experiments.studies.canonical import published, samples
-from experiments.studies.canonical.conditions import CONTRASTS, FLASHES, STATES, STRONG, WEAK, Flash
-from experiments.studies.canonical.samples import Samples
+from . import published, samples
+from .conditions import CONTRASTS, FLASHES, STATES, STRONG, WEAK, Flash
+from .samples import Samples
 
 MODEL = "ni-ray-maunsell"
 
@@ -155,32 +154,30 @@ def verdict(target: Target, value: float, low: float, high: float) -> str:
     return "present" if target.within(low) and target.within(high) else "unclear"
 
 
-def responses(session: Session, window: Window) -> Responses:
-    """Each unit's flashes at its own angle, without the one that has a surround."""
-    shown = session.usable.query("part == 'flash' and surround_contrast == 0")
+def responses(session: Session, window: Window, surround: bool = False) -> Responses:
+    """Each unit's flashes at its own angle; by default without the one that has a `surround`."""
+    shown = session.usable[session.usable["part"] == "flash"]
+    shown = shown[surround | (shown["surround_contrast"] == 0)]
     shown = shown.rename(columns={"preferred_contrast": "contrast1", "null_contrast": "contrast2"})
     shown = shown.assign(stim1="preferred", stim2="null")
     groups = samples.angles(session) or {np.nan: session.units}
-    parts = [
-        Responses.of(session, window, shown[shown["angle"] == angle], units)
-        for angle, units in groups.items()
-    ]
-    return Responses.join(parts)
+    return Responses.join(
+        [
+            Responses.of(session, window, shown[shown["angle"] == k], own)
+            for k, own in groups.items()
+        ]
+    )
 
 
-def flash_means(session: Session) -> ConditionMeans:
+def means(session: Session) -> ConditionMeans:
     """Each unit's mean for each flash. It has no condition if the session is not whole."""
-    conditions = pd.DataFrame(FLASHES)
     if not samples.is_whole(session):
-        return ConditionMeans(conditions[:0], *np.empty((3, 0, 0)))
-    rates = [samples.flash_rates(session, *group) for group in samples.angles(session).items()]
-    repeats = np.concatenate([np.full(r.shape[:2], float(r.shape[2])) for r in rates])
-    variance = np.concatenate([variance_of_known(r, lost=1) for r in rates])
-    mean = np.concatenate([r.mean(axis=-1) for r in rates])
-    return ConditionMeans(conditions, mean, np.sqrt(variance / repeats), repeats)
+        return ConditionMeans(pd.DataFrame(), *np.empty((3, 0, 0)))
+    flashes = responses(session, published.WINDOW, surround=True)
+    return flashes.means(["contrast1", "contrast2", "surround_contrast"])
 
 
-def analyse(session: Session) -> SignsResult:
+def score(session: Session, means: ConditionMeans) -> SignsResult:
     """Measure every excitatory unit; none is dropped. The fit is for reference, and not scored."""
     battery, flashes = Battery.of(session), responses(session, published.WINDOW)
     values = battery.measures()

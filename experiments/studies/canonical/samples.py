@@ -10,14 +10,8 @@ from numpy.typing import NDArray
 from analysis.data import Session
 from analysis.measures.psth import psth
 from analysis.stats.descriptive import Floats, nearest_angle
-from experiments.studies.canonical import published
-from experiments.studies.canonical.conditions import (
-    FLASHES,
-    STATES,
-    TUNING_CONTRASTS,
-    TUNING_STEPS,
-    Flash,
-)
+from . import published
+from .conditions import FLASHES, STATES, TUNING_CONTRASTS, TUNING_STEPS, Flash
 
 PSTH_SPAN = (-0.05, 0.6)
 _CONTRASTS = [f"{name}_contrast" for name in Flash._fields]
@@ -69,14 +63,6 @@ def is_whole(session: Session) -> bool:
     return all(kinds.get(angle) == len(FLASHES) + len(STATES) for angle in angles(session))
 
 
-def flash_rates(session: Session, angle: float, units: Sequence[str]) -> Floats:
-    """The units' rates at one angle, by unit, `FLASHES` and repeat."""
-    usable = session.usable
-    shown = usable[(usable["part"] == "flash") & (usable["angle"] == angle)].groupby(_CONTRASTS)
-    onsets = _onsets([shown.get_group(tuple(flash)) for flash in FLASHES])
-    return _rates(session, units, onsets)
-
-
 def collect(session: Session) -> tuple[Floats, list[Samples]]:
     """The times of the PSTH, and the samples of each group of units."""
     usable = session.usable
@@ -87,6 +73,7 @@ def collect(session: Session) -> tuple[Floats, list[Samples]]:
     found = []
     for angle, units in angles(session).items():
         own = usable[usable["angle"] == angle]
+        flashes = own[own["part"] == "flash"].groupby(_CONTRASTS)
         held = own[own["part"] == "steady"].groupby(["preferred_contrast", "attend"])
         steady = _onsets([held.get_group(state) for state in STATES.values()])
         starts = np.arange(*published.STEADY, published.BIN)
@@ -98,7 +85,7 @@ def collect(session: Session) -> tuple[Floats, list[Samples]]:
         found.append(
             Samples(
                 units,
-                flash_rates(session, angle, units),
+                _rates(session, units, _onsets([flashes.get_group(tuple(f)) for f in FLASHES])),
                 _rates(session, units, around.reshape(*curves, around.shape[-1])),
                 np.rint(bins * published.BIN),
                 np.array([_interval_sums(session, unit, steady) for unit in units]),

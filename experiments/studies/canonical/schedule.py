@@ -8,19 +8,13 @@ import pandas as pd
 
 from analysis.data import Session
 from circuit.cells.afferents import contrast_response
-from circuit.drive import Attention, Drive, Stimulus
+from circuit.drive import Stimulus
 from circuit.layout import Layout, Place
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
 from experiments.core.rig import Rig, Schedule
-from experiments.studies.canonical.conditions import (
-    FLASHES,
-    STATES,
-    TUNING_CONTRASTS,
-    TUNING_STEPS,
-    Flash,
-)
 from experiments.tasks import timeline
+from .conditions import FLASHES, STATES, TUNING_CONTRASTS, TUNING_STEPS, Flash
 
 COLUMNS = (
     *(*timeline.FIRST, "part", "attend", "angle", "preferred_contrast", "null_contrast"),
@@ -72,14 +66,8 @@ def record(rig: Rig, task: Settings, repeats: int) -> Session:
             "afferent_drive": round(float(drive), 6),
         }
         trials.add(onset + length + _AFTER, [(onset, onset + length, columns)])
-    table = trials.table()
-    attention = [
-        Attention(row["trial_start"], row["trial_end"], 1)
-        for row in table[table["attend"] == "1"].to_dict("records")
-    ]
-    places = layout(task.count("task.locations"))
-    stimuli, breaks = list(_stimuli(table, surround=len(places))), list(table["trial_start"])
-    return rig.record(Schedule(table, Drive(trials.now / 1000, places, stimuli, attention, breaks)))
+    table, places = trials.table(), layout(task.count("task.locations"))
+    return rig.record(Schedule.of(table, places, _stimuli(table, surround=len(places))))
 
 
 def _stimuli(table: pd.DataFrame, surround: int) -> Iterator[Stimulus]:

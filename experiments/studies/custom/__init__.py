@@ -18,8 +18,8 @@ from experiments.core.result import Answer, Plot, Result
 from experiments.core.rig import Rig
 from experiments.core.scorecard import Target, Values
 from experiments.core.study import Study
-from experiments.studies.custom import report, schedule
-from experiments.studies.custom.definition import Definition
+from . import report, schedule
+from .definition import Definition
 
 _MOST_SCORED = 100
 
@@ -71,7 +71,7 @@ class CustomStudy(Study[Result]):
         return Result(session, tables)
 
     def conclude(self, result: Result) -> Answer:
-        return report.answer(result, self.window)
+        return report.conclude(result, self.window)
 
 
 def _try(model: RateModel, shown: pd.DataFrame, contents: Sequence[str]) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.data.responses import Window
+from analysis.data import Window
 from analysis.measures.psth import psth
 from analysis.plots import style
 from analysis.stats.descriptive import quartiles
@@ -16,7 +16,7 @@ MOST_PSTHS = 24
 _SMOOTHING = 0.008
 
 
-def answer(result: Result, window: Window) -> Answer:
+def conclude(result: Result, window: Window) -> Answer:
     """The range of the responses, and how well each model fits."""
     medians = result.tables["conditions"].groupby("condition")["mean"].median()
     headline = (

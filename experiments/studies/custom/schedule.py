@@ -10,8 +10,8 @@ from analysis.data import Session
 from circuit.drive import Attention, Drive, Stimulus, ticks
 from circuit.layout import Layout, Place
 from experiments.core.rig import Rig, Schedule
-from experiments.studies.custom.definition import SURROUND, Definition
 from experiments.tasks import timeline
+from .definition import SURROUND, Definition
 
 # In milliseconds.
 _AFTER = 100  # From a stimulus's offset, or its window's end, to the next cue.

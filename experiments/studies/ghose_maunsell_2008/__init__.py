@@ -2,12 +2,12 @@
 
 from analysis.data import ConditionMeans, Session, designs
 from circuit.parameters import Settings
-from experiments.core.result import Answer, ReportTable
+from experiments.core.result import Answer as Answer, ReportTable as ReportTable
 from experiments.core.rig import Rig
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
-from experiments.studies.ghose_maunsell_2008 import figures, published, report, results, schedule
-from experiments.studies.ghose_maunsell_2008.results import SummationResult
+from . import figures, published, report, results, schedule
+from .results import SummationResult
 
 
 class GhoseMaunsell2008(Study[SummationResult]):
@@ -27,18 +27,13 @@ class GhoseMaunsell2008(Study[SummationResult]):
     plots = figures.PLOTS
     highlights = (*published.KEY, "alpha", "n", "attended_gain")
 
+    score = staticmethod(results.score)
+    conclude = staticmethod(report.conclude)
+    tabulate = staticmethod(report.tabulate)
+
     def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
         rig.expect_one_column()
         return rig.record(schedule.schedule(task, repeats, rig.seed, rig.period))
 
     def values(self, session: Session, means: ConditionMeans) -> Values:
         return results.surfaces_of(session, means).measures()
-
-    def score(self, session: Session, means: ConditionMeans) -> SummationResult:
-        return results.analyse(session, means)
-
-    def conclude(self, result: SummationResult) -> Answer:
-        return report.answer(result)
-
-    def tabulate(self, result: SummationResult) -> list[ReportTable]:
-        return report.tables(result)

@@ -7,16 +7,21 @@ from matplotlib.image import AxesImage
 
 from analysis.plots import style
 from analysis.stats.descriptive import quartiles
-from experiments.core.result import Plot
+from experiments.core.result import plot
 from experiments.studies import normalization_index
-from experiments.studies.ghose_maunsell_2008 import published
-from experiments.studies.ghose_maunsell_2008.results import SummationResult
-from experiments.studies.ghose_maunsell_2008.surfaces import Surfaces
+from . import published
+from .results import SummationResult
+from .surfaces import Surfaces
 
 _TICKS = ["none", "pref.", "inter.", "null"]
 _CUES = ("attend away", "attend the stronger", "attend the weaker")
 
 
+@plot(
+    "Response surfaces of the average cell (figure 4)",
+    "The edge rows are single stimuli, which the model takes as given. In the monkeys the "
+    "null gave 0.5 of the preferred, and the weaker position 0.7 of the stronger.",
+)
 def surfaces(result: SummationResult) -> Figure:
     """Figure 4: the average cell's response to each single and paired stimulus."""
     figure, axes = style.grid(2, 3, (10, 6.4))
@@ -50,13 +55,17 @@ def _surface(ax: Axes, cell: Surfaces, cue: int, top: float) -> AxesImage:
     return ax.imshow(grid, vmin=0, vmax=top, cmap="viridis")
 
 
+@plot(
+    "Attended against unattended responses (figure 5)",
+    "All units and stimuli together, with the spontaneous rates.",
+)
 def regressions(result: SummationResult) -> Figure:
     """Figure 5: every attended response against the unattended one to the same stimuli."""
     figure, axes = style.grid(1, 2, (10, 4.6), sharex=True, sharey=True)
     for ax, kind in zip(axes[0], ("single", "pair"), strict=True):
         x, y = result.surfaces.against_away(kind)
         ends = np.array([0, 1.05 * max(x.max(), y.max())])
-        ax.plot(ends, ends, color="#999999", linewidth=0.8)
+        ax.plot(ends, ends, **style.GUIDE)
         ax.plot(x, y, "o", color=style.DATA, markersize=2.5, alpha=0.4, markeredgewidth=0)
         for source, name, look in (
             ("simulated", "circuit", {"color": "black"}),
@@ -78,6 +87,12 @@ def regressions(result: SummationResult) -> Figure:
     return figure
 
 
+@plot(
+    "The ten models (figures 7 and 8)",
+    "A point for each reliable unit, and a bar at the median. In the monkeys the first three "
+    "summation models had errors above 1, and the other three below 0.6. The attention models "
+    "are listed in the monkeys' order, the best first.",
+)
 def model_errors(result: SummationResult) -> Figure:
     """Figures 7 and 8: each model's error in each reliable unit."""
     figure, axes = style.grid(1, 2, (10, 3.8), sharex=True)
@@ -88,7 +103,7 @@ def model_errors(result: SummationResult) -> Figure:
             errors = result.errors(model)
             ax.plot(errors, y + jitter, "o", color=style.DATA, markersize=3, alpha=0.5)
             ax.plot([quartiles(errors)[1]] * 2, [y - 0.4, y + 0.4], color="black")
-        ax.axvline(1, color="#999999", linewidth=0.8)
+        ax.axvline(1, **style.GUIDE)
         ax.set_yticks(range(len(models)), models)
         ax.set(
             xscale="log", xlabel="Error over explainable variance", ylim=(len(models) - 0.4, -0.6)
@@ -97,6 +112,11 @@ def model_errors(result: SummationResult) -> Figure:
     return figure
 
 
+@plot(
+    "Attention's gain on each input (figure 9)",
+    "A spotlight lies on the vertical line, a filter on the horizontal, and an output gain on "
+    "the diagonal. Gains beyond 0.1 and 10 are drawn there.",
+)
 def gains(result: SummationResult) -> Figure:
     """Figure 9: the input gain model's two gains, at both positions of each reliable unit."""
     figure, axes = style.grid(1, 1, (5.6, 4.8))
@@ -105,8 +125,8 @@ def gains(result: SummationResult) -> Figure:
         np.clip([fit.column(f"{kind}_gain{k}")[result.reliable] for k in (1, 2)], 0.1, 10).ravel()
         for kind in ("unattended", "attended")
     )
-    ax.axhline(1, color="#999999", linewidth=0.8)
-    ax.axvline(1, color="#999999", linewidth=0.8)
+    ax.axhline(1, **style.GUIDE)
+    ax.axvline(1, **style.GUIDE)
     ax.plot(x, y, "o", color=style.DATA, markersize=3.5, alpha=0.6, label="circuit: units")
     for source, name, colour in (
         ("simulated", "circuit", "black"),
@@ -128,34 +148,4 @@ def gains(result: SummationResult) -> Figure:
     return figure
 
 
-PLOTS = (
-    Plot(
-        "surfaces",
-        "Response surfaces of the average cell (figure 4)",
-        "The edge rows are single stimuli, which the model takes as given. In the monkeys the "
-        "null gave 0.5 of the preferred, and the weaker position 0.7 of the stronger.",
-        surfaces,
-    ),
-    Plot(
-        "regressions",
-        "Attended against unattended responses (figure 5)",
-        "All units and stimuli together, with the spontaneous rates.",
-        regressions,
-    ),
-    Plot(
-        "model_errors",
-        "The ten models (figures 7 and 8)",
-        "A point for each reliable unit, and a bar at the median. In the monkeys the first three "
-        "summation models had errors above 1, and the other three below 0.6. The attention models "
-        "are listed in the monkeys' order, the best first.",
-        model_errors,
-    ),
-    Plot(
-        "gains",
-        "Attention's gain on each input (figure 9)",
-        "A spotlight lies on the vertical line, a filter on the horizontal, and an output gain on "
-        "the diagonal. Gains beyond 0.1 and 10 are drawn there.",
-        gains,
-    ),
-    normalization_index.PLOT,
-)
+PLOTS = (surfaces, regressions, model_errors, gains, normalization_index.PLOT)

@@ -1,6 +1,6 @@
 """The numbers of Ghose & Maunsell (2008), and the range that each measure is held to."""
 
-from experiments.core.scorecard import OURS, Role, Target
+from experiments.core.scorecard import Role, Target
 from experiments.studies import normalization_index
 
 ORIENTATIONS = ("preferred", "intermediate", "null")
@@ -51,42 +51,35 @@ def _ranking(measure: str, label: str, role: Role) -> Target:
 
 
 TARGETS = (
-    Target("null_over_preferred", "Null over preferred", 0.5, 0.4, 0.6, "calibrated", OURS),
-    Target(
+    Target.plausible(
+        "null_over_preferred", "Null over preferred", "calibrated", 0.4, 0.6, published=0.5
+    ),
+    Target.plausible(
         "single_slope",
         "Attended on unattended, single: slope",
-        1.13,
+        "calibrated",
         1.05,
         1.25,
-        "calibrated",
-        OURS,
+        published=1.13,
     ),
-    Target(
+    Target.plausible(
         "preferred_over_null_attended",
         "Pair: attend preferred over attend null",
-        *(1.55, 1.35, 1.75),
-        role="calibrated",
-        basis=OURS,
+        "calibrated",
+        1.35,
+        1.75,
+        published=1.55,
     ),
     Target.about("weaker_position", "Weaker position over the stronger", 0.7, "calibrated", 1),
-    Target(
-        "preferred_rate",
-        "Preferred rate (spikes/s)",
-        low=15,
-        high=60,
-        role="calibrated",
-        basis=OURS,
-    ),
-    Target(
-        "spontaneous_rate",
-        "Spontaneous rate (spikes/s)",
-        low=1,
-        high=12,
-        role="calibrated",
-        basis=OURS,
-    ),
-    Target(
-        "pair_slope", "Attended on unattended, pair: slope", 1.14, 1.05, 1.25, "calibrated", OURS
+    Target.plausible("preferred_rate", "Preferred rate (spikes/s)", "calibrated", 15, 60),
+    Target.plausible("spontaneous_rate", "Spontaneous rate (spikes/s)", "calibrated", 1, 12),
+    Target.plausible(
+        "pair_slope",
+        "Attended on unattended, pair: slope",
+        "calibrated",
+        1.05,
+        1.25,
+        published=1.14,
     ),
     Target.about("single_intercept", "Attended on unattended, single: intercept", 2.02, "informed"),
     Target.about("pair_intercept", "Attended on unattended, pair: intercept", 2.0, "informed"),

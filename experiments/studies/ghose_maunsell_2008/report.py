@@ -6,11 +6,11 @@ import pandas as pd
 from analysis.stats.descriptive import quartiles
 from experiments.core.result import Answer, ReportTable
 from experiments.core.scorecard import any_within, headline, misses
-from experiments.studies.ghose_maunsell_2008 import published
-from experiments.studies.ghose_maunsell_2008.results import SummationResult
+from . import published
+from .results import SummationResult
 
 
-def answer(result: SummationResult) -> Answer:
+def conclude(result: SummationResult) -> Answer:
     """The headline and the evidence for it."""
     card = result.card
     value = card["simulated"]
@@ -43,7 +43,7 @@ def answer(result: SummationResult) -> Answer:
     return Answer(summary, [ranking, gains, *misses(card)])
 
 
-def tables(result: SummationResult) -> list[ReportTable]:
+def tabulate(result: SummationResult) -> list[ReportTable]:
     """The shares of cells with each significant effect, beside the monkeys'."""
     tests, anova = result.tables["f_tests"], result.tables["anova"]
     tests = tests[tests["reliable"]]

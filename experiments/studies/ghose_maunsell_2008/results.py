@@ -16,8 +16,8 @@ from analysis.models.registry import MODELS
 from analysis.stats.descriptive import quartiles, ratio
 from analysis.stats.inference import anova
 from experiments.core.result import Result, usual_tables
-from experiments.studies.ghose_maunsell_2008 import published
-from experiments.studies.ghose_maunsell_2008.surfaces import Surfaces
+from . import published
+from .surfaces import Surfaces
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def surfaces_of(session: Session, means: ConditionMeans) -> Surfaces:
     return Surfaces.of(means, means.mean, rest.mean[:, rest.index(attend=ATTEND)])
 
 
-def analyse(session: Session, means: ConditionMeans) -> SummationResult:
+def score(session: Session, means: ConditionMeans) -> SummationResult:
     """Every unit is measured and fitted. As in the paper, only reliable ones rank the models."""
     units, surfaces = session.units, surfaces_of(session, means)
     fitted = {

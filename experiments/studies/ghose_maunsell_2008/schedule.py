@@ -8,12 +8,12 @@ import pandas as pd
 
 from analysis.data.pairs import ATTEND
 from analysis.data.responses import USABLE_UNTIL
-from circuit.drive import Attention, Drive, Stimulus
+from circuit.drive import Stimulus
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
 from experiments.core.rig import Schedule
-from experiments.studies.ghose_maunsell_2008.published import ORIENTATIONS
 from experiments.tasks import timeline
+from .published import ORIENTATIONS
 
 COLUMNS = (
     *(*timeline.FIRST, "attend", "stim1", "stim2", "change1", "change2", USABLE_UNTIL),
@@ -52,13 +52,7 @@ def schedule(task: Settings, repeats: int, seed: int, period: float = 180.0) -> 
             if not _add(trials, cue, shown, rng):
                 waiting.append(shown)
     table = trials.table()
-    attention = [
-        Attention(row["trial_start"], row["trial_end"], int(row["attend"]))
-        for row in table[table["attend"] != "away"].to_dict("records")
-    ]
-    stimuli = list(_stimuli(table, task["task.flicker"], period))
-    drive = Drive(trials.now / 1000, 2, stimuli, attention, list(table["trial_start"]))
-    return Schedule(table, drive)
+    return Schedule.of(table, 2, _stimuli(table, task["task.flicker"], period))
 
 
 def _add(

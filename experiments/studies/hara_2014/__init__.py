@@ -1,16 +1,15 @@
 """Hara, Pestilli & Gardner (2014): attention in single cells, and in the population's mean."""
 
-from analysis.data import ConditionMeans, Responses, Session
-from analysis.data.responses import Window
-from circuit.parameters import Settings
-from experiments.core.result import Answer
-from experiments.core.rig import Rig
+from analysis.data import ConditionMeans, Responses as Responses, Session, Window as Window
+from circuit.parameters import Settings as Settings
+from experiments.core.result import Answer as Answer
+from experiments.core.rig import Rig as Rig
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
-from experiments.studies.hara_2014 import figures, published, report, results, schedule, sheet
-from experiments.studies.hara_2014.conditions import CONTRASTS
-from experiments.studies.hara_2014.observer import SheetObserver, record_with_observer
-from experiments.studies.hara_2014.results import SheetResult
+from . import figures, published, report, results, schedule, sheet
+from .conditions import CONTRASTS
+from .observer import SheetObserver, record_with_observer
+from .results import SheetResult
 
 
 class Hara2014(Study[SheetResult]):
@@ -34,20 +33,13 @@ class Hara2014(Study[SheetResult]):
     plots = figures.PLOTS
     highlights = (*published.KEY, "peak_rate", "drive_width", "field_width", "cueing_gain")
 
-    def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
-        return record_with_observer(rig, task, repeats)
-
-    def responses(self, session: Session, window: Window) -> Responses:
-        return results.responses(session, window)
+    record = staticmethod(record_with_observer)
+    responses = staticmethod(results.responses)
+    score = staticmethod(results.score)
+    conclude = staticmethod(report.conclude)
 
     def means(self, session: Session) -> ConditionMeans:
         return sheet.series(session, published.RATIO)
 
     def values(self, session: Session, means: ConditionMeans) -> Values:
         return results.measures(sheet.Sheet.of(session).curves())
-
-    def score(self, session: Session, means: ConditionMeans) -> SheetResult:
-        return results.analyse(session, means)
-
-    def conclude(self, result: SheetResult) -> Answer:
-        return report.answer(result)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from experiments.studies.hara_2014.published import RATIO
+from .published import RATIO
 
 QUADRANTS = (1, 2, 3, 4)
 #: The target of a practice trial, in which all four gratings are raised.

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.models.hara import classify_attention
 from analysis.stats.descriptive import Floats
-from experiments.studies.hara_2014.published import EFFECTS
+from .published import EFFECTS
 
 
 @dataclass(frozen=True)

@@ -12,16 +12,10 @@ from matplotlib.patches import Patch
 
 from analysis.plots import style
 from analysis.stats.descriptive import Floats
-from experiments.core.result import Plot
-from experiments.studies.hara_2014 import (
-    conditions,
-    published,
-    rate_model,
-    sheet,
-    thresholds,
-)
-from experiments.studies.hara_2014.effects import Curves, name_of
-from experiments.studies.hara_2014.results import SheetResult
+from experiments.core.result import Plot, plot
+from . import conditions, published, rate_model, sheet, thresholds
+from .effects import Curves, name_of
+from .results import SheetResult
 
 _EFFECT_COLOURS = ("#E69F00", "#009E73", "#56B4E9")
 _AT = conditions.RATIOS.index(published.RATIO)
@@ -29,8 +23,18 @@ _STATES = {
     "attend away": style.ATTENTION_COLOURS[0],
     "attend the grating": style.ATTENTION_COLOURS[1],
 }
+_TILES = (
+    "Each tile has the contrast response without attention (black) and with it (orange), and bars "
+    "for the share of the difference that each effect explains."
+)
 
 
+@plot(
+    "Attention at a ratio of 1.4 (figure 4B to D)",
+    "Published: response gain, contrast gain and an additive offset. Poorly tuned cells are "
+    "about one SD off in both position and orientation. Each title gives the effect that "
+    "explains most of the difference, and its share. Pooled spiking is not BOLD.",
+)
 def three_cells(result: SheetResult) -> Figure:
     """Figure 4B to D: the best-tuned cells, the poorly tuned, and the population's mean."""
     figure, axes = style.grid(2, 3, (10, 6.2))
@@ -49,6 +53,10 @@ def three_cells(result: SheetResult) -> Figure:
     return figure
 
 
+@plot(
+    "Across the sheet (figure 4A)",
+    "Mean curves by position and by orientation preference, each on its own scale.",
+)
 def sheet_cells(result: SheetResult) -> Figure:
     """Figure 4A from the sheet: mean curves by distance from the grating and by detuning."""
     units = result.whole.units
@@ -69,6 +77,10 @@ def sheet_cells(result: SheetResult) -> Figure:
     return _cell_grid(grid, rows, columns, style.RATE)
 
 
+@plot(
+    "Across the rate model (figure 4A)",
+    "The model's feature runs over 360 degrees, so 180 off is the sheet's 90.",
+)
 def model_cells(result: SheetResult) -> Figure:
     """Figure 4A from the rate model."""
     cells = rate_model.maps().cells
@@ -100,6 +112,7 @@ def _cell_grid(
     return figure
 
 
+@plot("The sheet, as the field widens (figure 5)", _TILES)
 def sheet_map(result: SheetResult) -> Figure:
     """Figure 5 from the sheet, over the ratio alone."""
     figure, axes = style.grid(2, 1, (10, 4.4))
@@ -157,6 +170,10 @@ def _map(ax: Axes, curves: Curves, ratios: Sequence[float]) -> None:
     ax.set_xticks(np.arange(len(ratios)) + 0.5, [f"{ratio:g}" for ratio in ratios])
 
 
+@plot(
+    "The two widths, recovered from pooled spikes (figure 3)",
+    "From the four-grating task, with 95% intervals from 1,000 resamples.",
+)
 def widths(result: SheetResult) -> Figure:
     """Figure 3: the two sensitivities across the sheet, with their Gaussians."""
     figure, axes = style.grid(1, 2, (10, 3.8))
@@ -168,7 +185,7 @@ def widths(result: SheetResult) -> Figure:
     for ax, (name, (label, human)) in zip(axes[0], panels.items(), strict=True):
         found = result.profiles[name]
         low, high = found.interval
-        ax.axhline(0, color="#999999", linewidth=0.8)
+        ax.axhline(0, **style.GUIDE)
         ax.plot(conditions.POSITIONS, found.values, "o", color=style.DATA)
         for width, colour, text in (
             (found.width, style.DATA, f"sheet: SD {found.width:.2f} deg ({low:.2f} to {high:.2f})"),
@@ -180,6 +197,11 @@ def widths(result: SheetResult) -> Figure:
     return figure
 
 
+@plot(
+    "The observer's staircases and thresholds",
+    "Six 1-up-2-down staircases for each number of cues, and their geometric mean. Thresholds "
+    "are taken right of the grey line, with 95% intervals over staircases.",
+)
 def staircases(behaviour: thresholds.Thresholds) -> Figure:
     """The observer's staircases, and its thresholds beside the gain that people show."""
     figure, axes = style.grid(1, 2, (10, 3.9), sharey=True, width_ratios=[2, 1])
@@ -200,7 +222,7 @@ def staircases(behaviour: thresholds.Thresholds) -> Figure:
         ends.errorbar(k, middle, [[middle - low], [high - middle]], fmt="o", color=colour)
     human = 100 * found["threshold"].iloc[-1] / 2.7
     ends.plot([-0.3, 1.3], [human] * 2, color=style.PUBLISHED, label="people's 2.7-fold gain")
-    courses.axvline(thresholds.SETTLING + 0.5, color="#999999", linewidth=0.8)
+    courses.axvline(thresholds.SETTLING + 0.5, **style.GUIDE)
     courses.set(xlabel="Trial of the staircase", ylabel="Contrast increment (%)", yscale="log")
     courses.set_yticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
     ends.set_xticks(range(len(conditions.CUES)), conditions.CUES)
@@ -234,20 +256,9 @@ def _effects_legend(figure: Figure) -> None:
     figure.legend(handles, labels, loc="outside upper center", ncols=3, frameon=False)
 
 
-_TILES = (
-    "Each tile has the contrast response without attention (black) and with it (orange), and bars "
-    "for the share of the difference that each effect explains."
-)
 PLOTS = (
-    Plot(
-        "three_cells",
-        "Attention at a ratio of 1.4 (figure 4B to D)",
-        "Published: response gain, contrast gain and an additive offset. Poorly tuned cells are "
-        "about one SD off in both position and orientation. Each title gives the effect that "
-        "explains most of the difference, and its share. Pooled spiking is not BOLD.",
-        three_cells,
-    ),
-    Plot("sheet_map", "The sheet, as the field widens (figure 5)", _TILES, sheet_map),
+    three_cells,
+    sheet_map,
     Plot(
         "model_map",
         "The rate model, with spatial attention (figure 5)",
@@ -260,31 +271,8 @@ PLOTS = (
         _TILES,
         partial(model_map, True),
     ),
-    Plot(
-        "sheet_cells",
-        "Across the sheet (figure 4A)",
-        "Mean curves by position and by orientation preference, each on its own scale.",
-        sheet_cells,
-    ),
-    Plot(
-        "model_cells",
-        "Across the rate model (figure 4A)",
-        "The model's feature runs over 360 degrees, so 180 off is the sheet's 90.",
-        model_cells,
-    ),
-    Plot(
-        "widths",
-        "The two widths, recovered from pooled spikes (figure 3)",
-        "From the four-grating task, with 95% intervals from 1,000 resamples.",
-        widths,
-    ),
+    sheet_cells,
+    model_cells,
+    widths,
 )
-OBSERVER_PLOTS = (
-    Plot(
-        "staircases",
-        "The observer's staircases and thresholds",
-        "Six 1-up-2-down staircases for each number of cues, and their geometric mean. Thresholds "
-        "are taken right of the grey line, with 95% intervals over staircases.",
-        staircases,
-    ),
-)
+OBSERVER_PLOTS = (staircases,)

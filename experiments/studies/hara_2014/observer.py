@@ -17,10 +17,10 @@ from experiments.core.observer import Counts, Observer, Readout
 from experiments.core.rig import Rig
 from experiments.observers import readout
 from experiments.observers.readout import RidgeReadout
-from experiments.studies.hara_2014 import conditions, figures, published, schedule, thresholds
-from experiments.studies.hara_2014.conditions import CUES, QUADRANTS
-from experiments.studies.hara_2014.published import RATIO, WINDOW
 from experiments.tasks.timeline import Timeline
+from . import conditions, figures, published, schedule, thresholds
+from .conditions import CUES, QUADRANTS
+from .published import RATIO, WINDOW
 
 PRACTICE, STAIRCASE = "practice", "staircase"
 STAIRCASES = 6

@@ -40,14 +40,7 @@ TARGETS = (
         role="calibrated",
         basis="figure 5A",
     ),
-    Target(
-        "peak_rate",
-        "Best-tuned, unattended peak (spikes/s)",
-        low=20,
-        high=80,
-        role="calibrated",
-        basis="plausible range",
-    ),
+    Target.plausible("peak_rate", "Best-tuned, unattended peak (spikes/s)", "calibrated", 20, 80),
     *(
         Target(
             f"{cell}_lead",

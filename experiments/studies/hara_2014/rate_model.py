@@ -7,8 +7,8 @@ import numpy as np
 
 from analysis.models.reynolds_heeger import THETA, AttentionField, Patch, X, contrast_series
 from analysis.stats.descriptive import Floats
-from experiments.studies.hara_2014.effects import Curves
-from experiments.studies.hara_2014.published import RATIO
+from .effects import Curves
+from .published import RATIO
 
 RATIOS = (0.1, 0.25, 0.6, RATIO, 2.7, 5.0, 10.0)
 BASELINES = (0.0, 5e-7, 2e-6, 1e-5)

@@ -5,9 +5,9 @@ import pandas as pd
 
 from experiments.core.result import Answer
 from experiments.core.scorecard import any_within, headline, misses
-from experiments.studies.hara_2014 import conditions, published, rate_model
-from experiments.studies.hara_2014.effects import name_of
-from experiments.studies.hara_2014.results import SheetResult
+from . import conditions, published, rate_model
+from .effects import name_of
+from .results import SheetResult
 
 _UNDERSTATED = (
     "The method understates the attention field here. A gain shows only where there is drive to "
@@ -19,7 +19,7 @@ _NOT_BOLD = (
 )
 
 
-def answer(result: SheetResult) -> Answer:
+def conclude(result: SheetResult) -> Answer:
     """The headline and the evidence for it."""
     card, best = result.card, result.curves["best"].shares
     finding = (

@@ -7,19 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data import ConditionMeans, Responses, Session
-from analysis.data.responses import Window
+from analysis.data import ConditionMeans, Responses, Session, Window
 from analysis.fit.fitter import fit
 from analysis.models.hara import MODELS
 from experiments.core.result import Result, fit_table
 from experiments.core.scorecard import scorecard
-from experiments.studies.hara_2014 import (
-    conditions,
-    published,
-    rate_model,
-    sheet,
-)
-from experiments.studies.hara_2014.effects import Curves
+from . import conditions, published, rate_model, sheet
+from .effects import Curves
 
 
 @dataclass(frozen=True)
@@ -44,7 +38,7 @@ def responses(session: Session, window: Window) -> Responses:
     return Responses.join(parts)
 
 
-def analyse(session: Session, means: ConditionMeans) -> SheetResult:
+def score(session: Session, means: ConditionMeans) -> SheetResult:
     """Name attention's effect in each unit, and in the means of three kinds of unit."""
     whole, profiles = sheet.Sheet.of(session), sheet.profiles(session)
     curves, maps = whole.curves(), rate_model.maps()

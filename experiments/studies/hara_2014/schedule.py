@@ -10,7 +10,8 @@ from circuit.drive import Attention, Drive, Stimulus
 from circuit.layout import Layout, Place
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
-from experiments.studies.hara_2014.conditions import (
+from experiments.tasks import timeline
+from .conditions import (
     CONTRASTS,
     CUES,
     OTHER_RATIO,
@@ -20,8 +21,7 @@ from experiments.studies.hara_2014.conditions import (
     RATIOS,
     shown_at,
 )
-from experiments.studies.hara_2014.published import DRIVE_WIDTH, RATIO
-from experiments.tasks import timeline
+from .published import DRIVE_WIDTH, RATIO
 
 LAYOUT = Layout(
     tuple(

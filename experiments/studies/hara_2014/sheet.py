@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from analysis.data import ConditionMeans, Responses, Session
 from analysis.data.means import stack
 from analysis.stats.descriptive import Floats, slope, wrap
-from experiments.studies.hara_2014 import conditions
-from experiments.studies.hara_2014.effects import Curves
-from experiments.studies.hara_2014.published import CELLS, DRIVE_WIDTH, WINDOW
+from . import conditions
+from .effects import Curves
+from .published import CELLS, DRIVE_WIDTH, WINDOW
 
 #: Figure 4A's cells: degrees from the grating's centre.
 OFFSETS = (0.0, 2.5, 5.0, 7.5)

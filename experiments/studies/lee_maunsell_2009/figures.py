@@ -6,11 +6,11 @@ from matplotlib.figure import Figure
 
 from analysis.plots import style
 from analysis.stats.descriptive import Floats, mean_of_known
-from experiments.core.result import Plot
-from experiments.studies.lee_maunsell_2009 import mapping
-from experiments.studies.lee_maunsell_2009.indices import PARTS
-from experiments.studies.lee_maunsell_2009.published import CONTRASTS, DIRECTIONS, SURFACE_CONTRASTS
-from experiments.studies.lee_maunsell_2009.results import ContrastResult
+from experiments.core.result import plot
+from . import mapping
+from .indices import PARTS
+from .published import CONTRASTS, DIRECTIONS, SURFACE_CONTRASTS
+from .results import ContrastResult
 
 _CURVES = {
     "attention": {"1": ("attend preferred", 1, "o"), "2": ("attend null", 2, "o")},
@@ -19,6 +19,12 @@ _CURVES = {
 _BAR_CUES = (0, 1, 0, 1, 0, 1, 2)
 
 
+@plot(
+    "Contrast responses (figure 5)",
+    "Points are the circuit's means with their SEMs. Lines are one four-parameter equation, "
+    "fitted to both rows together. Below, attention is away, and the preferred stimulus has "
+    "twice or half the null's contrast.",
+)
 def contrast_responses(result: ContrastResult) -> Figure:
     """Figure 5: the units at the quartiles of the attention index, and the mean of all."""
     order = np.argsort(np.nan_to_num(result.curves["attention"].index))
@@ -52,6 +58,11 @@ def contrast_responses(result: ContrastResult) -> Figure:
     return figure
 
 
+@plot(
+    "Attention against stimulus interaction (figure 6)",
+    "A point for each unit, with 95% intervals from a bootstrap. The regression is "
+    "weighted by both intervals.",
+)
 def indices(result: ContrastResult) -> Figure:
     """Figure 6, for the circuit and for the equations fitted to its units."""
     figure, axes = style.grid(1, 2, (10, 4.6), sharex=True, sharey=True)
@@ -69,8 +80,8 @@ def indices(result: ContrastResult) -> Figure:
     ends = np.array([-0.1, 0.1]) + np.clip(np.nanquantile([*x, *y, 0], [0, 1]), -1, 1)
     for ax, (source, (name, across, up)) in zip(axes[0], points.items(), strict=True):
         value = card[source]
-        ax.axhline(0, color="#999999", linewidth=0.8)
-        ax.axvline(0, color="#999999", linewidth=0.8)
+        ax.axhline(0, **style.GUIDE)
+        ax.axvline(0, **style.GUIDE)
         ax.plot(across, up, "o", color=style.DATA, markersize=4)
         ax.plot(ends, value["intercept"] + value["regression_slope"] * ends, color="black", lw=1)
         ax.set(xlabel="Stimulus interaction index", xlim=ends, ylim=ends)
@@ -85,6 +96,11 @@ def indices(result: ContrastResult) -> Figure:
     return figure
 
 
+@plot(
+    "Summation of two preferred stimuli (figure 2)",
+    "In MT the contours are convex below 30% contrast, where they bow away from the origin, "
+    "and concave above 40%. The equation's surface is the mean of 100 model cells.",
+)
 def summation(result: ContrastResult) -> Figure:
     """Figure 2: the response to two preferred stimuli of independent contrast."""
     figure, axes = style.grid(1, 2, (10, 4.5), sharey=True)
@@ -104,6 +120,11 @@ def summation(result: ContrastResult) -> Figure:
     return figure
 
 
+@plot(
+    "Tuning and single stimuli (figure 3)",
+    "Above, one stimulus at location 1. Below, the same responses beside those to the pair. "
+    "The task never shows the pair at equal contrast with attention away.",
+)
 def tuning(result: ContrastResult) -> Figure:
     """Figure 3: attention on one stimulus across directions, and on single and paired stimuli."""
     figure, axes = style.grid(2, 2, (10, 6), sharey="row")
@@ -140,34 +161,4 @@ def _bars(ax: Axes, rates: Floats) -> None:
     ax.set_xticks([0.5, 3.1, 6.2], ["Preferred at 1", "Null at 1", "Preferred at 1, null at 2"])
 
 
-PLOTS = (
-    Plot(
-        "contrast_responses",
-        "Contrast responses (figure 5)",
-        "Points are the circuit's means with their SEMs. Lines are one four-parameter equation, "
-        "fitted to both rows together. Below, attention is away, and the preferred stimulus has "
-        "twice or half the null's contrast.",
-        contrast_responses,
-    ),
-    Plot(
-        "indices",
-        "Attention against stimulus interaction (figure 6)",
-        "A point for each unit, with 95% intervals from a bootstrap. The regression is "
-        "weighted by both intervals.",
-        indices,
-    ),
-    Plot(
-        "summation",
-        "Summation of two preferred stimuli (figure 2)",
-        "In MT the contours are convex below 30% contrast, where they bow away from the origin, "
-        "and concave above 40%. The equation's surface is the mean of 100 model cells.",
-        summation,
-    ),
-    Plot(
-        "tuning",
-        "Tuning and single stimuli (figure 3)",
-        "Above, one stimulus at location 1. Below, the same responses beside those to the pair. "
-        "The task never shows the pair at equal contrast with attention away.",
-        tuning,
-    ),
-)
+PLOTS = (contrast_responses, indices, summation, tuning)

@@ -12,7 +12,7 @@ from analysis.models.contrast_response import hyperbolic_ratio
 from analysis.models.lee_maunsell import exponential, lee_maunsell
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import Floats, mean_of_known, ratio
-from experiments.studies.lee_maunsell_2009.published import DIRECTIONS, SURFACE_CONTRASTS, WINDOW
+from .published import DIRECTIONS, SURFACE_CONTRASTS, WINDOW
 
 #: Figure 3's cell: u, alpha, beta and s, and its preferred, null and spontaneous rates.
 _U, _ALPHA, _BETA, _S = 1.0, 0.1, 5.0, 0.05

@@ -1,8 +1,6 @@
 """The numbers of Lee & Maunsell (2009), and the range that each measure is held to."""
 
-from math import nan
-
-from experiments.core.scorecard import OURS, Target
+from experiments.core.scorecard import Target
 
 CONTRASTS = (0.0, *(2.0**-k for k in range(6, -1, -1)))
 DIRECTIONS = tuple(range(-150, 181, 30))
@@ -16,22 +14,19 @@ CELLS = 25
 KEY = ["variance_explained", "index_correlation", "intercept", "exponent", "tuning_width_change"]
 
 TARGETS = (
-    Target(
+    Target.plausible(
         "variance_explained",
         "Variance explained by the 30-point fit",
-        0.95,
-        0.9,
-        nan,
         "informed",
-        OURS,
+        low=0.9,
+        published=0.95,
     ),
-    Target(
+    Target.plausible(
         "index_correlation",
         "Attention index against interaction index: r",
-        0.76,
+        "calibrated",
         low=0.6,
-        role="calibrated",
-        basis=OURS,
+        published=0.76,
     ),
     # Holding a third variable costs one cell.
     Target.correlation(
@@ -41,7 +36,9 @@ TARGETS = (
         CELLS - 1,
         "informed",
     ),
-    Target("intercept", "Intercept of their regression", -0.01, -0.05, 0.05, "calibrated", OURS),
+    Target.plausible(
+        "intercept", "Intercept of their regression", "calibrated", -0.05, 0.05, published=-0.01
+    ),
     Target(
         "intercept_one_sided",
         "The same, ignoring the interaction index's intervals",
@@ -50,27 +47,27 @@ TARGETS = (
     Target("regression_slope", "Slope of their regression"),
     Target("attention_index", "Attention index (Rmax)", role="informed"),
     Target("interaction_index", "Interaction index (Rmax)", role="informed"),
-    Target(
-        "sigmoid_fit",
-        "Variance explained by the hyperbolic ratio",
-        low=0.9,
-        role="informed",
-        basis=OURS,
+    Target.plausible(
+        "sigmoid_fit", "Variance explained by the hyperbolic ratio", "informed", low=0.9
     ),
-    Target("exponent", "Its exponent n (sigmoid above 1)", low=1, role="informed", basis=OURS),
-    Target("c50", "Its half-saturating contrast", low=0.02, high=0.4, role="informed", basis=OURS),
-    Target(
+    Target.plausible("exponent", "Its exponent n (sigmoid above 1)", "informed", low=1),
+    Target.plausible("c50", "Its half-saturating contrast", "informed", 0.02, 0.4),
+    Target.plausible(
         "high_contrast_ratio",
         "Rate at 100% over the best lower contrast, worst curve",
+        "calibrated",
         low=0.95,
-        role="calibrated",
-        basis=OURS,
     ),
     Target(
         "response_gain", "Share of units with response gain", low=0.5, basis="stated, no number"
     ),
-    Target(
-        "tuning_width_change", "Change in tuning width with attention (%)", 0, -10, 10, basis=OURS
+    Target.plausible(
+        "tuning_width_change",
+        "Change in tuning width with attention (%)",
+        "predicted",
+        -10,
+        10,
+        published=0,
     ),
     Target(
         "summation_low",

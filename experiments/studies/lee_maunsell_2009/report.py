@@ -4,11 +4,11 @@ import numpy as np
 
 from experiments.core.result import Answer
 from experiments.core.scorecard import any_within, headline, misses
-from experiments.studies.lee_maunsell_2009.published import FEWEST_REPEATS, KEY
-from experiments.studies.lee_maunsell_2009.results import ContrastResult
+from .published import FEWEST_REPEATS, KEY
+from .results import ContrastResult
 
 
-def answer(result: ContrastResult) -> Answer:
+def conclude(result: ContrastResult) -> Answer:
     """The headline and the evidence for it."""
     card = result.card
     value, published = card["simulated"], card["published"]

@@ -15,15 +15,9 @@ from analysis.models.registry import MODELS
 from analysis.stats.descriptive import Floats, modulation_index
 from experiments.core.result import Result, fit_table, usual_tables
 from experiments.core.scorecard import Values
-from experiments.studies.lee_maunsell_2009 import mapping
-from experiments.studies.lee_maunsell_2009.indices import PARTS, ContrastFits, relation
-from experiments.studies.lee_maunsell_2009.published import (
-    CONTRASTS,
-    FEWEST_REPEATS,
-    RESAMPLES,
-    TARGETS,
-    WINDOW,
-)
+from . import mapping
+from .indices import PARTS, ContrastFits, relation
+from .published import CONTRASTS, FEWEST_REPEATS, RESAMPLES, TARGETS, WINDOW
 
 _FEW_RESAMPLES = 60
 
@@ -38,14 +32,14 @@ class ContrastResult(Result):
     maps: mapping.MappedResponses
 
 
-def measures(session: Session, means: ConditionMeans) -> Values:
+def values(session: Session, means: ConditionMeans) -> Values:
     """The measures of the contrast responses, with rough intervals to weight the regression."""
     curves = _curves(session)
     intervals = {part: curves[part].interval(_FEW_RESAMPLES) for part in PARTS}
     return _of_curves(curves, means, intervals)
 
 
-def analyse(session: Session, means: ConditionMeans) -> ContrastResult:
+def score(session: Session, means: ConditionMeans) -> ContrastResult:
     """Measure and fit every excitatory unit; none is dropped."""
     curves, fitted = _curves(session), fit(MODELS["lee-maunsell-2009"], means)
     condition = means.find(designs.STIMULI.conditions(Table.of(session.usable)))
@@ -55,14 +49,14 @@ def analyse(session: Session, means: ConditionMeans) -> ContrastResult:
     intervals = {part: curves[part].interval(resamples) for part in PARTS}
     maps = mapping.of_circuit(session)
 
-    values = {
+    found = {
         **_of_curves(curves, means, intervals),
         **maps.measures(),
         **{name: fitted.column(name) for name in ("variance_explained", "u", "alpha", "s")},
     }
     from_equation = {**_of_curves(modelled, means, intervals), **mapping.of_equation().measures()}
     del from_equation["sigmoid_fit"]
-    tables = usual_tables(session.units, [fitted], TARGETS, values, from_equation)
+    tables = usual_tables(session.units, [fitted], TARGETS, found, from_equation)
     for part, (low, high) in intervals.items():
         tables["measures"][[f"{part}_index_low", f"{part}_index_high"]] = np.c_[low, high]
     contrast_fits = [fit_table(session.units, [curves[p].fit]).assign(part=p) for p in PARTS]

@@ -6,14 +6,12 @@ from itertools import product
 import numpy as np
 
 from circuit.parameters import Settings
-from circuit.seeds import stream
-from experiments.core.rig import Schedule
-from experiments.studies.lee_maunsell_2009.published import CONTRASTS, DIRECTIONS, SURFACE_CONTRASTS
 from experiments.tasks import timeline
 from experiments.tasks.speed_change import settings as t
 from experiments.tasks.speed_change.conditions import LEAST_CHANGE_CONTRAST, STIMULUS
-from experiments.tasks.speed_change.schedule import Shown, TaskDesign, add_trials, to_drive
+from experiments.tasks.speed_change.schedule import Shown, TaskDesign
 from experiments.tasks.speed_change.trials import Slot, Trial
+from .published import CONTRASTS, DIRECTIONS, SURFACE_CONTRASTS
 
 COLUMNS = (
     *(*timeline.FIRST, "part", "attend", "stim1", "contrast1", "stim2", "contrast2"),
@@ -93,12 +91,3 @@ def add_mapping(
                 series.append((onset, onset + STIMULUS, columns))
                 onset += STIMULUS + t.blank(task, rng)
             trials.add(onset, series)
-
-
-def schedule(task: Settings, repeats: int, seed: int, period: float = 360.0) -> Schedule:
-    """A session to replay, with exactly `repeats` usable presentations of each condition."""
-    trials, rng = timeline.Timeline((*COLUMNS, "speed_change")), stream(seed, "schedule")
-    add_trials(trials, DESIGN, task, DESIGN.each(repeats), rng)
-    add_mapping(trials, task, repeats, rng)
-    presentations = trials.table()
-    return Schedule(presentations, to_drive(presentations, period))

@@ -9,7 +9,7 @@ from analysis.measures.psth import psth
 from analysis.measures.signatures import transient_ratio
 from analysis.measures.variability import correlation_change, noise_correlation
 from analysis.stats.descriptive import Floats, ratio
-from experiments.studies.lee_maunsell_2010.published import SMOOTHING, SUSTAINED, WINDOWS
+from .published import SMOOTHING, SUSTAINED, WINDOWS
 
 
 def measures(session: Session) -> dict[str, ArrayLike]:

@@ -8,19 +8,26 @@ from matplotlib.figure import Figure
 from analysis.data.pairs import as_grid
 from analysis.errors import DataError
 from analysis.fit.sliding import SlidingFit
-from analysis.plots import distributions as distribution_plots
-from analysis.plots import fits, rasters, time_course
+from analysis.plots import distributions as distribution_plots, fits, rasters, time_course
 from analysis.plots.psth_grid import psth_grid as draw_psth_grid
 from experiments.core.raster import RASTER_SECONDS, cell_groups
-from experiments.core.result import Panel, Plot
+from experiments.core.result import Panel, plot
 from experiments.studies import normalization_index
-from experiments.studies.lee_maunsell_2010 import published
-from experiments.studies.lee_maunsell_2010.results import PSTH_SPAN, SLIDING_WIDTH, PairResult
 from experiments.tasks.speed_change.conditions import STIMULUS
+from . import published
+from .results import PSTH_SPAN, SLIDING_WIDTH, PairResult
 
 _CUT_SHORT = ("runaway", "incomplete")
+_WIDTH = f"{1000 * SLIDING_WIDTH:g} ms"
 
 
+@plot(
+    "Six seconds of the task",
+    "Gabors drift in the preferred (P), intermediate (I) or null (N) direction, and are coloured "
+    "by where attention is cued. A star marks a speed change: a target or a distractor. Pale "
+    "presentations are excluded from analysis. Below, a row for each cell.",
+    always=True,
+)
 def session_raster(result: PairResult, start: float | None = None) -> Figure:
     """Six seconds of every cell; by default from the first trial with attention in the field."""
     if start is None:
@@ -30,12 +37,22 @@ def session_raster(result: PairResult, start: float | None = None) -> Figure:
     return rasters.session_raster(result.session, cell_groups(result.session), span)
 
 
+@plot(
+    "One unit's spikes",
+    "{} is the unit nearest the median switch modulation. The stimulus is shaded.",
+    always=True,
+)
 def raster(result: PairResult, unit: str | None = None) -> Figure:
     """One unit's spikes over repeats; by default those of the typical unit."""
     unit = unit or result.typical_unit
     return rasters.unit_raster(result.session, unit, PSTH_SPAN)
 
 
+@plot(
+    "PSTHs of {}",
+    f"Smoothed with a Gaussian of SD {1000 * published.SMOOTHING:g} ms. The stimulus is shaded.",
+    always=True,
+)
 def psth_grid(result: PairResult, unit: str | None = None) -> Figure:
     """The 4 x 4 grid of a cell, a pool (``pool1``, ``local1``), or by default of all units."""
     if result.state in _CUT_SHORT:
@@ -55,6 +72,11 @@ def psth_grid(result: PairResult, unit: str | None = None) -> Figure:
     return draw_psth_grid(result.psth.times, rate, STIMULUS / 1000, heading)
 
 
+@plot(
+    "Measured against fitted rates",
+    "Each unit has 41 points. The other seven conditions, the unattended single stimuli and "
+    "the blank, are the equation's inputs.",
+)
 def fit(result: PairResult, unit: str | None = None) -> Figure:
     """Measured against fitted rates for one unit, for the population's mean, and for all units."""
     unit = unit or result.typical_unit
@@ -74,6 +96,10 @@ def fit(result: PairResult, unit: str | None = None) -> Figure:
     return fits.measured_against_fitted(scatters, ~np.isnan(predicted[ok.argmax()]))
 
 
+@plot(
+    "Modulation over time",
+    f"In sliding windows of {_WIDTH}, drawn at their centres. The pair is preferred + null.",
+)
 def modulation_over_time(result: PairResult) -> Figure:
     """The three modulations in sliding windows, with the monkeys' early and late medians."""
     labels = {f"{name}_modulation": label for name, label in published.MODULATIONS.items()}
@@ -87,11 +113,22 @@ def modulation_over_time(result: PairResult) -> Figure:
     return time_course.modulation_over_time(_sliding(result), labels, steps)
 
 
+@plot(
+    "The equation along the PSTH",
+    f"The same equation, fitted to each unit afresh in every window of {_WIDTH}. A weight of "
+    "1 means that attention has no effect. Short windows hold fewer spikes, which lowers the "
+    "variance explained.",
+)
 def weight_over_time(result: PairResult) -> Figure:
     """The equation fitted along the PSTH."""
     return time_course.weight_over_time(_sliding(result))
 
 
+@plot(
+    "Distributions beside the monkeys'",
+    "The paper gives medians and quartiles, not single cells. Values more than four IQRs "
+    "beyond a quartile are drawn in the end bins.",
+)
 def distributions(result: PairResult) -> Figure:
     """Twelve measures over units, beside the monkeys' medians and quartiles."""
 
@@ -121,77 +158,25 @@ def _sliding(result: PairResult) -> SlidingFit:
     return result.sliding
 
 
-_WIDTH = f"{1000 * SLIDING_WIDTH:g} ms"
-_SESSION = Plot(
-    "session_raster",
-    "Six seconds of the task",
-    "Gabors drift in the preferred (P), intermediate (I) or null (N) direction, and are coloured "
-    "by where attention is cued. A star marks a speed change: a target or a distractor. Pale "
-    "presentations are excluded from analysis. Below, a row for each cell.",
-    session_raster,
-    always=True,
-)
-_RASTER = Plot(
-    "raster",
-    "One unit's spikes",
-    "{} is the unit nearest the median switch modulation. The stimulus is shaded.",
-    raster,
-    always=True,
-)
-_GRID = Plot(
-    "psth_grid",
-    "PSTHs of {}",
-    f"Smoothed with a Gaussian of SD {1000 * published.SMOOTHING:g} ms. The stimulus is shaded.",
-    psth_grid,
-    always=True,
-)
-_OF_FITS = (
-    Plot(
-        "fit",
-        "Measured against fitted rates",
-        "Each unit has 41 points. The other seven conditions, the unattended single stimuli and "
-        "the blank, are the equation's inputs.",
-        fit,
-    ),
-    Plot(
-        "modulation_over_time",
-        "Modulation over time",
-        f"In sliding windows of {_WIDTH}, drawn at their centres. The pair is preferred + null.",
-        modulation_over_time,
-    ),
-    Plot(
-        "weight_over_time",
-        "The equation along the PSTH",
-        f"The same equation, fitted to each unit afresh in every window of {_WIDTH}. A weight of "
-        "1 means that attention has no effect. Short windows hold fewer spikes, which lowers the "
-        "variance explained.",
-        weight_over_time,
-    ),
-    Plot(
-        "distributions",
-        "Distributions beside the monkeys'",
-        "The paper gives medians and quartiles, not single cells. Values more than four IQRs "
-        "beyond a quartile are drawn in the end bins.",
-        distributions,
-    ),
-    normalization_index.PLOT,
-)
-PLOTS = (_SESSION, _RASTER, _GRID, *_OF_FITS)
+_OF_FITS = (fit, modulation_over_time, weight_over_time, distributions, normalization_index.PLOT)
+PLOTS = (session_raster, raster, psth_grid, *_OF_FITS)
 
 
 def panels(result: PairResult) -> list[Panel]:
     """The report's figures. A circuit that was not fitted gets only those that show why."""
 
     def grid(name: str, of: str, unit: str | None = None) -> Panel:
-        return replace(_GRID, name=f"psth_{name}", title=_GRID.title.format(of)).panel(result, unit)
+        return replace(psth_grid, name=f"psth_{name}", title=psth_grid.title.format(of)).panel(
+            result, unit
+        )
 
     if result.state in _CUT_SHORT:
-        return [_SESSION.panel(result)]
+        return [session_raster.panel(result)]
     if result.state != "ok":
-        return [_SESSION.panel(result), grid("population", "the population")]
+        return [session_raster.panel(result), grid("population", "the population")]
     return [
-        _SESSION.panel(result),
-        replace(_RASTER, caption=_RASTER.caption.format(result.typical_unit)).panel(result),
+        session_raster.panel(result),
+        replace(raster, caption=raster.caption.format(result.typical_unit)).panel(result),
         grid("unit", "that unit", result.typical_unit),
         grid("population", "the population"),
         *(

@@ -1,9 +1,8 @@
 """The numbers of Lee & Maunsell (2010), and the range that each measure is held to."""
 
 from dataclasses import replace
-from math import nan
 
-from experiments.core.scorecard import OURS, Target
+from experiments.core.scorecard import Target
 from experiments.studies import normalization_index
 
 #: Seconds after stimulus onset, by the suffix of the measures taken in each.
@@ -33,11 +32,6 @@ VARIANCE_EXPLAINED = (0.935, 0.90, 0.96)
 IQR = "monkeys' IQR"
 
 
-def _band(measure: str, label: str, low: float, high: float) -> Target:
-    """A measure for which the paper gives no number: the range is this project's."""
-    return Target(measure, label, low=low, high=high, role="calibrated", basis=OURS)
-
-
 def span(suffix: str) -> str:
     """A window in milliseconds, as text."""
     return "-".join(f"{1000 * edge:g}" for edge in WINDOWS[suffix])
@@ -57,25 +51,31 @@ GOALS = (
         for name, label in MODULATIONS.items()
     ),
     Target("slope", "Slope: attending vs removing the other", 0.44, 0.3, 0.6, "calibrated", IQR),
-    Target(
+    Target.plausible(
         "switch_modulation_iqr",
         "Width of the switch modulation's IQR (points)",
-        published=55,
+        "calibrated",
         low=25,
-        role="calibrated",
-        basis=OURS,
+        published=55,
     ),
-    _band("pair_over_mean", "Preferred + null over the mean of its parts", 0.85, 1.2),
-    _band("two_preferred_over_one", "Two preferred over one", *AVERAGING),
-    _band("spontaneous_rate", "Spontaneous rate (spikes/s)", 2, 20),
-    _band("preferred_rate", "Preferred rate (spikes/s)", 40, 120),
-    _band("fano_factor", "Fano factor, preferred", 0.5, 1.5),
+    Target.plausible(
+        "pair_over_mean", "Preferred + null over the mean of its parts", "calibrated", 0.85, 1.2
+    ),
+    Target.plausible("two_preferred_over_one", "Two preferred over one", "calibrated", *AVERAGING),
+    Target.plausible("spontaneous_rate", "Spontaneous rate (spikes/s)", "calibrated", 2, 20),
+    Target.plausible("preferred_rate", "Preferred rate (spikes/s)", "calibrated", 40, 120),
+    Target.plausible("fano_factor", "Fano factor, preferred", "calibrated", 0.5, 1.5),
 )
 _STRICTER = {"switch_modulation_iqr": 35, "fano_factor": 0.8}
 
 TARGETS = (
     *(replace(goal, low=_STRICTER.get(goal.measure, goal.low)) for goal in GOALS),
-    _band("averaging_share", "Share of units with two preferred 0.9-1.25 of one", 0.7, nan),
+    Target.plausible(
+        "averaging_share",
+        "Share of units with two preferred 0.9-1.25 of one",
+        "calibrated",
+        low=0.7,
+    ),
     # Lee & Maunsell (2009) give a mean of 15:1. The range is 7.5:1 to 22.5:1.
     Target(
         "direction_selectivity",
@@ -85,17 +85,22 @@ TARGETS = (
         basis="2009 paper, ratio within half",
         statistic="mean",
     ),
-    _band("noise_correlation", "Noise correlation, unattended", 0.05, 0.28),
-    Target(
+    Target.plausible(
+        "noise_correlation", "Noise correlation, unattended", "calibrated", 0.05, 0.28
+    ),
+    Target.plausible(
         "pair_correlation_change",
         "Attention's change of noise correlation, pairs (%)",
+        "informed",
         high=-10,
-        role="informed",
-        basis=OURS,
     ),
-    _band("onset_transient", "Preferred alone: peak over sustained rate", 1.5, nan),
+    Target.plausible(
+        "onset_transient", "Preferred alone: peak over sustained rate", "calibrated", low=1.5
+    ),
     *(
-        _band(f"{pool}_attention", f"Attention's effect on the {pool} pool (%)", -50, 50)
+        Target.plausible(
+            f"{pool}_attention", f"Attention's effect on the {pool} pool (%)", "calibrated", -50, 50
+        )
         for pool in ("lateral", "local")
     ),
     normalization_index.target("MT"),
@@ -115,14 +120,12 @@ TARGETS = (
         )
         for name, rule in (("average", "averaging"), ("sum", "adding"))
     ),
-    Target(
-        "chi2_per_dof",
-        "The fit's chi-squared per degree of freedom",
-        high=2,
-        role="informed",
-        basis=OURS,
+    Target.plausible(
+        "chi2_per_dof", "The fit's chi-squared per degree of freedom", "informed", high=2
     ),
-    _band("at_bound_share", "Share of fits with a parameter at a bound", nan, 0.2),
+    Target.plausible(
+        "at_bound_share", "Share of fits with a parameter at a bound", "calibrated", high=0.2
+    ),
     Target("u", "Fitted exponent u", 1.35, 0.60, 2.15, "calibrated", IQR),
     # The paper prints neither: they follow from its medians, alpha 0.29, beta 7.39 and s 0.05.
     Target.about("attended_weight", "Fitted weight of an attended stimulus", 3.08, "informed", 1),

@@ -5,15 +5,15 @@ import pandas as pd
 
 from experiments.core.result import Answer
 from experiments.core.scorecard import headline, misses
-from experiments.studies.lee_maunsell_2010 import published
-from experiments.studies.lee_maunsell_2010.results import PairResult
+from . import published
+from .results import PairResult
 
 _NINE = [f"{n}_modulation{suffix}" for suffix in published.WINDOWS for n in published.MODULATIONS]
 # When an empty location weighs nearly as much as a stimulus, the equation has become a sum.
 _NO_NORMALIZATION = 0.9
 
 
-def answer(result: PairResult) -> Answer:
+def conclude(result: PairResult) -> Answer:
     """The headline and the evidence for it."""
     card = result.card
     value = card["simulated"]

@@ -32,8 +32,8 @@ from experiments.core.raster import cell_groups
 from experiments.core.result import Result, usual_tables
 from experiments.core.scorecard import Values
 from experiments.studies import normalization_index
-from experiments.studies.lee_maunsell_2010 import cortex
-from experiments.studies.lee_maunsell_2010.published import AVERAGING, SMOOTHING, TARGETS, WINDOWS
+from . import cortex
+from .published import AVERAGING, SMOOTHING, TARGETS, WINDOWS
 
 PSTH_SPAN = (-0.05, 0.35)
 SLIDING_WIDTH = 0.04
@@ -63,23 +63,23 @@ class PairResult(Result):
         return self.session.units[int(np.abs(switch - np.median(switch)).argmin())]
 
 
-def analyse(session: Session, state: str, over_time: bool) -> PairResult:
+def score(session: Session, state: str, over_time: bool) -> PairResult:
     """Measure and fit every excitatory unit; none is dropped. Rates are given in any `state`."""
     pairs = _pairs(session)
     fitted = fit(MODEL, pairs[""], status=np.full(len(session.units), state))
-    values = _plain_measures(pairs) | _fitted_measures(fitted)
+    found = _plain_measures(pairs) | _fitted_measures(fitted)
     if state == "ok":
-        values |= cortex.measures(session)
+        found |= cortex.measures(session)
     else:
-        values = {k: v if k in _PLAIN_RATES else np.multiply(v, np.nan) for k, v in values.items()}
-    tables, sliding = usual_tables(session.units, [fitted], TARGETS, values), None
+        found = {k: v if k in _PLAIN_RATES else np.multiply(v, np.nan) for k, v in found.items()}
+    tables, sliding = usual_tables(session.units, [fitted], TARGETS, found), None
     if over_time:
         sliding = sliding_fit(MODEL, session, _SLIDING)
         tables["fits_over_time"] = sliding.table
     return PairResult(session, tables, fitted, sliding, state=state)
 
 
-def measures(session: Session, means: ConditionMeans) -> Values:
+def values(session: Session, means: ConditionMeans) -> Values:
     """The whole scorecard's measures, without the tables or the fits over time."""
     fitted = _fitted_measures(fit(MODEL, means))
     return _plain_measures(_pairs(session)) | fitted | cortex.measures(session)

@@ -5,12 +5,9 @@ from itertools import product
 import numpy as np
 
 from analysis.data.pairs import ATTEND, STIMULI
-from circuit.parameters import Settings
-from circuit.seeds import stream
-from experiments.core.rig import Schedule
 from experiments.tasks import timeline
 from experiments.tasks.speed_change.conditions import STIMULUS_AT
-from experiments.tasks.speed_change.schedule import Shown, TaskDesign, add_trials, to_drive
+from experiments.tasks.speed_change.schedule import Shown, TaskDesign
 from experiments.tasks.speed_change.trials import Slot, Trial
 
 COLUMNS = (*timeline.FIRST, "attend", *STIMULUS_AT.values(), "target", "distractor", *timeline.LAST)
@@ -31,11 +28,3 @@ def _complete(trial: Trial, slot: Slot, condition: Shown | None, rng: np.random.
 
 _PAIRS = [{"stim1": first, "stim2": second} for first, second in product(STIMULI, STIMULI)]
 DESIGN = TaskDesign(dict.fromkeys(ATTEND, _PAIRS), dict.fromkeys(ATTEND, ATTEND), _complete)
-
-
-def schedule(task: Settings, repeats: int, seed: int, period: float = 360.0) -> Schedule:
-    """A session to replay, with exactly `repeats` usable presentations of each condition."""
-    trials = timeline.Timeline((*COLUMNS, "speed_change"))
-    add_trials(trials, DESIGN, task, DESIGN.each(repeats), stream(seed, "schedule"))
-    presentations = trials.table()
-    return Schedule(presentations, to_drive(presentations, period))

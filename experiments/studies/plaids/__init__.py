@@ -1,14 +1,13 @@
 """Cross-orientation suppression: a test grating with an orthogonal mask laid over it."""
 
-from analysis.data import ConditionMeans, Responses, Session, designs
-from analysis.data.responses import Window
-from circuit.parameters import Settings
-from experiments.core.result import Answer
-from experiments.core.rig import Rig
+from analysis.data import ConditionMeans, Responses as Responses, Session, Window as Window, designs
+from circuit.parameters import Settings as Settings
+from experiments.core.result import Answer as Answer
+from experiments.core.rig import Rig as Rig
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
-from experiments.studies.plaids import figures, published, report, results, schedule
-from experiments.studies.plaids.results import PlaidResult
+from . import figures, published, report, results, schedule
+from .results import PlaidResult
 
 
 class Plaids(Study[PlaidResult]):
@@ -29,17 +28,10 @@ class Plaids(Study[PlaidResult]):
     targets = published.TARGETS
     plots = figures.PLOTS
 
-    def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
-        return schedule.record(rig, task, repeats)
-
-    def responses(self, session: Session, window: Window) -> Responses:
-        return results.responses(session, window)
+    record = staticmethod(schedule.record)
+    responses = staticmethod(results.responses)
+    score = staticmethod(results.score)
+    conclude = staticmethod(report.conclude)
 
     def values(self, session: Session, means: ConditionMeans) -> Values:
         return results.measures(results.by_contrast(means, means.mean))
-
-    def score(self, session: Session, means: ConditionMeans) -> PlaidResult:
-        return results.analyse(session, means)
-
-    def conclude(self, result: PlaidResult) -> Answer:
-        return report.answer(result)

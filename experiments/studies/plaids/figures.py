@@ -6,12 +6,17 @@ from matplotlib.figure import Figure
 
 from analysis.plots import style
 from analysis.stats.descriptive import mean_of_known
-from experiments.core.result import Plot
+from experiments.core.result import plot
 from experiments.studies import normalization_index
-from experiments.studies.plaids.published import CONTRASTS
-from experiments.studies.plaids.results import PlaidResult
+from .published import CONTRASTS
+from .results import PlaidResult
 
 
+@plot(
+    "The test grating under a mask",
+    "Means over all units, and over their fits. The equation (Ni, Ray & Maunsell 2012) has no "
+    "spontaneous rate, so it misses the faintest gratings.",
+)
 def masking(result: PlaidResult) -> Figure:
     """The mean response to the test, under each contrast of mask."""
     figure, axes = style.grid(1, 2, (10, 4), sharey=True)
@@ -35,13 +40,4 @@ def masking(result: PlaidResult) -> Figure:
     return figure
 
 
-PLOTS = (
-    Plot(
-        "masking",
-        "The test grating under a mask",
-        "Means over all units, and over their fits. The equation (Ni, Ray & Maunsell 2012) has no "
-        "spontaneous rate, so it misses the faintest gratings.",
-        masking,
-    ),
-    normalization_index.PLOT,
-)
+PLOTS = (masking, normalization_index.PLOT)

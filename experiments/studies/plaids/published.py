@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from experiments.core.scorecard import OURS, Target
+from experiments.core.scorecard import Target
 from experiments.studies import normalization_index
 
 #: Two gratings of 50% fill the screen's range.
@@ -11,22 +11,12 @@ CONDITIONS = list(product(CONTRASTS, repeat=2))
 WINDOW = (0.05, 0.55)
 FEWEST_REPEATS = 6
 TARGETS = (
-    Target(
-        "mask_suppression",
-        "Test and mask over the test alone, at 50%",
-        high=1,
-        role="informed",
-        basis=OURS,
+    Target.plausible(
+        "mask_suppression", "Test and mask over the test alone, at 50%", "informed", high=1
     ),
-    Target(
-        "weak_test_suppression", "The same for a test of 12.5%", high=1, role="informed", basis=OURS
-    ),
-    Target(
-        "two_over_sum",
-        "Driven response to both over the sum of each alone",
-        high=1,
-        role="informed",
-        basis=OURS,
+    Target.plausible("weak_test_suppression", "The same for a test of 12.5%", "informed", high=1),
+    Target.plausible(
+        "two_over_sum", "Driven response to both over the sum of each alone", "informed", high=1
     ),
     normalization_index.target("V1"),
     Target("variance_explained", "Variance explained by tuned normalization"),

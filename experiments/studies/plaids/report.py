@@ -5,11 +5,11 @@ import numpy as np
 from experiments.core.result import Answer
 from experiments.core.scorecard import any_within, headline, misses
 from experiments.studies import normalization_index
-from experiments.studies.plaids.published import FEWEST_REPEATS
-from experiments.studies.plaids.results import PlaidResult
+from .published import FEWEST_REPEATS
+from .results import PlaidResult
 
 
-def answer(result: PlaidResult) -> Answer:
+def conclude(result: PlaidResult) -> Answer:
     """The headline and the evidence for it."""
     card = result.card
     value, repeats = card["simulated"], np.nanmin(result.fit.data.repeats)

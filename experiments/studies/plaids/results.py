@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data import ConditionMeans, Responses, Session
-from analysis.data.responses import Window
+from analysis.data import ConditionMeans, Responses, Session, Window
 from analysis.fit.fitter import Fit, fit
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import Floats, nearest_angle, ratio
 from experiments.core.result import Result, usual_tables
 from experiments.studies import normalization_index
-from experiments.studies.plaids.published import CONTRASTS, TARGETS
+from .published import CONTRASTS, TARGETS
 
 MODEL = "ni-ray-maunsell"
 
@@ -48,7 +47,7 @@ def responses(session: Session, window: Window) -> Responses:
     )
 
 
-def analyse(session: Session, means: ConditionMeans) -> PlaidResult:
+def score(session: Session, means: ConditionMeans) -> PlaidResult:
     """Measure and fit every excitatory unit; none is dropped."""
     fitted = fit(MODELS[MODEL], means)
     rates, modelled = by_contrast(means, means.mean), by_contrast(means, fitted.with_inputs())

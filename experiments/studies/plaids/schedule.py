@@ -3,13 +3,13 @@
 from itertools import product
 
 from analysis.data import Session
-from circuit.drive import Drive, Stimulus
+from circuit.drive import Stimulus
 from circuit.layout import Layout, Place
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
 from experiments.core.rig import Rig, Schedule
-from experiments.studies.plaids.published import CONDITIONS
 from experiments.tasks import timeline
+from .published import CONDITIONS
 
 #: The surround stays blank, but its pool fires spontaneously, as in the other V1 experiment.
 LAYOUT = Layout((Place(), Place(field=None)))
@@ -45,5 +45,4 @@ def record(rig: Rig, task: Settings, repeats: int) -> Session:
         for row in table.to_dict("records")
         for k in (1, 2)
     ]
-    drive = Drive(trials.now / 1000, LAYOUT, stimuli, breaks=list(table["trial_start"]))
-    return rig.record(Schedule(table, drive))
+    return rig.record(Schedule.of(table, LAYOUT, stimuli))

@@ -2,13 +2,13 @@
 
 from analysis.data import ConditionMeans, Session, designs
 from circuit.parameters import Settings
-from experiments.core.result import Answer, ReportTable
+from experiments.core.result import Answer as Answer, ReportTable as ReportTable
 from experiments.core.rig import Rig
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
-from experiments.studies.sanayei_2015 import figures, published, report, results, schedule
-from experiments.studies.sanayei_2015.results import SurroundResult
-from experiments.studies.sanayei_2015.tuning import Tuning
+from . import figures, published, report, results, schedule
+from .results import SurroundResult
+from .tuning import Tuning
 
 
 class Sanayei2015(Study[SurroundResult]):
@@ -33,6 +33,10 @@ class Sanayei2015(Study[SurroundResult]):
         *("suppression_index", "unnormalized_share", "additive_share"),
     )
 
+    score = staticmethod(results.score)
+    conclude = staticmethod(report.conclude)
+    tabulate = staticmethod(report.tabulate)
+
     def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
         """A session with the circuit's own attention, and then one for each other site."""
         own, others = rig.circuit.site, schedule.COMPARED_SITES * task.count("task.other_sites")
@@ -41,12 +45,3 @@ class Sanayei2015(Study[SurroundResult]):
 
     def values(self, session: Session, means: ConditionMeans) -> Values:
         return Tuning.of(means, means.mean).measures()
-
-    def score(self, session: Session, means: ConditionMeans) -> SurroundResult:
-        return results.analyse(session)
-
-    def conclude(self, result: SurroundResult) -> Answer:
-        return report.answer(result)
-
-    def tabulate(self, result: SurroundResult) -> list[ReportTable]:
-        return report.tables(result)

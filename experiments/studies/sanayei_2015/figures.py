@@ -9,16 +9,21 @@ from matplotlib.figure import Figure
 from analysis.models.tuning import wrapped_gaussian
 from analysis.plots import style
 from analysis.stats.descriptive import mean_of_known, ratio
-from experiments.core.result import Plot
-from experiments.studies.sanayei_2015 import published
-from experiments.studies.sanayei_2015.report import short
-from experiments.studies.sanayei_2015.results import SurroundResult
-from experiments.studies.sanayei_2015.tuning import ANGLES, Tuning
+from experiments.core.result import plot
+from . import published
+from .report import short
+from .results import SurroundResult
+from .tuning import ANGLES, Tuning
 
 _FROM_BEST = np.arange(-6, 7)
 _SITE_COLOURS = (style.DATA, "#E69F00", "#56B4E9", "#666666")
 
 
+@plot(
+    "Orientation tuning (figure 2)",
+    "Means over all units, each aligned to its preferred orientation. The model is the "
+    "narrow-field one that wins most units; it takes the unattended bar alone as given.",
+)
 def tuning(result: SurroundResult) -> Figure:
     """Figure 2B: the mean tuning curves of the circuit and of the winning model."""
     figure, axes = style.grid(1, 3, (10, 3.9), sharey=True)
@@ -48,6 +53,7 @@ def tuning(result: SurroundResult) -> Figure:
     return figure
 
 
+@plot("The same, with attention at each site", "One circuit and one gain; lines as above.")
 def sites(result: SurroundResult) -> Figure:
     """The mean tuning curves with attention at each site."""
     figure, axes = style.grid(1, len(result.tuning), (10, 3.6), sharey=True)
@@ -75,6 +81,11 @@ def _look(curve: str) -> dict[str, Any]:
     }
 
 
+@plot(
+    "Attention against the surround (figure 5)",
+    "Spearman's r over all units, at the preferred orientation. The two indices of a panel "
+    "share one measured rate, whose noise alone pushes A and D down, and B and C up.",
+)
 def correlations(result: SurroundResult) -> Figure:
     """Figure 5: attention's index against the surround's."""
     figure, axes = style.grid(2, 2, (8, 6.8), sharex=True, sharey=True)
@@ -82,8 +93,8 @@ def correlations(result: SurroundResult) -> Figure:
     for ax, (panel, (attention, where, r)) in zip(
         axes.flat, published.FIGURE_5.items(), strict=True
     ):
-        ax.axhline(0, color="#999999", linewidth=0.8)
-        ax.axvline(0, color="#999999", linewidth=0.8)
+        ax.axhline(0, **style.GUIDE)
+        ax.axvline(0, **style.GUIDE)
         x, y = indices[f"surround_index_{where}"], indices[f"attention_index_{attention}"]
         ax.plot(x, y, "o", color=style.DATA, markersize=3.5, alpha=0.7)
         ax.set(xlabel=f"Surround index, attend {where}", ylabel=f"Attention index, {attention}")
@@ -92,6 +103,10 @@ def correlations(result: SurroundResult) -> Figure:
     return figure
 
 
+@plot(
+    "Which model wins (table 2)",
+    "The site is known here, so this shows what the paper's analysis makes of each.",
+)
 def model_choice(result: SurroundResult) -> Figure:
     """Table 2: the share of units that each narrow-field model wins."""
     figure, axes = style.grid(1, 1, (10, 3.9))
@@ -110,31 +125,4 @@ def model_choice(result: SurroundResult) -> Figure:
     return figure
 
 
-PLOTS = (
-    Plot(
-        "tuning",
-        "Orientation tuning (figure 2)",
-        "Means over all units, each aligned to its preferred orientation. The model is the "
-        "narrow-field one that wins most units; it takes the unattended bar alone as given.",
-        tuning,
-    ),
-    Plot(
-        "sites",
-        "The same, with attention at each site",
-        "One circuit and one gain; lines as above.",
-        sites,
-    ),
-    Plot(
-        "model_choice",
-        "Which model wins (table 2)",
-        "The site is known here, so this shows what the paper's analysis makes of each.",
-        model_choice,
-    ),
-    Plot(
-        "correlations",
-        "Attention against the surround (figure 5)",
-        "Spearman's r over all units, at the preferred orientation. The two indices of a panel "
-        "share one measured rate, whose noise alone pushes A and D down, and B and C up.",
-        correlations,
-    ),
-)
+PLOTS = (tuning, sites, model_choice, correlations)

@@ -3,7 +3,7 @@
 from itertools import product
 from math import nan
 
-from experiments.core.scorecard import OURS, Role, Target
+from experiments.core.scorecard import Role, Target
 
 ORIENTATIONS = tuple(range(0, 180, 15))
 #: The paper takes the spontaneous rate from before the stimulus; here it has trials of its own.
@@ -112,25 +112,24 @@ TARGETS = (
         for name, label in PARAMETERS.items()
         for curve, values in zip(CURVES, TABLE_1[name], strict=True)
     ),
-    Target(
+    Target.plausible(
         "tuned_share",
         "Share of units that pass the tuning criteria",
-        0.667,
-        0.5,
-        role="calibrated",
-        basis=OURS,
+        "calibrated",
+        low=0.5,
+        published=0.667,
     ),
     *(
-        Target(name, f"{label} (%)", _change(*CHANGES[name]), low, high, role, OURS)
+        Target.plausible(name, f"{label} (%)", role, low, high, published=_change(*CHANGES[name]))
         for name, label, low, high, role in _CHANGE_RANGES
     ),
-    Target(
+    Target.plausible(
         "baseline_less_amplitude",
         "Surround's effect on baseline less that on amplitude (points)",
-        _change(*CHANGES["surround_on_baseline"]) - _change(*CHANGES["surround_on_amplitude"]),
+        "calibrated",
         high=-1,
-        role="calibrated",
-        basis=OURS,
+        published=_change(*CHANGES["surround_on_baseline"])
+        - _change(*CHANGES["surround_on_amplitude"]),
     ),
     Target("suppression_index", "Suppression index", role="informed"),
     *(

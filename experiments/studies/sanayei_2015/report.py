@@ -5,8 +5,8 @@ import pandas as pd
 from analysis.stats.descriptive import quartiles
 from experiments.core.result import Answer, ReportTable
 from experiments.core.scorecard import any_within, headline, misses
-from experiments.studies.sanayei_2015 import published, selection
-from experiments.studies.sanayei_2015.results import SurroundResult
+from . import published, selection
+from .results import SurroundResult
 
 ROUTES = {
     "pools": "on the pools alone",
@@ -17,7 +17,7 @@ ROUTES = {
 }
 
 
-def answer(result: SurroundResult) -> Answer:
+def conclude(result: SurroundResult) -> Answer:
     """The headline, and what the paper's analysis concludes for each attention site."""
     card = result.card
     repeats = result.modelled.fits["away"].data.repeats.min()
@@ -53,7 +53,7 @@ def answer(result: SurroundResult) -> Answer:
     return Answer(summary, [*paragraphs, *misses(card)])
 
 
-def tables(result: SurroundResult) -> list[ReportTable]:
+def tabulate(result: SurroundResult) -> list[ReportTable]:
     """Table 1's ANOVAs, table 2, and the sizes of field."""
     anova = result.tables["anova"].set_index(["parameter", "effect"])["p"]
     effects = [

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from analysis.data import Responses, Session, designs
+from analysis.data import ConditionMeans, Responses, Session, designs
 from experiments.core.result import Result, fit_table, usual_tables
-from experiments.studies.sanayei_2015 import published, selection
-from experiments.studies.sanayei_2015.published import CONDITIONS, OTHER_SITE
-from experiments.studies.sanayei_2015.tuning import Tuning
+from . import published, selection
+from .published import CONDITIONS, OTHER_SITE
+from .tuning import Tuning
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class SurroundResult(Result):
         return table[(table["site"] == site) & (table["among"] == among)]
 
 
-def analyse(session: Session) -> SurroundResult:
+def score(session: Session, means: ConditionMeans) -> SurroundResult:
     """Fit all 18 models to every unit, at each site."""
     shown = session.presentations[session.presentations["excluded"].isin(["", OTHER_SITE])]
     by_site = {
@@ -42,8 +42,8 @@ def analyse(session: Session) -> SurroundResult:
         for site, rows in shown.groupby("site", sort=False)
     }
     by_site = {k: s for k, s in by_site.items() if len(s.conditions) == len(CONDITIONS)}
-    tuning = {site: Tuning.of(means, means.mean) for site, means in by_site.items()}
-    fitted = {site: selection.fit_models(means) for site, means in by_site.items()}
+    tuning = {site: Tuning.of(own, own.mean) for site, own in by_site.items()}
+    fitted = {site: selection.fit_models(own) for site, own in by_site.items()}
     choice = pd.concat(
         selection.winners(models, names).assign(site=site, among=among)
         for site, models in fitted.items()

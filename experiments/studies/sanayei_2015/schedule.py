@@ -7,8 +7,8 @@ from circuit.layout import Layout, Place
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
 from experiments.core.rig import Schedule
-from experiments.studies.sanayei_2015.published import CONDITIONS, OTHER_SITE
 from experiments.tasks import timeline
+from .published import CONDITIONS, OTHER_SITE
 
 #: Location 1 is the receptive field. Location 2, the surround, has a pool but excites no unit.
 LAYOUT = Layout((Place(), Place(field=None)))
@@ -43,15 +43,8 @@ def schedule(
     stimuli, attention = [], []
     for row in table.to_dict("records"):
         if row["orientation"] != "blank":
-            stimuli.append(
-                Stimulus(
-                    row["onset"],
-                    row["offset"],
-                    1,
-                    float(row["orientation"]) * period / 180,
-                    contrast,
-                )
-            )
+            angle = float(row["orientation"]) * period / 180
+            stimuli.append(Stimulus(row["onset"], row["offset"], 1, angle, contrast))
         if row["surround"]:
             stimuli.append(Stimulus(row["onset"], row["offset"], 2, None, contrast))
         if row["attend"] == "1":

@@ -10,7 +10,7 @@ from analysis.fit.criteria import information_weights
 from analysis.fit.fitter import Fit, fit
 from analysis.models.sanayei import MODELS
 from analysis.stats.descriptive import Floats, mean_of_known
-from experiments.studies.sanayei_2015.published import TABLE_2
+from .published import TABLE_2
 
 EVERY = [model.name for model in MODELS]
 NARROW = [f"sanayei-{name}-narrow" for name in TABLE_2]

@@ -21,8 +21,8 @@ from analysis.stats.descriptive import (
     wrap,
 )
 from analysis.stats.inference import repeated_measures_anova, spearman, suppression_index
-from experiments.studies.sanayei_2015 import published
-from experiments.studies.sanayei_2015.published import ORIENTATIONS
+from . import published
+from .published import ORIENTATIONS
 
 ANGLES = wrap(np.array(ORIENTATIONS, dtype=float), 180)
 _LEAST_EXPLAINED, _LEAST_INDEX = 0.5, 0.33

@@ -31,12 +31,6 @@ PARAMETERS = {
 }
 
 
-def checked(settings: Settings) -> Settings:
-    """Refuse values that are in range but do not fit together."""
-    settings.require_below("task.blank_min", "task.blank_max", or_equal=True)
-    return settings
-
-
 def has_monkey(settings: Settings) -> bool:
     """Whether the trials are answered, or only replayed."""
     return bool(settings["task.monkey"] and not settings["task.compact"])

@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-quick lint benchmark
 
 # A new folder each time, so that no earlier result is overwritten.
 demo: .venv/.with-demo
@@ -11,6 +11,10 @@ demo: .venv/.with-demo
 
 test: .venv/.with-test
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+# About a minute: the analyses, the wiring, the promises, and two short simulations.
+test-quick: .venv/.with-test
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not slow"
 
 lint: .venv/.with-dev
 	$(BIN)/ruff check .

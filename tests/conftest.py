@@ -50,6 +50,12 @@ def lacking(recorder):
     return find
 
 
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Drawing is most of the time that saving a run takes. The page is still written."""
+    monkeypatch.setattr("normcircuit.report.run_page._panels", lambda run: iter(()))
+
+
 @pytest.fixture(scope="session")
 def mt():
     return nc.load_circuit("mt")

@@ -17,7 +17,8 @@ class Timeline:
     """Trials end to end. Times are whole milliseconds, so the clock gathers no rounding error."""
 
     def __init__(self, columns: Sequence[str]) -> None:
-        self._columns = columns
+        """The table has these `columns`, and any of `FIRST` and `LAST` that they leave out."""
+        self._columns = list(dict.fromkeys([*FIRST, *columns, *LAST]))
         self._rows: list[dict[str, object]] = []
         self._given = 0
         self.trials = 0
@@ -48,7 +49,7 @@ class Timeline:
     def table(self) -> pd.DataFrame:
         """A row for each presentation that has been added since the last call."""
         rows, self._rows, self._given = self._rows, [], self._given + len(self._rows)
-        return pd.DataFrame(rows, columns=list(self._columns))
+        return pd.DataFrame(rows, columns=self._columns)
 
 
 def shuffled(conditions: Sequence[T], repeats: int, rng: np.random.Generator) -> Iterator[T]:

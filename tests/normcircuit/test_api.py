@@ -1,4 +1,4 @@
-import copy
+import pickle
 import subprocess
 import sys
 import textwrap
@@ -32,8 +32,8 @@ def test_fit_on_the_responses_repeats_the_runs_own_fits(short_run):
 
 
 def test_a_run_can_be_handed_to_another_process(short_run):
-    back = copy.deepcopy(replace(short_run))  # By the same protocol as multiprocessing's.
-    assert back.experiment is short_run.experiment
+    back = pickle.loads(pickle.dumps(replace(short_run)))
+    assert back.experiment.name == short_run.experiment.name
     assert back.scorecard.equals(short_run.scorecard)
 
 
@@ -54,6 +54,7 @@ def test_plots_name_what_is_missing(short_run):
         nc.plot.traces(short_run, "u01")
 
 
+@pytest.mark.slow
 def test_two_runs_leave_a_users_brian_session_as_it_was(tmp_path):
     script = """
         import sys

@@ -51,6 +51,7 @@ def test_every_name_argument_flag_preset_parameter_and_model_is_still_there(rele
     assert promised - set(recorder["interface"]()) == set()
 
 
+@pytest.mark.slow
 def test_the_python_page(example, monkeypatch, lacking):
     def run_once(experiment, circuit, **options):
         """The versions of the page simulate the same session, so once is enough."""
@@ -77,8 +78,7 @@ def test_the_parameters_page(example):
     assert example("parameters", nc=nc)["circuit"]["pools.delay"] == 10
 
 
-def test_the_outputs_page(example, short_run, monkeypatch):
-    monkeypatch.setattr("normcircuit.jobs.save.write_report", lambda *_: None)
+def test_the_outputs_page(example, short_run, no_figures):
     nc.save_run(short_run, ".")
     np.testing.assert_array_equal(
         example("outputs", numpy=np)["times"], short_run.spike_times("u01")

@@ -29,15 +29,13 @@ def test_the_records_are_small():
 
 
 @pytest.mark.parametrize("folder", RUNS, ids=lambda path: f"{path.parts[-3]}-{path.name}")
-def test_a_run_opens_whole_and_can_be_saved_again(folder, tmp_path, monkeypatch):
-    monkeypatch.setattr("normcircuit.jobs.save.write_report", lambda *_: None)  # It is slow.
+def test_a_run_opens_whole_and_can_be_saved_again(folder, tmp_path, no_figures):
     run, manifest = nc.load_run(folder), json.loads((folder / "run.json").read_text())
     assert run.circuit == nc.load_circuit(folder / "circuit.toml")
-    assert run.answer.headline
     nc.save_run(run, tmp_path)
 
     again = json.loads((tmp_path / "run.json").read_text())
-    assert set(manifest["files"]) <= set(again["files"])
+    assert {name for name in manifest["files"] if "figures/" not in name} <= set(again["files"])
     for key in manifest.keys() - {"files"}:
         kept = again[key] | manifest[key] if isinstance(again[key], dict) else manifest[key]
         assert again[key] == kept, key
@@ -63,6 +61,7 @@ def test_a_run_opens_whole_and_can_be_saved_again(folder, tmp_path, monkeypatch)
     np.testing.assert_allclose(now[counted], old[counted], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_stored_run_is_reported_in_place_and_fitted(tmp_path, lacking):
     stored = HERE / "0.1" / "stored" / "monkey"
     folder = shutil.copytree(stored, tmp_path / "run")

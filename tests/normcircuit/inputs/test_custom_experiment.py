@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import normcircuit as nc
 from normcircuit.cli import app
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[3] / "examples"
 HEADER = "onset,offset,location,direction,contrast,attend\n0.4,0.6,1,0,1,away\n"
 
 
@@ -17,6 +17,7 @@ def command(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)))
 
 
+@pytest.mark.slow
 def test_the_worked_example_runs_and_its_run_opens_without_the_files(tmp_path, lacking):
     copy = shutil.copytree(EXAMPLES, tmp_path / "mine")
     done = command("run", copy / "competition.toml", "--repeats", 8, "--out", tmp_path / "run")
@@ -34,6 +35,7 @@ def test_the_worked_example_runs_and_its_run_opens_without_the_files(tmp_path, l
     assert len(run.presentations) == 6 * 8
 
 
+@pytest.mark.slow
 def test_a_tuning_curve_from_python_is_fitted_and_a_users_text_stays_text(tmp_path):
     rows = [
         {
@@ -55,6 +57,7 @@ def test_a_tuning_curve_from_python_is_fitted_and_a_users_text_stays_text(tmp_pa
     pd.testing.assert_frame_equal(nc.load_run(tmp_path).scorecard, run.scorecard)
 
 
+@pytest.mark.slow
 def test_a_stimulus_longer_than_a_block_is_shown_throughout():
     row = {"onset": 0.5, "offset": 45.5, "location": 1, "direction": "preferred"}
     run = nc.run(nc.custom_experiment([row], repeats=1))

@@ -9,6 +9,8 @@ from typer.testing import CliRunner
 import normcircuit as nc
 from normcircuit.cli import app
 
+pytestmark = pytest.mark.slow
+
 NAMES = [
     "=HYPERLINK(A1)",
     "<img src=x onerror=alert(1)>",

@@ -5,6 +5,8 @@ from circuit.drive import Attention, Drive, Stimulus
 from circuit.errors import CircuitError, SimulationError
 from circuit.simulation import NoCompilerWarning, Options, simulate, simulate_blueprint
 
+pytestmark = pytest.mark.slow
+
 # Three blocks of 20 s with the very same stimuli.
 STIMULI = [Stimulus(t + 0.25, t + 0.75, 1, 0) for t in range(60)]
 DRIVE = Drive(60, 2, STIMULI, breaks=range(60))

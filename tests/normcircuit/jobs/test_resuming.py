@@ -24,6 +24,8 @@ from circuit.engine import backends, cache
 from circuit.simulation import Options, simulate
 from normcircuit.cli import app
 
+pytestmark = pytest.mark.slow
+
 SCHEDULE = "onset,offset,location,direction,attend\n0.4,0.9,1,0,away\n1.4,1.9,1,0,1\n"
 VARY = {"attention.gain": [1, 3], "units.reset": ["-60 mV", "-40 mV"]}
 

@@ -124,6 +124,7 @@ def test_each_outcome_follows_the_papers_rule(target, decision, outcome, reactio
     assert found["reaction_time"] == pytest.approx(reaction_time, nan_ok=True)
 
 
+@pytest.mark.slow
 def test_a_users_read_out_is_used_and_a_circuit_with_no_speed_signal_is_reported(mt):
     fitted = []
 
@@ -171,6 +172,7 @@ def test_the_sheets_observer_heeds_only_the_cued_quadrants():
     assert list(answers) == [2, 1, 2]
 
 
+@pytest.mark.slow
 def test_the_sheets_staircases_run_on_spikes(monkeypatch, tmp_path, lacking):
     monkeypatch.setattr(observer, "STAIRCASES", 2)
     monkeypatch.setattr(thresholds, "SETTLING", 4)

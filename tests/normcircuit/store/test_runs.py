@@ -11,6 +11,8 @@ import pytest
 
 import normcircuit as nc
 
+pytestmark = pytest.mark.slow
+
 
 class Page(HTMLParser):
     def __init__(self, path):
@@ -72,7 +74,7 @@ def test_the_report_is_rebuilt_from_spikes_alone(folder, saved, monkeypatch):
     assert contents(folder) == contents(saved) | {Path("scorecard.csv"): b"my notes"}
 
 
-def test_a_users_text_stays_text_and_changes_are_shown(short_run, tmp_path):
+def test_a_users_text_stays_text_and_changes_are_shown(short_run, tmp_path, no_figures):
     name = "<script>alert(1)</script> {{ 7*7 }}"
     values = {**short_run.circuit, "pools.delay": 7}
     run = replace(short_run, circuit=nc.Circuit(name, short_run.circuit.mechanism, values))
@@ -101,7 +103,9 @@ def test_a_run_is_replaced_only_on_request_and_other_files_are_kept(short_run, f
 
 
 @pytest.mark.parametrize("mine", ["traces", "traces/u01.csv"])
-def test_a_users_file_in_the_way_stops_an_overwrite_and_nothing_is_lost(short_run, folder, mine):
+def test_a_users_file_in_the_way_stops_an_overwrite_and_nothing_is_lost(
+    short_run, folder, mine, no_figures
+):
     (folder / mine).parent.mkdir(exist_ok=True)
     (folder / mine).write_text("mine")
     before = contents(folder)

@@ -7,7 +7,7 @@ import pytest
 
 import normcircuit as nc
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 EXAMPLE = ROOT / "examples" / "adapting_dendrites.toml"
 # What `fingerprint` gave in version 0.1.
 RELEASED = {

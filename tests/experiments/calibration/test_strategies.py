@@ -11,7 +11,7 @@ from experiments.calibration.goals import Goal
 from experiments.calibration.strategies import GaussNewton
 from experiments.studies import STUDIES
 
-TOOLS = Path(__file__).parents[2] / "tools"
+TOOLS = Path(__file__).parents[3] / "tools"
 
 
 def search(measure, goals, size, generations=8, bound=3.0):
@@ -51,6 +51,7 @@ def test_circuits_that_fail_and_measures_without_a_value_do_not_derail_it():
     assert search(measure, goals, 2) == pytest.approx([0.45, -0.2], abs=0.03)
 
 
+@pytest.mark.slow
 def test_a_calibration_can_aim_at_another_experiment(mt):
     row = {"onset": 0.1, "offset": 0.3, "location": 1, "direction": 0}
     mine = nc.custom_experiment([row], repeats=6)

@@ -9,7 +9,9 @@ import normcircuit as nc
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.simulation import Options, simulate
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "adapting_dendrites.toml"
+pytestmark = pytest.mark.slow
+
+EXAMPLE = Path(__file__).parents[3] / "examples" / "adapting_dendrites.toml"
 STEADY = Drive(4, 2, [Stimulus(0, 4, 1, 0)])
 
 

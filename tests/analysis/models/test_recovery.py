@@ -11,6 +11,8 @@ import normcircuit as nc
 from analysis.fit.solver import Solver
 from analysis.models.registry import MODELS
 
+pytestmark = pytest.mark.slow
+
 CONTRASTS = [0, 0.03, 0.06, 0.125, 0.25, 0.5, 1]
 ALONE = {"blank": 0, "null": 15, "intermediate": 45, "preferred": 90}
 

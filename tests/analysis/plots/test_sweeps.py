@@ -8,7 +8,7 @@ from analysis.plots import sweeps
 def test_an_open_range_is_shaded_on_its_own_side_when_every_run_falls_short():
     table = pd.DataFrame({"gain": [1, 2], "explained": [0.6, 0.7]})
     measure = sweeps.Measure("explained", "Explained", 0.9, math.nan)
-    ax = sweeps.curves(table, sweeps.Axis("gain", "Gain"), [measure]).axes[0]
+    ax = sweeps.curves(table, sweeps.SweepAxis("gain", "Gain"), [measure]).axes[0]
     (band,) = ax.patches
     assert band.get_y() == 0.9
     assert band.get_height() > 0

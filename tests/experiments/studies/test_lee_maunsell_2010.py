@@ -10,7 +10,7 @@ import pytest
 import normcircuit as nc
 from normcircuit.cli import terminal
 
-pytestmark = pytest.mark.fullsize
+pytestmark = pytest.mark.slow
 
 WHOLE = ["single_modulation", "switch_modulation", "pair_modulation"]
 # Restated from the paper, so that a slip in the package's own table cannot pass.

@@ -42,7 +42,8 @@ def test_parameters_prints_a_table_or_a_file_that_loads(mt, tmp_path):
     assert nc.load_circuit(tmp_path / "c.toml") == mt.replace({"pools.delay": 5})
 
 
-def test_a_run_takes_its_options_and_prints_the_scorecard(tmp_path):
+@pytest.mark.slow
+def test_a_run_takes_its_options_and_prints_the_scorecard(tmp_path, no_figures):
     (tmp_path / "mine.toml").write_text('attention.gain = 2\npools.delay = "20 ms"')
     out = tmp_path / "r\u00e9sultats 1"
     result = invoke(
@@ -155,6 +156,7 @@ def test_report_refuses_what_is_not_a_run(tmp_path):
         ("afferents.driven=0", "unresponsive", "does not respond"),
     ],
 )
+@pytest.mark.slow
 def test_a_broken_circuit_is_reported_and_not_fitted(tmp_path, setting, state, words):
     result = invoke(
         *RUN, "--set", setting, "--set", "task.practice=8", "--repeats", 2, "--out", tmp_path

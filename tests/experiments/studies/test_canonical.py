@@ -13,6 +13,8 @@ from experiments.core.rig import Rig
 from experiments.studies import STUDIES
 from experiments.studies.canonical import schedule
 
+pytestmark = pytest.mark.slow
+
 STUDY = STUDIES["canonical"]
 UNITS = [f"u{k}" for k in range(24)]
 

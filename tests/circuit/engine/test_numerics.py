@@ -69,6 +69,7 @@ def steady(quiet):
 
 
 @pytest.mark.parametrize("index", range(4))
+@pytest.mark.slow
 def test_an_interneuron_fires_at_the_closed_form_rate(quiet, steady, index):
     leak, excitation, inhibition = quiet["pools.leak"], index + 2, 2
     current = (leak + inhibition) * -70 + quiet["pools.bias"]
@@ -78,6 +79,7 @@ def test_an_interneuron_fires_at_the_closed_form_rate(quiet, steady, index):
 
 
 @pytest.mark.parametrize("index", range(4))
+@pytest.mark.slow
 def test_a_unit_with_a_shunted_dendrite_fires_at_the_closed_form_rate(quiet, steady, index):
     conductance = quiet["units.leak"]
     current = conductance * -70 + quiet["units.bias"]
@@ -91,6 +93,7 @@ def test_a_unit_with_a_shunted_dendrite_fires_at_the_closed_form_rate(quiet, ste
     assert rate(steady, f"u0{index + 1}") == pytest.approx(expected, rel=0.025)
 
 
+@pytest.mark.slow
 def test_afferents_are_poisson_at_the_stated_rate(quiet):
     circuit = quiet.replace({"afferents.concentration": 0, "afferents.transient": 0})
     drive = Drive(6, 2, [Stimulus(0, 6, 1, 0)])
@@ -104,6 +107,7 @@ def test_afferents_are_poisson_at_the_stated_rate(quiet):
 
 
 @pytest.mark.parametrize("listener", [9, 20])
+@pytest.mark.slow
 def test_one_binary_takes_new_wiring_weights_and_delays(quiet, listener):
     stages = []
     options = Options(progress=lambda stage, *_: stages.append(stage))
@@ -116,6 +120,7 @@ def test_one_binary_takes_new_wiring_weights_and_delays(quiet, listener):
     assert set(arrivals[:-2]) <= set(activity.spikes[f"pool1_{listener + 1:02}"])
 
 
+@pytest.mark.slow
 def test_without_a_compiler_numpy_gives_the_same_spikes(quiet, monkeypatch):
     blueprint, drive = clamped(quiet, 9, 0.03), Drive(0.4, 2, breaks=[0.2])
     fast = simulate_blueprint(blueprint, quiet, drive, seed=1)
@@ -129,6 +134,7 @@ def test_without_a_compiler_numpy_gives_the_same_spikes(quiet, monkeypatch):
         np.testing.assert_array_equal(slow.spikes[cell], fast.spikes[cell])
 
 
+@pytest.mark.slow
 def test_brian_checks_the_units_of_the_constants(quiet):
     blueprint = clamped(quiet)
     afferents, units, pools = blueprint.populations

@@ -17,6 +17,8 @@ from experiments.studies.hara_2014.effects import name_of
 from experiments.studies.lee_maunsell_2009 import mapping
 from normcircuit.cli import terminal
 
+pytestmark = pytest.mark.slow
+
 REPEATS = {
     "lee-maunsell-2009": 11,
     "ghose-maunsell-2008": 8,

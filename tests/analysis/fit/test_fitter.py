@@ -88,6 +88,7 @@ def test_responses_that_no_average_can_give_are_fitted_badly(as_table):
     assert table["at_bound"].str.contains("baseline_weight").all()
 
 
+@pytest.mark.slow
 def test_each_awkward_unit_gets_a_fit_or_a_reason(paper_rates, as_table, tmp_path):
     rates = poisson(paper_rates(*MONKEYS), 10, 12)
     rates[1], rates[2] = 0, 30

@@ -1,0 +1,85 @@
+"""A study, mechanism, rate model and file format from outside the packages: examples/extend.py."""
+
+import runpy
+from contextlib import ExitStack
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import normcircuit as nc
+from experiments.studies import STUDIES
+from normcircuit.cli import app
+from normcircuit.inputs import additions
+
+EXAMPLE = Path(__file__).parents[3] / "examples" / "extend.py"
+
+
+@pytest.fixture(scope="module")
+def toy():
+    with ExitStack() as restored:
+        for registry in (additions.ADDED, *additions._REGISTRIES.values()):
+            restored.enter_context(patch.dict(registry))
+        yield runpy.run_path(str(EXAMPLE))
+
+
+def test_the_study_runs_on_the_mechanism_and_is_fitted_by_the_model(toy):
+    run = toy["run"]
+    assert (run.state, run.circuit.mechanism) == ("ok", "one-compartment")
+    rate = run.responses.groupby(["contrast", "unit"])["rate"].mean()
+    assert run.scorecard["simulated"][0] == pytest.approx((rate[0.5] / rate[1.0]).median())
+    assert set(run.fits["model"]) == {"saturating"}
+    assert run.fits["variance_explained"].median() > 0.9
+    listed = CliRunner().invoke(app, "list").stdout
+    assert all(name in listed for name in ("contrast-series", "one-compartment", "saturating"))
+
+
+def test_its_run_is_stored_and_opens_only_where_the_study_is_known(toy, tmp_path):
+    assert "1 of 1 measures" in nc.save_run(toy["run"], tmp_path).read_text(encoding="utf-8")
+    assert nc.load_circuit(tmp_path / "circuit.toml").mechanism == "one-compartment"
+    pd.testing.assert_frame_equal(nc.load_run(tmp_path).scorecard, toy["run"].scorecard)
+    with patch.dict(STUDIES), pytest.raises(nc.UsageError, match="must first be given to"):
+        del STUDIES["contrast-series"]
+        nc.load_run(tmp_path)
+
+
+@pytest.mark.slow
+def test_a_sweeps_workers_are_told_of_the_additions(toy):
+    table = nc.sweep("contrast-series", {}, toy["circuit"], seeds=2, workers=2).table
+    assert list(table["status"]) == ["ok", "ok"]
+    assert table["half_over_full"][0] == pytest.approx(toy["run"].scorecard["simulated"][0])
+
+
+def test_the_file_format_feeds_the_fitter_and_the_study(toy, tmp_path):
+    run, path = toy["run"], tmp_path / "Lab.CELL.npz"
+    shown = {name: run.presentations[name] for name in ("onset", "contrast")}
+    np.savez(path, spikes=run.spike_times("u01"), **shown)
+    data = nc.read(path, window=(0.05, 0.25))
+    assert nc.fit(data, "saturating")["chi2"][0] == pytest.approx(run.fits["chi2"][0], rel=1e-4)
+    measures = run.experiment.analyse(data.session).tables["measures"]
+    assert measures["half_over_full"][0] == pytest.approx(
+        run.tables["measures"]["half_over_full"][0]
+    )
+
+
+def test_what_cannot_be_registered_or_run_is_named(toy):
+    class Bare(nc.extend.Study):
+        name = "bare"
+        record = values = None
+
+    class Changed(type(STUDIES["plaids"])):
+        window = (0.1, 0.2)
+
+    with pytest.raises(nc.UsageError, match="an instance of a Study"):
+        nc.register(toy["ContrastSeries"])
+    with pytest.raises(nc.UsageError, match="Bare must set title, repeats, seconds, window"):
+        nc.register(Bare())
+    with pytest.raises(nc.UsageError, match="has its own 'plaids'"):
+        nc.register(Changed())
+    with pytest.raises(nc.UsageError, match="has its own 'ghose'"):
+        nc.register(nc.custom_model(toy["saturating"], {"rest": (0, 1)}, "ghose"))
+    with pytest.raises(nc.UsageError, match=r"give the study 'plaids' to nc\.register"):
+        nc.run(Changed())

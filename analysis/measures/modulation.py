@@ -1,6 +1,6 @@
 """Attention and summation measures of the paired design (Lee & Maunsell 2010).
 
-Each takes mean rates whose last three axes are those of `analysis.pairs.SHAPE`. The two mirror
+Each takes mean rates whose last three axes are those of `pairs.SHAPE`. The two mirror
 arrangements, with the preferred stimulus at location 1 or at 2, are averaged before any ratio.
 """
 

@@ -3,10 +3,10 @@
 from circuit.blueprint import Blueprint
 from circuit.drive import Drive, ticks
 from circuit.files import load_circuit
-from experiments.studies import STUDIES
+from experiments.studies.lee_maunsell_2010 import LeeMaunsell2010
 from experiments.tasks.speed_change.schedule import WITH_FAR, to_drive
 
-STUDY = STUDIES["lee-maunsell-2010"]
+STUDY = LeeMaunsell2010()
 task, schedule = STUDY.task, STUDY.schedule
 
 CIRCUIT = load_circuit("mt-0.1")

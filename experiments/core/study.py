@@ -178,6 +178,11 @@ class Study(ABC, Generic[R]):
         ]
 
     @property
+    def behaviour_targets(self) -> Sequence[Target]:
+        """The scorecard's further rows when the observer takes part."""
+        return self.observer.targets if self.observer else ()
+
+    @property
     def figures(self) -> dict[str, Plot]:
         """Every plot that can be asked for, by name."""
         return {p.name: p for p in (session_raster, *self.plots, *self._observer_plots)}

@@ -138,8 +138,7 @@ def sweep(
 
 
 def _shown(study: Study[Any], measures: Sequence[str]) -> list[Target]:
-    observed = study.observer.targets if study.observer else ()
-    known = {target.measure: target for target in (*study.targets, *observed)}
+    known = {target.measure: target for target in (*study.targets, *study.behaviour_targets)}
     for name in measures:
         if name not in known:
             raise UsageError(unknown_name("measure", name, known))

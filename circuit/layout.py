@@ -16,7 +16,7 @@ class Place:
 
     It excites the units of receptive field `field`; with None it is a surround, which only
     inhibits. `position` is in degrees. Places in different regions share no connection.
-    A field that is not `recorded` has only the neighbours that a read-out listens to.
+    A field that is not `recorded` has only the neighbours whose spikes a read-out is given.
     """
 
     field: int | None = 1

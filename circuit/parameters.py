@@ -26,6 +26,13 @@ class Parameter:
     integer: bool = False
     default: float | None = None
 
+    def __post_init__(self) -> None:
+        if self.name.count(".") != 1 or self.unit not in UNITS:
+            raise CircuitError(
+                "a parameter needs a name such as mine.weight, and a unit such as ms, nS or none; "
+                f"got {self.name!r} and {self.unit!r}"
+            )
+
     @property
     def range(self) -> str:
         return f"{self.low:g} to {self.high:g} {self.unit}".strip()

@@ -1,9 +1,11 @@
 """Add a study, a mechanism, a rate model and a file format, each with one registration."""
 
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 import normcircuit as nc
 from normcircuit import extend
@@ -11,14 +13,24 @@ from normcircuit import extend
 CONTRASTS = (0.0, 0.05, 0.1, 0.2, 0.5, 1.0)
 
 
+@extend.plot("Contrast responses", "The mean over units.")
+def curves(result):
+    means = result.tables["responses"].pivot_table("rate", "contrast", "attend")
+    figure = Figure()
+    means.plot(ax=figure.subplots(), marker="o", xlabel="Contrast", ylabel="Rate (spikes/s)")
+    return figure
+
+
 class ContrastSeries(extend.Study):
     name = "contrast-series"
-    title = "A preferred stimulus at six contrasts"
+    title = "A preferred stimulus at six contrasts, attended or not"
     repeats = 8
-    seconds = 3  # Of one repeat, roughly.
-    window = (0.05, 0.25)
-    factors = ("contrast",)
-    conditions = len(CONTRASTS)
+    seconds = 6  # Of one repeat, roughly.
+    parameters = {extend.Parameter("task.direction", "deg", 0, 360, "0 is preferred"): 0}
+    window = (0.05, 0.25)  # Seconds.
+    factors = ("contrast", "attend")
+    conditions = 2 * len(CONTRASTS)
+    plots = (curves,)
     models = ("saturating",)
     targets = (
         extend.Target.plausible("half_over_full", "Rate at 50% over 100%", "informed", 0.7, 1.1),
@@ -27,26 +39,27 @@ class ContrastSeries(extend.Study):
     def record(self, rig, task, repeats):
         """The only step that sees a circuit. A timeline counts in milliseconds."""
         trials = extend.Timeline(self.factors)
-        for contrast in CONTRASTS * repeats:
-            trials.add(500, [(200, 400, {"contrast": contrast})])
+        for _, contrast, attend in product(range(repeats), CONTRASTS, ("away", 1)):
+            trials.add(500, [(200, 400, {"contrast": contrast, "attend": attend})])
         table = trials.table()
         stimuli = [
-            extend.Stimulus(row.onset, row.offset, location=1, direction=0, contrast=row.contrast)
+            extend.Stimulus(row.onset, row.offset, 1, task["task.direction"], row.contrast)
             for row in table.itertuples()
         ]
         return rig.record(extend.Schedule.of(table, self.layout, stimuli))
 
     def values(self, session, means):
         """Each target's measure, for each unit."""
-        half, full = means.mean[:, means.index(contrast=[0.5, 1.0])].T
+        half, full = means.mean[:, means.index(contrast=[0.5, 1.0], attend=1)].T
         return {"half_over_full": half / full}
 
 
-def wire_one_compartment(parts):
+def wire(parts):
     """Excitation passes a current that ignores the voltage, and the pools shunt the soma."""
     units = parts.units(
-        "g_exc*(E_exc - E_leak) + g_inh*(E_inh - v)",
+        "g_exc*(E_exc - E_leak) + shunt*g_inh*(E_inh - v)",
         "dg_exc/dt = -g_exc/tau_exc : siemens\ndg_inh/dt = -g_inh/tau_inh : siemens",
+        constants={"shunt": parts.settings.quantity("mine.shunt")},
     )
     excitation = [parts.excitation(k, "g_exc") for k in parts.inputs]
     inhibition = [parts.inhibition(k, "g_inh") for k in parts.inputs]
@@ -58,18 +71,19 @@ def saturating(contrast, rest, height, scale):
 
 
 def read_one_cell(path: Path):
-    """A NumPy archive with one cell's spike times, and each stimulus's onset and contrast."""
+    """A NumPy archive with one cell's spike times, and each stimulus's onset and condition."""
     with np.load(path) as file:
-        shown = pd.DataFrame({"onset": file["onset"], "contrast": file["contrast"]})
+        shown = pd.DataFrame({name: file[name] for name in ("onset", "contrast", "attend")})
         shown["offset"] = shown["onset"] + 0.2
         return extend.Session.from_times({"cell": file["spikes"]}, shown)
 
 
-nc.register(ContrastSeries())
+shunt = extend.Parameter("mine.shunt", "", 0, 10, "Scales the shunt", default=1)
 nc.register(
-    extend.Mechanism("one-compartment", "A shunted soma", extend.WITH_POOLS, wire_one_compartment)
+    extend.Mechanism("one-compartment", "A shunted soma", [*extend.WITH_POOLS, shunt], wire)
 )
 nc.register(nc.custom_model(saturating, {"rest": (0, 99), "height": (0, 500), "scale": (0.01, 9)}))
+nc.register(ContrastSeries())
 nc.register(extend.FileFormat(".cell.npz", read_one_cell))
 
 circuit = nc.load_circuit("mt-somatic").with_mechanism("one-compartment", {})

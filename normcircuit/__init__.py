@@ -7,7 +7,9 @@
 Names load on first use, so that importing the package, and ``--help``, stay quick.
 """
 
+import ast
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from normcircuit.errors import UsageError as UsageError
@@ -43,39 +45,24 @@ if TYPE_CHECKING:
     from normcircuit.store.runs import load_run as load_run
 
 
+# Each public name is listed once, above, as ``NAME as NAME``: the form that type checkers export.
 _HOMES = {
-    "analysis.errors": ["DataError"],
-    "analysis.fit.comparison": ["Comparison"],
-    "analysis.models.custom": ["custom_model"],
-    "circuit.errors": ["CircuitError", "SimulationError"],
-    "circuit.files": ["BasePresetWarning", "load_circuit"],
-    "circuit.model": ["Circuit"],
-    "circuit.simulation": ["NoCompilerWarning"],
-    "experiments.calibration.result": ["Calibration"],
-    "experiments.core.run": ["Run"],
-    "normcircuit.inputs.additions": ["register"],
-    "normcircuit.inputs.custom_experiment": ["custom_experiment"],
-    "normcircuit.jobs.calibrate": ["calibrate"],
-    "normcircuit.jobs.compare": ["Bench", "compare"],
-    "normcircuit.jobs.export": ["export_nwb", "to_neo"],
-    "normcircuit.jobs.fit": ["compare_models", "fit"],
-    "normcircuit.jobs.read": ["read"],
-    "normcircuit.jobs.run": ["run"],
-    "normcircuit.jobs.save": ["rebuild_report", "save_fit", "save_run"],
-    "normcircuit.jobs.sweep.result": ["Sweep"],
-    "normcircuit.jobs.sweep.sweep": ["sweep"],
-    "normcircuit.store.runs": ["load_run"],
+    alias.name: str(node.module)
+    for node in ast.walk(ast.parse(Path(__file__).read_bytes()))
+    if isinstance(node, ast.ImportFrom)
+    for alias in node.names
+    if alias.asname
 }
-__all__ = ["UsageError", "__version__", "extend", "models", "plot", "stats"]
-__all__ += [name for names in _HOMES.values() for name in names]
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'normcircuit' has no attribute {name!r}")
     check_packages()
-    home = next((module for module, names in _HOMES.items() if name in names), None)
-    return getattr(import_module(home), name) if home else import_module(f"normcircuit.{name}")
+    if _HOMES[name] == __name__:
+        return import_module(f"{__name__}.{name}")
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

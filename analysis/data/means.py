@@ -29,14 +29,14 @@ class ConditionMeans:
 
     @classmethod
     def of(
-        cls, conditions: pd.DataFrame, units: int, cell: NDArray[np.int_], values: Floats
+        cls, conditions: pd.DataFrame, units: int, slot: NDArray[np.int_], values: Floats
     ) -> "ConditionMeans":
         """Average single presentations, and keep them for `resample` and `halves`.
 
-        `values` has a row for each, and a column for each time bin. `cell` numbers each row's unit
+        `values` has a row for each, and a column for each time bin. `slot` numbers each row's unit
         and condition together, time bins apart.
         """
-        presentations = _Presentations(conditions, units, cell, values)
+        presentations = _Presentations(conditions, units, slot, values)
         return replace(presentations.means, _presentations=presentations)
 
     def __len__(self) -> int:
@@ -58,7 +58,13 @@ class ConditionMeans:
         axes = [len(level) for level in levels.values() if isinstance(level, list | tuple)]
         lists = [level if isinstance(level, list | tuple) else [level] for level in levels.values()]
         wanted = pd.DataFrame(product(*lists), columns=list(levels))
-        return replace(self, conditions=self.conditions[list(levels)]).require(wanted).reshape(axes)
+        named = self.conditions[list(levels)]
+        wanted = wanted.astype({name: str for name in levels if named[name].dtype.kind == "O"})
+        found = replace(self, conditions=named).require(wanted)
+        if named.duplicated(keep=False).to_numpy()[found].any():
+            others = ", ".join(self.conditions.columns.drop(list(levels)))
+            raise DataError(f"several conditions have those levels; also give {others}")
+        return found.reshape(axes)
 
     def means_at(self, found: NDArray[np.int_]) -> Floats:
         """The means of conditions from `find`, with NaN for one that no unit has."""
@@ -106,14 +112,14 @@ class _Presentations:
     """Single presentations. They are sorted by unit and condition."""
 
     def __init__(
-        self, conditions: pd.DataFrame, units: int, cell: NDArray[np.int_], values: Floats
+        self, conditions: pd.DataFrame, units: int, slot: NDArray[np.int_], values: Floats
     ) -> None:
-        order = np.argsort(cell, kind="stable")
+        order = np.argsort(slot, kind="stable")
         self._conditions, self._units, self._values = conditions, units, values[order]
-        self._cells, self._first, self._count = np.unique(
-            cell[order], return_index=True, return_counts=True
+        self._slots, self._first, self._count = np.unique(
+            slot[order], return_index=True, return_counts=True
         )
-        self._group = np.repeat(np.arange(len(self._cells)), self._count)
+        self._group = np.repeat(np.arange(len(self._slots)), self._count)
 
     @cached_property
     def means(self) -> ConditionMeans:
@@ -144,9 +150,9 @@ class _Presentations:
         sem = np.sqrt(ratio(squares, n * np.where(n > 1, n - 1, np.nan)))
         return ConditionMeans(self._conditions, *map(self._spread, (mean, sem, n + 0 * mean)))
 
-    def _spread(self, by_cell: Floats) -> Floats:
+    def _spread(self, by_slot: Floats) -> Floats:
         full = np.full((self._units, len(self._conditions)), np.nan)
-        full.reshape(-1, by_cell.shape[1])[self._cells] = by_cell
+        full.reshape(-1, by_slot.shape[1])[self._slots] = by_slot
         return full
 
 

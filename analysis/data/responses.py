@@ -65,7 +65,13 @@ class Responses:
             if name in session.observed:
                 begins, ends = session.observed[name].T[:, :, None]
                 own &= ((begins <= start + 1e-9) & (stop <= ends + 1e-9)).any(axis=0)
-        (unit, row), rates = np.nonzero(held), session.rates(units, 0, start, stop)
+        if window:  # Counted from the onset's own step, every window has the same number of steps.
+            onset = table.numbers("onset")
+            cut = stop < onset + window[1]
+            rates = session.rates(units, onset, window[0], np.where(cut, stop - onset, window[1]))
+        else:
+            rates = session.rates(units, 0, start, stop)
+        unit, row = np.nonzero(held)
         return cls(table, units, unit, row, rates[held], session=session)
 
     @classmethod
@@ -109,16 +115,17 @@ class Responses:
 
     def means(self, by: Design | Sequence[str]) -> ConditionMeans:
         """Average over each condition of a design, or over each combination of some columns."""
-        table = self.conditions
-        rows = by.conditions(table) if isinstance(by, Design) else table.frame[list(by)]
-        return self.means_by_code(*distinct(rows, sort=True))
+        if isinstance(by, Design):
+            return self.means_by_code(*distinct(by.conditions(self.conditions), sort=True))
+        self.conditions.require(*by)
+        return self.means_by_code(*distinct(self.conditions.frame[list(by)], sort=True))
 
     def means_by_code(self, code: NDArray[np.int_], conditions: pd.DataFrame) -> ConditionMeans:
         """Average over `conditions`. `code` says which of them each row of the table is."""
-        units, cell = len(self.units), self.unit * len(conditions) + code[self.row]
+        units, slot = len(self.units), self.unit * len(conditions) + code[self.row]
         if self.sem is None or self.repeats is None:
-            return ConditionMeans.of(conditions, units, cell, self.rate[:, None])
-        pooled = _pool(cell, self.rate, self.sem, self.repeats, units * len(conditions))
+            return ConditionMeans.of(conditions, units, slot, self.rate[:, None])
+        pooled = _pool(slot, self.rate, self.sem, self.repeats, units * len(conditions))
         return ConditionMeans(conditions, *(x.reshape(units, -1) for x in pooled))
 
     def binned(self, edges: Floats) -> Floats:
@@ -140,7 +147,7 @@ def spans(table: Table, window: Window | None) -> tuple[Floats, Floats]:
     if not window:
         offset = table.numbers("offset")
         wanted = f"up to {LONGEST_RESPONSE} seconds after onset"
-        table.refuse("offset", ~plausible(offset - onset), wanted)
+        table.refuse("offset", ~plausible(np.round(offset - onset, 9)), wanted)
         return onset, offset
     start, stop = onset + window[0], onset + window[1]
     if USABLE_UNTIL in table:
@@ -167,13 +174,13 @@ def distinct(frame: pd.DataFrame, sort: bool) -> tuple[NDArray[np.int_], pd.Data
 
 
 def _pool(
-    cell: NDArray[np.int_], mean: Floats, sem: Floats, repeats: Floats, size: int
+    slot: NDArray[np.int_], mean: Floats, sem: Floats, repeats: Floats, size: int
 ) -> tuple[Floats, Floats, Floats]:
     """Average the rows that one condition spans, by their repeats where those are known."""
     weight = np.nan_to_num(repeats, nan=1.0)
-    total = np.bincount(cell, weight, size)
+    total = np.bincount(slot, weight, size)
     return (
-        ratio(np.bincount(cell, weight * mean, size), total),
-        ratio(np.sqrt(np.bincount(cell, (weight * sem) ** 2, size)), total),
-        np.where(total > 0, np.bincount(cell, repeats, size), np.nan),
+        ratio(np.bincount(slot, weight * mean, size), total),
+        ratio(np.sqrt(np.bincount(slot, (weight * sem) ** 2, size)), total),
+        np.where(total > 0, np.bincount(slot, repeats, size), np.nan),
     )

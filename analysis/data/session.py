@@ -14,7 +14,6 @@ from analysis.errors import DataError
 from analysis.stats.descriptive import Floats
 
 _MICROSECOND = 1e-6
-_NOT_UNITS = ("interneuron", "neighbour")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -81,8 +80,8 @@ class Session:
 
     @property
     def units(self) -> list[str]:
-        """The cells that are analysed: all but interneurons and a read-out's neighbours."""
-        return list(self.cells["unit"][~self._column("kind", "").isin(_NOT_UNITS)])
+        """The cells that a study analyses: any of the ``kind`` excitatory, or with no kinds all."""
+        return list(self.cells["unit"][self._column("kind", "excitatory") == "excitatory"])
 
     def interneurons(self, pool: str) -> dict[int, list[str]]:
         """The cells of the ``lateral`` or the ``local`` pool at each location."""
@@ -130,8 +129,8 @@ class Session:
         self, units: Sequence[str], onsets: ArrayLike, start: ArrayLike, stop: ArrayLike
     ) -> Floats:
         """Spikes/s in [start, stop) after each onset, as units by onsets."""
-        ends = np.column_stack([np.add(onsets, start), np.add(onsets, stop)])
-        edges, length = self.steps(ends), np.round(np.diff(ends)[:, 0], 9)
+        zero, length = self.steps(onsets), np.round(np.subtract(stop, start), 9)
+        edges = np.column_stack([zero + self.steps(start), zero + self.steps(stop)])
         return np.asarray(np.array([self.counts(unit, edges)[:, 0] for unit in units]) / length)
 
     def _column(self, name: str, default: object) -> pd.Series:

@@ -45,8 +45,8 @@ def group(
     bins = round((conditions["shown"].max() + _AFTER_OFFSET) / PSTH_BIN)
     _check_size(len(units), len(conditions) * bins)
     times = pd.DataFrame({"time": np.round((np.arange(bins) + 0.5) * PSTH_BIN, 6)})
-    cell, rates = unit * len(conditions) + code[row], data.binned(np.arange(bins + 1) * PSTH_BIN)
-    return units, ConditionMeans.of(conditions.merge(times, how="cross"), len(units), cell, rates)
+    slot, rates = unit * len(conditions) + code[row], data.binned(np.arange(bins + 1) * PSTH_BIN)
+    return units, ConditionMeans.of(conditions.merge(times, how="cross"), len(units), slot, rates)
 
 
 def _best_levels(

@@ -1,7 +1,6 @@
 """Takes the responses that a user asks for out of a table or a session, and notes what it did."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -50,12 +49,15 @@ def from_session(
     on_units = [
         f for f in filters if f.column == "unit" or (f.column in cells and f.column not in table)
     ]
+    if "kind" in cells and not on_units:
+        kept = ~cells.text("kind").isin(["interneuron", "neighbour"])
+        if 0 < kept.sum() < len(kept):
+            cells = cells.rows(np.asarray(kept))
+            notes.append(
+                "Interneurons were left out, and any neighbours; --where kind=interneuron "
+                "fits them."
+            )
     units = [str(name) for name in _filtered(cells, on_units, notes).frame["unit"]]
-    if not on_units and 0 < len(usual := replace(session, cells=cells.frame).units) < len(units):
-        units = usual
-        notes.append(
-            "Interneurons were left out, and any neighbours; --where kind=interneuron fits them."
-        )
     table = _usable(
         _filtered(table, [f for f in filters if f not in on_units], notes), filters, notes
     )
@@ -69,13 +71,15 @@ def from_session(
     else:
         notes.append("Spikes were counted from onset to offset; --window changes that.")
     responses = Responses.of(session, window, table.frame, units)
+    start, stop = spans(table, window)
+    counted = responses.rate.any() or session.rates(units, 0, start, stop).any()
+    if not counted and any(len(session.spikes[unit]) for unit in units):
+        raise DataError("no spike falls in any window: are both times in seconds, on one clock?")
     if not len(responses.rate):
         raise DataError("no unit was observed throughout any presentation's window")
-    if not responses.rate.any() and any(len(session.spikes[unit]) for unit in units):
-        raise DataError("no spike falls in any window: are both times in seconds, on one clock?")
     if "unit" not in table and (outside := len(units) * len(table) - len(responses.rate)):
         notes.append(f"{outside} responses fell outside their unit's observation intervals.")
-    if lost := _lost(session, responses, *spans(table, window)):
+    if lost := _lost(session, responses, start, stop):
         notes.append(
             f"Over a tenth of the presentations come before the first spike or after the last of "
             f"{', '.join(lost[:10])}{', ...' * (len(lost) > 10)}, and count as 0 spikes/s. "
@@ -85,7 +89,7 @@ def from_session(
 
 
 def _lost(session: Session, responses: Responses, start: Floats, stop: Floats) -> list[str]:
-    """The lively units that are silent for long at the start or the end of the session."""
+    """The units with many spikes that are silent for long at the start or the end."""
     firsts = np.searchsorted(responses.unit, range(1, len(responses.units)))
     return [
         name

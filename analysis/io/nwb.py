@@ -20,8 +20,6 @@ MOST_SPIKES = 200_000_000
 def read_nwb(path: Path) -> Session:
     """Each row of the trials table is a presentation, from ``start_time`` to ``stop_time``."""
     pynwb = optional_module("pynwb")
-    if not path.is_file():
-        raise DataError(f"cannot read {path}: there is no such file")
     try:
         # Older files draw warnings about their cached schemas, which a reader can do nothing about.
         with warnings.catch_warnings(action="ignore"), pynwb.NWBHDF5IO(path, "r") as io:

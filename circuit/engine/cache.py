@@ -25,7 +25,7 @@ DEFAULT_MEGABYTES = 500
 
 _GENERATORS = (
     *("child.py", "codegen.py", "compiler.py", "integrator.py", "network.py"),
-    *("pathway.h", "random.h", "tuning.py"),
+    *("pathway.h", "random.h", "speedups.py"),
 )
 _ENTRY = re.compile(r"[0-9a-f]{24}")
 _SEAL = "checksum"

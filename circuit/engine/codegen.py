@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from circuit.engine.network import Assembly
-from circuit.engine.tuning import tune
+from circuit.engine.speedups import tune
 
 _SEED = 'brian::_random_generators[0].seed(strtoul(getenv("NORMCIRCUIT_SEED"), NULL, 10));'
 

@@ -52,6 +52,8 @@ class Observer(ABC):
     targets: Sequence[Target]
     #: Each is drawn from the `Behaviour`.
     plots: Sequence[Plot]
+    #: Whether its behaviour is analysed whatever the state of the units.
+    always = False
     #: What to tell a user who asks for one of those where it took no part.
     absent = "this run had no observer"
 

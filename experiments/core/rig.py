@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from analysis.data import Session
+from analysis.data.table import attended
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.engine.activity import Activity
 from circuit.layout import Layout
@@ -30,9 +32,9 @@ class Schedule:
         """For the table of a `Timeline`. Any column ``attend`` says where each trial is cued."""
         trials = table.drop_duplicates("trial")
         attention = [
-            Attention(row["trial_start"], row["trial_end"], int(row["attend"]))
+            Attention(row["trial_start"], row["trial_end"], int(cue))
             for row in trials.to_dict("records")
-            if row.get("attend", "away") != "away"
+            if (cue := attended(str(row.get("attend", "away")))) != "away"
         ]
         duration, breaks = float(trials["trial_end"].max()), list(trials["trial_start"])
         return cls(table, Drive(duration, layout, list(stimuli), attention, breaks))
@@ -125,6 +127,9 @@ class Rig:
             self._stretches = [last]  # So that the spikes are not held twice.
         if last.runaway:
             presentations, behaviour = presentations[presentations["onset"] < last.duration], {}
+        # A column of both words and numbers, such as away and 1, can be stored only as text.
+        mixed = [k for k, v in presentations.items() if infer_dtype(v).startswith("mixed")]
+        presentations = presentations.astype(dict.fromkeys(mixed, str))
         return Session(last.cells, last.spikes, last.dt, presentations, last.runaway, behaviour)
 
     def record(self, schedule: Schedule) -> Session:

@@ -41,6 +41,10 @@ class Target:
     statistic: Literal["median", "mean"] = "median"
 
     def __post_init__(self) -> None:
+        if self.role not in ROLES:
+            raise ValueError(
+                f"{self.measure} needs a role of {', '.join(ROLES)}; got {self.role!r}"
+            )
         if not isnan(self.published) and isnan(self.low) and isnan(self.high):
             raise ValueError(f"{self.measure} has a published value, so it needs a range")
 

@@ -1,4 +1,4 @@
-"""`Study`: the one way to declare an experiment. docs/architecture.md has a worked example."""
+"""`Study`: the one way to declare an experiment. examples/extend.py has a small one."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -48,13 +48,16 @@ class Study(ABC, Generic[R]):
     quick: Mapping[str, object] = {}
     layout = Layout.of(2)
     observer: Observer | None = None
-    #: The columns of the presentations that a stored run must still have.
-    columns: Sequence[str] = ("onset", "offset", "excluded")
+    #: The columns that it gives the presentations, beyond those of every `Timeline`.
+    columns: Sequence[str] = ()
 
     #: Seconds after onset in which a response is counted.
     window: Window
     #: The columns of the presentations that are copied to the responses.
     factors: Sequence[str]
+    #: The columns that the analysis needs in the presentations, if not those; and in the cells.
+    needs: Sequence[str] = ()
+    cell_columns: Sequence[str] = ()
     #: What makes a condition; by default each combination of the `factors` does.
     design: Design | None = None
     #: How many conditions a whole session has.
@@ -106,14 +109,16 @@ class Study(ABC, Generic[R]):
 
     @abstractmethod
     def values(self, session: Session, means: ConditionMeans) -> Values:
-        """The targets' measures. One that is slow to get may be left to `score`."""
+        """The targets' measures. A study with its own `score` may leave slow ones to that."""
 
     def score(self, session: Session, means: ConditionMeans) -> R:
         """The whole analysis, with every table but the responses."""
         responses, models = self.responses(session, self.window), [MODELS[n] for n in self.models]
         fits = [fit(model, responses.means(model.design)) for model in models]
-        tables = usual_tables(session.units, fits, self.targets, self.values(session, means))
-        return cast(R, Result(session, tables))
+        values = self.values(session, means)
+        if missing := [target.measure for target in self.targets if target.measure not in values]:
+            raise DataError(f"{self.name} has the target {missing[0]}, but its values lack that")
+        return cast(R, Result(session, usual_tables(session.units, fits, self.targets, values)))
 
     def unscored(self, session: Session, state: str) -> Result:
         """What stands in for the `score` of a session whose state is not ``ok``."""
@@ -144,12 +149,13 @@ class Study(ABC, Generic[R]):
 
     def analyse(self, session: Session) -> Result:
         """Every table of a session, with those of any observer."""
+        session = self._checked(session)
         state, means = self._screen(session)
         result = self.unscored(session, state) if means is None else self.score(session, means)
         counted = {name: self.responses(session, window) for name, window in self.windows.items()}
         rates = {name: responses.rate for name, responses in counted.items()}
         tables = {"responses": counted["rate"].table(self.factors).assign(**rates), **result.tables}
-        if not (self.observer and session.behaviour):
+        if not (self.observer and session.behaviour and (state == "ok" or self.observer.always)):
             return replace(result, tables=tables)
         behaviour = self.observer.analyse(session)
         cards = [tables["scorecard"], scorecard(self.observer.targets, behaviour.values())]
@@ -158,6 +164,7 @@ class Study(ABC, Generic[R]):
 
     def measure(self, session: Session) -> Values:
         """The `values` alone, for a calibration. There are none unless the units respond."""
+        session = self._checked(session)
         means = self._screen(session)[1]
         return {} if means is None else self.values(session, means)
 
@@ -190,13 +197,12 @@ class Study(ABC, Generic[R]):
     def draw(self, result: Result, name: str, *options: object) -> Figure:
         """One of the `figures`."""
         plot = self.figures[name]
-        if self.observer and plot in self.observer.plots:
-            if not result.behaviour:
-                raise DataError(self.observer.absent)
-            return plot.draw(result.behaviour, *options)
-        if result.state != "ok" and not plot.always:
+        observer = self.observer if plot in self._observer_plots else None
+        if result.state != "ok" and not (observer or plot).always:
             raise DataError(f"the circuit's state is {result.state!r}, so nothing was fitted")
-        return plot.draw(result, *options)
+        if observer and not result.behaviour:
+            raise DataError(observer.absent)
+        return plot.draw(result.behaviour if observer else result, *options)
 
     def panels(self, result: Result) -> list[Panel]:
         """The report's figures."""
@@ -207,13 +213,27 @@ class Study(ABC, Generic[R]):
     def _observer_plots(self) -> Sequence[Plot]:
         return self.observer.plots if self.observer else ()
 
-    def _screen(self, session: Session) -> tuple[str, ConditionMeans | None]:
-        """The session's state, and its means if that is ``ok``."""
-        if session.observed or "unit" in session.presentations:
+    def _checked(self, session: Session) -> Session:
+        """The session with ``excluded`` empty in each usable row, if it has all that is needed."""
+        shown = session.presentations
+        for table, needed, what in (
+            (shown, ("onset", *(self.needs or self.factors)), "presentations"),
+            (session.cells, self.cell_columns, "cells"),
+        ):
+            if missing := [name for name in needed if name not in table]:
+                raise DataError(f"the {what} have no column {missing[0]}, which {self.name} needs")
+        if not session.units:
+            raise DataError("no cell's kind is excitatory; say which are, or leave that column out")
+        if session.observed or "unit" in shown:
             raise DataError(
                 f"{self.name} needs every unit to be recorded through every presentation; give "
                 "it the units and presentations of one recording"
             )
+        excluded = np.where(session.table.usable(), "", shown.get("excluded", ""))
+        return replace(session, presentations=shown.assign(excluded=excluded))
+
+    def _screen(self, session: Session) -> tuple[str, ConditionMeans | None]:
+        """The session's state, and its means if that is ``ok``."""
         if session.runaway or session.usable.empty:
             return "runaway" if session.runaway else "incomplete", None
         means = self.means(session)

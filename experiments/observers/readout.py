@@ -43,7 +43,7 @@ def _rooted(counts: Counts) -> Counts:
 
 
 def audible(session: Session) -> list[str]:
-    """The cells that a read-out hears: every excitatory unit, recorded or not."""
+    """The cells whose spikes a read-out is given: every excitatory unit, recorded or not."""
     cells = session.cells
     return list(cells.loc[cells["kind"] != "interneuron", "unit"])
 

@@ -6,6 +6,8 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from analysis.errors import DataError
+
 T = TypeVar("T")
 
 #: The columns that every table of presentations starts and ends with.
@@ -28,6 +30,11 @@ class Timeline:
         """Add a trial. Each presentation is an onset and offset within it, and other columns."""
         self.trials += 1
         for onset, offset, columns in shown:
+            if not 0 <= onset < offset <= length or length % 1 or onset % 1 or offset % 1:
+                raise DataError(
+                    "a timeline needs 0 <= onset < offset <= length, in whole milliseconds; got "
+                    f"{onset}, {offset} and {length}"
+                )
             self._rows.append(
                 {
                     "presentation": self._given + len(self._rows) + 1,

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import normcircuit as nc
-from normcircuit.cli import bench, cache, fits, runs
+from normcircuit.cli import cache, fits, runs, searches
 from normcircuit.cli.common import plain_errors
 
 app = typer.Typer(
@@ -34,7 +34,7 @@ def _options(
 
 for _command in (
     *(runs.list_, runs.parameters, runs.run, runs.report, fits.fit, runs.export),
-    *(bench.compare, bench.calibrate, bench.sweep, cache.cache),
+    *(searches.compare, searches.calibrate, searches.sweep, cache.cache),
 ):
     app.command(_command.__name__.rstrip("_"))(plain_errors()(_command))
 

@@ -2,11 +2,14 @@
 
 from typing import Any
 
+from analysis.data.responses import LONGEST_RESPONSE
 from analysis.fit.problem import RateModel
 from analysis.io.formats import FORMATS, FileFormat
 from analysis.models.registry import MODELS
+from circuit.errors import unknown_name
 from circuit.mechanisms import MECHANISMS
 from circuit.mechanisms.base import Mechanism
+from experiments.core.result import Plot
 from experiments.core.study import Study
 from experiments.studies import STUDIES
 from normcircuit.errors import UsageError
@@ -40,7 +43,21 @@ def register(addition: Addition) -> None:
         raise UsageError(f"{type(addition).__name__} must set {', '.join(missing)}")
     if not (isinstance(name := addition.name, str) and name):
         raise UsageError(f"the name must be some text; got {name!r}")
+    if isinstance(addition, Study):
+        _check(addition)
     taken = name in _REGISTRIES[kind] or (kind is RateModel and name in FAMILIES)
     if taken and (kind, name) not in ADDED:
         raise UsageError(f"normcircuit has its own {name!r}; choose another name")
     _REGISTRIES[kind][name] = ADDED[kind, name] = addition
+
+
+def _check(study: Study[Any]) -> None:
+    """Find now what would otherwise show only after a simulation."""
+    if not -LONGEST_RESPONSE <= study.window[0] < study.window[1] <= LONGEST_RESPONSE:
+        raise UsageError(f"a window is a start, then a later stop, in seconds; got {study.window}")
+    for name in (name for name in study.models if name not in MODELS):
+        raise UsageError(
+            f"{unknown_name('model', name, MODELS)}\nRegister a model before its study."
+        )
+    if not all(isinstance(plot, Plot) for plot in study.plots):
+        raise UsageError("each of a study's plots needs the decorator extend.plot")

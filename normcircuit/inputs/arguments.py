@@ -27,9 +27,13 @@ def find_experiment(source: ExperimentSource) -> Study[Any]:
     """Look an experiment up by name, or read it from a file."""
     if isinstance(source, Study):
         # A stored run holds only the name, which must lead back to the same analysis.
-        if not source.definition and type(STUDIES.get(source.name)) is not type(source):
+        known = STUDIES.get(source.name)
+        same = type(known) is type(source) and repr(vars(known)) == repr(vars(source))
+        if not same and not source.definition:
             raise UsageError(f"give the study {source.name!r} to nc.register before it is run")
         return source
+    if not isinstance(source, str | os.PathLike):
+        raise UsageError(f"an experiment is a name, a file or a registered study; got {source!r}")
     if isinstance(source, str) and source in STUDIES:
         return STUDIES[source]
     if (path := Path(source)).suffix or path.is_file():
@@ -68,14 +72,16 @@ def changed(
         if name not in (known := [*circuit, SITE, *task]):
             message = unknown_name("parameter", name, known)
             raise UsageError(f"{message}\n'normcircuit parameters' lists them all.")
-    _refuse_crowds(study, circuit, changes)
+    _refuse_too_many_cells(study, circuit, changes)
     return (
         circuit.replace({name: value for name, value in changes.items() if name not in task}),
         study.task({name: value for name, value in changes.items() if name in task}),
     )
 
 
-def _refuse_crowds(study: Study[Any], circuit: Circuit, changes: Mapping[str, object]) -> None:
+def _refuse_too_many_cells(
+    study: Study[Any], circuit: Circuit, changes: Mapping[str, object]
+) -> None:
     """A number of cells past its range is refused with what it would cost."""
     for name in _COUNTS & changes.keys() & circuit.keys():
         found, parameter = split_quantity(str(changes[name])), circuit.parameters[name]

@@ -8,15 +8,14 @@ import pandas as pd
 
 from circuit.attention import SITE
 from circuit.errors import CircuitError, unknown_name
-from circuit.files import load_circuit
 from circuit.model import Circuit
 from experiments.bench import figures, report
-from experiments.bench.jobs import run_all
 from experiments.bench.protocol import PAIRS
 from experiments.bench.result import Findings
+from experiments.bench.running import run_all
 from experiments.core.result import Answer, Reported, ReportTable
 from normcircuit.errors import UsageError, whole_number
-from normcircuit.inputs.arguments import repeat_count, worker_count
+from normcircuit.inputs.arguments import find_circuit, repeat_count, worker_count
 from normcircuit.inputs.limits import MOST_REPEATS
 from normcircuit.jobs.progress import progress_bar
 from normcircuit.report.page import write_summary
@@ -108,15 +107,12 @@ def compare(
 
 
 def _named(sources: Sequence[Source] | Mapping[str, Source]) -> dict[str, Circuit]:
-    def load(source: Source) -> Circuit:
-        return source if isinstance(source, Circuit) else load_circuit(source)
-
     if isinstance(sources, Mapping):
-        found = {str(name): load(source) for name, source in sources.items()}
+        found = {str(name): find_circuit(source, PAIRS) for name, source in sources.items()}
     else:
         found = {}
         for source in [sources] if isinstance(sources, str) else sources:
-            circuit = load(source)
+            circuit = find_circuit(source, PAIRS)
             # Every calibration writes a circuit.toml, so its folder is the better name.
             stem = circuit.name
             if stem == "circuit" and not isinstance(source, Circuit):

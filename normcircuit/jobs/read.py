@@ -11,6 +11,7 @@ from analysis.data import Responses, Session
 from analysis.data.designs import KNOWN_COLUMNS, is_known_column
 from analysis.data.responses import LONGEST_RESPONSE
 from analysis.data.table import Table, column_name
+from analysis.errors import DataError
 from analysis.io.extraction import from_session, from_table
 from analysis.io.filters import Filter
 from analysis.io.formats import format_of
@@ -40,8 +41,9 @@ def read(
     Parameters
     ----------
     source
-        A `Run` or run folder, an ``.nwb`` file, or a table (DataFrame, CSV, TSV or xlsx) of
-        presentations, of condition means or, with `presentations`, of spike times.
+        A `Run` or run folder, an ``.nwb`` file or one of a registered format, or a table
+        (DataFrame, CSV, TSV or xlsx) of presentations, of condition means or, with `presentations`,
+        of spike times.
     columns
         Our name for a column, and the table's: ``{"attend": "cue"}``.
     where
@@ -80,7 +82,7 @@ def read(
         source = load_run(source)
     whole = None if isinstance(source, Run | pd.DataFrame) else format_of(title)
     if (isinstance(source, Run) or whole) and presentations is not None:
-        raise UsageError("a run or NWB file brings its own presentations")
+        raise UsageError("a run, an NWB file or the like brings its own presentations")
 
     if isinstance(source, Run):
         title = f"{source.experiment.name} on {source.circuit.name}, seed {source.seed}"
@@ -91,6 +93,8 @@ def read(
     if isinstance(source, Run):
         session = _of_run(source, names)
     elif whole and not isinstance(source, pd.DataFrame):
+        if not Path(source).is_file():
+            raise DataError(f"cannot read {source}: there is no such file")
         session = whole.read(Path(source))
         session = replace(session, window=None) if "onset" in names else session
     elif presentations is not None:

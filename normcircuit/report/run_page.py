@@ -36,7 +36,7 @@ def write_report(run: Run, folder: Path) -> None:
         tables=run.experiment.report_tables(run.result),
         parameters=parameters,
         changed={name: text for name, text, _ in parameters if values[name] != defaults.get(name)},
-        exclusions=run.presentations["excluded"].value_counts().to_dict(),
+        exclusions=run.result.session.presentations["excluded"].value_counts().to_dict(),
         cells=run.units["kind"].value_counts().to_dict(),
     )
 

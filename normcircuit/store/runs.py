@@ -13,12 +13,11 @@ from circuit.model import Circuit
 from experiments.core.run import Run
 from experiments.core.study import Study
 from experiments.studies import STUDIES
+from experiments.tasks.timeline import FIRST, LAST
 from normcircuit.errors import UsageError
 from normcircuit.inputs.custom_experiment import from_definition
 from normcircuit.store.folder import FORMAT_VERSION, ResultFolder
-from normcircuit.store.tables import read_back, write_table
-
-# Only an empty cell is missing: "null" is a stimulus. These columns hold text even when empty.
+from normcircuit.store.tables import TEXT, read_back, write_table
 
 
 def tables(run: Run) -> dict[str, pd.DataFrame]:
@@ -57,6 +56,7 @@ def record(run: Run) -> dict[str, Any]:
         "state": run.state,
         "runaway": run.session.runaway,
         "rows": {f"{name}.csv": len(table) for name, table in _of_session(run.session).items()},
+        "text_columns": [name for name, v in run.presentations.items() if v.dtype.kind == "O"],
         "traces": list(run.traces),
         **({"definition": run.experiment.definition} if run.experiment.definition else {}),
     }
@@ -68,8 +68,11 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
     manifest, folder = stored.read("experiment"), stored.path
     experiment = _experiment(manifest, stored.manifest)
     units = read_back(folder / "units.csv", "unit", "kind", "location")
-    presentations = read_back(folder / "presentations.csv", *experiment.columns)
     try:
+        text = manifest.get("text_columns", TEXT)
+        presentations = read_back(
+            folder / "presentations.csv", *FIRST, *experiment.columns, *LAST, text=text
+        )
         # What an observer did cannot be redone from the spikes without its read-out.
         behaviour = {
             name: read_back(folder / f"{name}.csv", *columns)

@@ -1,5 +1,6 @@
 """The CSV files of a result."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,8 @@ import pandas as pd
 from analysis.data.table import to_number
 from normcircuit.errors import UsageError
 
-_TEXT = (
+#: The columns that hold text, even if it looks like numbers, unless a run lists its own.
+TEXT = (
     *("unit", "attend", "distractor", "excluded", "cued", "condition", "direction", "orientation"),
     *("pool", "stim_surround", *(f"stim{k}" for k in range(1, 10))),
 )
@@ -25,14 +27,15 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     table.rename(columns=_inert).to_csv(path, index=False, lineterminator="\n")
 
 
-def read_back(path: Path, *required: str) -> pd.DataFrame:
+def read_back(path: Path, *required: str, text: Sequence[str] = TEXT) -> pd.DataFrame:
     """Read a table of a stored run, which must still have the `required` columns."""
     try:
         table = pd.read_csv(
             path,
-            dtype=dict.fromkeys(_TEXT, str),
-            keep_default_na=False,
+            dtype=dict.fromkeys(text, str),
+            keep_default_na=False,  # "null" is a stimulus.
             na_values=[""],
+            float_precision="round_trip",
         )
     except OSError as error:
         raise UsageError(f"cannot read {path}: {error.strerror}") from None
@@ -45,9 +48,8 @@ def read_back(path: Path, *required: str) -> pd.DataFrame:
     for name in {"onset", "offset", "time"} & set(required):
         if (bad := pd.to_numeric(table[name], errors="coerce").isna()).any():
             raise UsageError(f"{path}, line {bad.to_numpy().argmax() + 2}: {name} is not a number")
-    if "condition" in table:
-        table["condition"] = table["condition"].map(_as_written, na_action="ignore")
-    return table.fillna({name: "" for name in _TEXT if name in table})
+    names = table.columns.intersection(list(text))
+    return table.assign(**{name: table[name].fillna("").map(_as_written) for name in names})
 
 
 def _as_written(cell: str) -> str:

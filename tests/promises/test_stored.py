@@ -45,6 +45,9 @@ def test_a_run_opens_whole_and_can_be_saved_again(folder, tmp_path, no_figures):
             np.testing.assert_array_equal(run.spike_times(cell), times)
     for name in (*manifest["rows"], "responses.csv", *(f"traces/{c}.csv" for c in run.traces)):
         holds(tmp_path / name, folder / name)
+    for name in ("conditions.csv", "psychometric.csv", "detect_probability.csv", "anova.csv"):
+        if name in manifest["files"]:
+            holds(tmp_path / name, folder / name, atol=1e-8)
     assert list(run.traces) == manifest["traces"]
 
     # A fitted parameter may end anywhere along a flat valley, but the quality of the fit may not.

@@ -23,6 +23,7 @@ class VirtualMonkey(Observer):
     }
     targets = behaviour.TARGETS
     plots = figures.PLOTS
+    always = True
     absent = "this run was only replayed, so it has no behaviour; see task.monkey"
 
     def analyse(self, session: Session) -> behaviour.MonkeyBehaviour:

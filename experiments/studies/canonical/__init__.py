@@ -1,10 +1,8 @@
 """The textbook signs of normalization (Carandini & Heeger 2012), tested on any circuit."""
 
-from analysis.data import ConditionMeans, Responses as Responses, Session, Window as Window
+from analysis.data import ConditionMeans, Session
 from circuit.layout import Layout
 from circuit.parameters import Settings
-from experiments.core.result import Answer as Answer, ReportTable as ReportTable
-from experiments.core.rig import Rig as Rig
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
 from . import figures, published, report, results, schedule
@@ -24,6 +22,8 @@ class Canonical(Study[SignsResult]):
     layout = schedule.layout(schedule.LOCATIONS)
     window = published.WINDOW
     factors = ("stim1", "stim2", "attend", "contrast1", "contrast2")
+    needs = columns
+    cell_columns = ("preferred_direction",)
     conditions = len(FLASHES)
     conditions_by_unit = True
     targets = published.TARGETS

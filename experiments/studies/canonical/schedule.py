@@ -17,8 +17,8 @@ from experiments.tasks import timeline
 from .conditions import FLASHES, STATES, TUNING_CONTRASTS, TUNING_STEPS, Flash
 
 COLUMNS = (
-    *(*timeline.FIRST, "part", "attend", "angle", "preferred_contrast", "null_contrast"),
-    *("surround_contrast", "afferent_drive", "period", *timeline.LAST),
+    *("part", "attend", "angle", "preferred_contrast"),
+    *("null_contrast", "surround_contrast", "afferent_drive", "period"),
 )
 
 

@@ -18,6 +18,7 @@ from experiments.core.result import Answer, Plot, Result
 from experiments.core.rig import Rig
 from experiments.core.scorecard import Target, Values
 from experiments.core.study import Study
+from experiments.tasks import timeline
 from . import report, schedule
 from .definition import Definition
 
@@ -32,15 +33,16 @@ class CustomStudy(Study[Result]):
 
     def __init__(self, definition: Definition) -> None:
         """A model that the conditions cannot support is refused here."""
-        shown = pd.DataFrame([row["columns"] for row in schedule.presentations(definition)])
+        rows = schedule.presentations(definition)
+        shown = pd.DataFrame([row["columns"] for row in rows])
         for model in definition.models:
-            _try(MODELS[model], shown, schedule.contents(definition))
+            _try(MODELS[model], shown, [row["content"] for row in rows])
         self._defined, self.definition = definition, asdict(definition)
         self.name, self.title = definition.name, f"The experiment {definition.name}"
         self.preset, self.layout = definition.preset, schedule.layout(definition)
         self.repeats, self.window = definition.repeats, definition.window
         self.seconds = max(row["offset"] for row in definition.stimuli) + self.window[1]
-        self.factors, self.columns = list(shown.columns), schedule.columns(definition)
+        self.factors = self.columns = list(shown.columns)
         names = list(shown["condition"].unique())
         self.conditions, self.models = len(names), definition.models
         self.targets = [Target(f"rate: {n}", f"{n} (spikes/s)") for n in names[:_MOST_SCORED]]
@@ -68,6 +70,10 @@ class CustomStudy(Study[Result]):
         rows = pd.DataFrame({"unit": session.units}).merge(means.conditions, how="cross")
         arrays = {"n": means.repeats, "mean": means.mean, "sem": means.sem}
         tables["conditions"] = rows.assign(**{k: values.ravel() for k, values in arrays.items()})
+        columns = session.presentations.columns.drop(
+            [*timeline.FIRST, *timeline.LAST], errors="ignore"
+        )
+        tables["responses"] = self.responses(session, self.window).table(list(columns))
         return Result(session, tables)
 
     def conclude(self, result: Result) -> Answer:

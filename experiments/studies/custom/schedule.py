@@ -61,20 +61,10 @@ def _describe(rows: list[dict[Any, Any]]) -> str:
     return f"{', '.join(shown) or 'blank'}; attend {rows[0]['attend']}"
 
 
-def contents(definition: Definition) -> list[str]:
-    """All that each presentation shows, in words."""
-    return [presentation["content"] for presentation in presentations(definition)]
-
-
-def columns(definition: Definition) -> list[str]:
-    """The columns of the table of presentations."""
-    return [*timeline.FIRST, *presentations(definition)[0]["columns"], *timeline.LAST]
-
-
 def record(definition: Definition, rig: Rig, repeats: int) -> Session:
     """Each presentation is a trial, whose cue comes soon after the one before has ended."""
     shown, places = presentations(definition), definition.places
-    trials = timeline.Timeline(columns(definition))
+    trials = timeline.Timeline(list(shown[0]["columns"]))
     stimuli, attention, breaks = [], [], []
     for _ in range(repeats):
         begun = 0

@@ -2,7 +2,6 @@
 
 from analysis.data import ConditionMeans, Session, designs
 from circuit.parameters import Settings
-from experiments.core.result import Answer as Answer, ReportTable as ReportTable
 from experiments.core.rig import Rig
 from experiments.core.scorecard import Values
 from experiments.core.study import Study

@@ -8,7 +8,7 @@ from matplotlib.image import AxesImage
 from analysis.plots import style
 from analysis.stats.descriptive import quartiles
 from experiments.core.result import plot
-from experiments.studies import normalization_index
+from experiments.studies.shared import normalization_index
 from . import published
 from .results import SummationResult
 from .surfaces import Surfaces

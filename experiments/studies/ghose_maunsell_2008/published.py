@@ -1,7 +1,7 @@
 """The numbers of Ghose & Maunsell (2008), and the range that each measure is held to."""
 
 from experiments.core.scorecard import Role, Target
-from experiments.studies import normalization_index
+from experiments.studies.shared import normalization_index
 
 ORIENTATIONS = ("preferred", "intermediate", "null")
 WINDOW = (0.5, 2.5)

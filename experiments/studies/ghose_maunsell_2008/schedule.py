@@ -15,10 +15,7 @@ from experiments.core.rig import Schedule
 from experiments.tasks import timeline
 from .published import ORIENTATIONS
 
-COLUMNS = (
-    *(*timeline.FIRST, "attend", "stim1", "stim2", "change1", "change2", USABLE_UNTIL),
-    *timeline.LAST,
-)
+COLUMNS = ("attend", "stim1", "stim2", "change1", "change2", USABLE_UNTIL)
 _PAIRS = list(product(ORIENTATIONS, ORIENTATIONS))
 _AT_1, _AT_2 = [(o, "blank") for o in ORIENTATIONS], [("blank", o) for o in ORIENTATIONS]
 _TYPES = {"away": _PAIRS + _AT_1 + _AT_2, "1": _PAIRS + _AT_1, "2": _PAIRS + _AT_2}

@@ -10,7 +10,7 @@ from analysis.data import ConditionMeans
 from analysis.data.pairs import ATTEND
 from analysis.models.ghose_maunsell import ghose_maunsell
 from analysis.stats.descriptive import Floats, mean_of_known, ratio, slope
-from experiments.studies import normalization_index
+from experiments.studies.shared import normalization_index
 from .published import ORIENTATIONS
 
 _PREFERRED, _NULL = 0, 2

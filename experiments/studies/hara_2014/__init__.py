@@ -1,9 +1,6 @@
 """Hara, Pestilli & Gardner (2014): attention in single cells, and in the population's mean."""
 
-from analysis.data import ConditionMeans, Responses as Responses, Session, Window as Window
-from circuit.parameters import Settings as Settings
-from experiments.core.result import Answer as Answer
-from experiments.core.rig import Rig as Rig
+from analysis.data import ConditionMeans, Session
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
 from . import figures, published, report, results, schedule, sheet
@@ -26,6 +23,8 @@ class Hara2014(Study[SheetResult]):
     quick = {"task.observer": 0}
     window = published.WINDOW
     factors = ("part", "cues", "contrast", "attend")
+    needs = columns
+    cell_columns = ("kind", "column", "region", "position")
     conditions = 2 * len(CONTRASTS)
     conditions_by_unit = True
     responsive = 0.1  # Most of a sheet lies outside the grating, or prefers another orientation.

@@ -31,8 +31,8 @@ LAYOUT = Layout(
 )
 
 COLUMNS = (
-    *(*timeline.FIRST, "part", "interval", "ratio", "cues", "cued"),
-    *(*(f"contrast{k}" for k in QUADRANTS), "target", "increment", *timeline.LAST),
+    *("part", "interval", "ratio", "cues"),
+    *("cued", *(f"contrast{k}" for k in QUADRANTS), "target", "increment"),
 )
 
 # In milliseconds.

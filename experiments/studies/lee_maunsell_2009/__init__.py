@@ -2,17 +2,9 @@
 
 from collections.abc import Mapping
 
-from analysis.data import ConditionMeans as ConditionMeans, Session as Session, designs
+from analysis.data import designs
 from circuit.parameters import Settings
-from experiments.core.result import Answer as Answer
-from experiments.core.rig import Rig as Rig
-from experiments.core.scorecard import Values as Values
-from experiments.core.study import Study as Study
-from experiments.observers.monkey import VirtualMonkey as VirtualMonkey
-from experiments.observers.monkey.play import play as play
-from experiments.studies.speed_change import SpeedChangeStudy
-from experiments.tasks.speed_change import settings as settings
-from experiments.tasks.timeline import Timeline as Timeline
+from experiments.studies.shared.speed_change import SpeedChangeStudy
 from . import figures, published, report, results, schedule
 from .results import ContrastResult
 

@@ -14,8 +14,8 @@ from experiments.tasks.speed_change.trials import Slot, Trial
 from .published import CONTRASTS, DIRECTIONS, SURFACE_CONTRASTS
 
 COLUMNS = (
-    *(*timeline.FIRST, "part", "attend", "stim1", "contrast1", "stim2", "contrast2"),
-    *("stim_away", "contrast_away", "target", "distractor", *timeline.LAST),
+    *("part", "attend", "stim1", "contrast1", "stim2"),
+    *("contrast2", "stim_away", "contrast_away", "target", "distractor"),
 )
 
 _MAPPING_SERIES = 12

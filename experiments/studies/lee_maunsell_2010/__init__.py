@@ -2,16 +2,8 @@
 
 from analysis.data import ConditionMeans, Session
 from analysis.data.pairs import pair_means
-from circuit.parameters import Settings as Settings
-from experiments.core.result import Answer as Answer, Panel as Panel, Result
-from experiments.core.rig import Rig as Rig
-from experiments.core.scorecard import Values as Values
-from experiments.core.study import Study as Study
-from experiments.observers.monkey import VirtualMonkey as VirtualMonkey
-from experiments.observers.monkey.play import play as play
-from experiments.studies.speed_change import SpeedChangeStudy
-from experiments.tasks.speed_change import settings as settings
-from experiments.tasks.timeline import Timeline as Timeline
+from experiments.core.result import Result
+from experiments.studies.shared.speed_change import SpeedChangeStudy
 from . import figures, published, report, results, schedule
 from .results import PairResult
 

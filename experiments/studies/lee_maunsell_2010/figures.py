@@ -12,7 +12,7 @@ from analysis.plots import distributions as distribution_plots, fits, rasters, t
 from analysis.plots.psth_grid import psth_grid as draw_psth_grid
 from experiments.core.raster import RASTER_SECONDS, cell_groups
 from experiments.core.result import Panel, plot
-from experiments.studies import normalization_index
+from experiments.studies.shared import normalization_index
 from experiments.tasks.speed_change.conditions import STIMULUS
 from . import published
 from .results import PSTH_SPAN, SLIDING_WIDTH, PairResult

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from experiments.core.scorecard import Target
-from experiments.studies import normalization_index
+from experiments.studies.shared import normalization_index
 
 #: Seconds after stimulus onset, by the suffix of the measures taken in each.
 WINDOWS = {"": (0.05, 0.25), "_early": (0.05, 0.125), "_late": (0.125, 0.25)}

@@ -31,7 +31,7 @@ from analysis.stats.descriptive import (
 from experiments.core.raster import cell_groups
 from experiments.core.result import Result, usual_tables
 from experiments.core.scorecard import Values
-from experiments.studies import normalization_index
+from experiments.studies.shared import normalization_index
 from . import cortex
 from .published import AVERAGING, SMOOTHING, TARGETS, WINDOWS
 

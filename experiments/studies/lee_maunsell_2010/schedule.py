@@ -5,12 +5,11 @@ from itertools import product
 import numpy as np
 
 from analysis.data.pairs import ATTEND, STIMULI
-from experiments.tasks import timeline
 from experiments.tasks.speed_change.conditions import STIMULUS_AT
 from experiments.tasks.speed_change.schedule import Shown, TaskDesign
 from experiments.tasks.speed_change.trials import Slot, Trial
 
-COLUMNS = (*timeline.FIRST, "attend", *STIMULUS_AT.values(), "target", "distractor", *timeline.LAST)
+COLUMNS = ("attend", *STIMULUS_AT.values(), "target", "distractor")
 
 
 def _complete(trial: Trial, slot: Slot, condition: Shown | None, rng: np.random.Generator) -> Shown:

@@ -1,9 +1,6 @@
 """Cross-orientation suppression: a test grating with an orthogonal mask laid over it."""
 
-from analysis.data import ConditionMeans, Responses as Responses, Session, Window as Window, designs
-from circuit.parameters import Settings as Settings
-from experiments.core.result import Answer as Answer
-from experiments.core.rig import Rig as Rig
+from analysis.data import ConditionMeans, Session, designs
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
 from . import figures, published, report, results, schedule
@@ -22,6 +19,8 @@ class Plaids(Study[PlaidResult]):
     columns = schedule.COLUMNS
     window = published.WINDOW
     factors = ("stim1", "stim2", "attend", "contrast1", "contrast2")
+    needs = columns
+    cell_columns = ("preferred_direction",)
     design = designs.STIMULI
     conditions = len(published.CONDITIONS)
     conditions_by_unit = True

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from analysis.plots import style
 from analysis.stats.descriptive import mean_of_known
 from experiments.core.result import plot
-from experiments.studies import normalization_index
+from experiments.studies.shared import normalization_index
 from .published import CONTRASTS
 from .results import PlaidResult
 

@@ -3,7 +3,7 @@
 from itertools import product
 
 from experiments.core.scorecard import Target
-from experiments.studies import normalization_index
+from experiments.studies.shared import normalization_index
 
 #: Two gratings of 50% fill the screen's range.
 CONTRASTS = (0.0, 0.03125, 0.0625, 0.125, 0.25, 0.5)

@@ -4,7 +4,7 @@ import numpy as np
 
 from experiments.core.result import Answer
 from experiments.core.scorecard import any_within, headline, misses
-from experiments.studies import normalization_index
+from experiments.studies.shared import normalization_index
 from .published import FEWEST_REPEATS
 from .results import PlaidResult
 

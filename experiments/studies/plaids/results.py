@@ -10,7 +10,7 @@ from analysis.fit.fitter import Fit, fit
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import Floats, nearest_angle, ratio
 from experiments.core.result import Result, usual_tables
-from experiments.studies import normalization_index
+from experiments.studies.shared import normalization_index
 from .published import CONTRASTS, TARGETS
 
 MODEL = "ni-ray-maunsell"

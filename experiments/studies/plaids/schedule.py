@@ -13,14 +13,7 @@ from .published import CONDITIONS
 
 #: The surround stays blank, but its pool fires spontaneously, as in the other V1 experiment.
 LAYOUT = Layout((Place(), Place(field=None)))
-COLUMNS = (
-    *timeline.FIRST,
-    "orientation1",
-    "contrast1",
-    "orientation2",
-    "contrast2",
-    *timeline.LAST,
-)
+COLUMNS = ("orientation1", "contrast1", "orientation2", "contrast2")
 
 _BLANK, _SHOWN = 300, 500
 PARAMETERS = {Parameter("task.plaids", "", 1, 12, "Evenly rotated plaids", True): 3}

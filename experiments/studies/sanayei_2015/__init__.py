@@ -2,7 +2,6 @@
 
 from analysis.data import ConditionMeans, Session, designs
 from circuit.parameters import Settings
-from experiments.core.result import Answer as Answer, ReportTable as ReportTable
 from experiments.core.rig import Rig
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
@@ -24,6 +23,7 @@ class Sanayei2015(Study[SurroundResult]):
     quick = {"task.other_sites": 0}
     window = published.WINDOW
     factors = ("orientation", "surround", "attend")
+    needs = columns
     design = designs.SURROUND
     conditions = len(published.CONDITIONS)
     targets = published.TARGETS

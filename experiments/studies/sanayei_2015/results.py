@@ -36,7 +36,8 @@ class SurroundResult(Result):
 
 def score(session: Session, means: ConditionMeans) -> SurroundResult:
     """Fit all 18 models to every unit, at each site."""
-    shown = session.presentations[session.presentations["excluded"].isin(["", OTHER_SITE])]
+    others = session.presentations[session.presentations["excluded"] == OTHER_SITE]
+    shown = pd.concat([session.usable, others])  # So the circuit's own site comes first.
     by_site = {
         str(site): Responses.of(session, published.WINDOW, rows).means(designs.SURROUND)
         for site, rows in shown.groupby("site", sort=False)

@@ -12,7 +12,7 @@ from .published import CONDITIONS, OTHER_SITE
 
 #: Location 1 is the receptive field. Location 2, the surround, has a pool but excites no unit.
 LAYOUT = Layout((Place(), Place(field=None)))
-COLUMNS = (*timeline.FIRST, "attend", "orientation", "surround", "site", *timeline.LAST)
+COLUMNS = ("attend", "orientation", "surround", "site")
 
 COMPARED_SITES = ("pools", "afferents", "additive")
 _SHORTEST, _LONGEST, _AFTER = 500, 800, 100

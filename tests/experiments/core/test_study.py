@@ -74,3 +74,10 @@ def test_the_spikes_are_still_under_their_names_of_version_0_1(short_run):
     assert old.names("excitatory") == short_run.session.units
     np.testing.assert_array_equal(old.times("u01"), short_run.spike_times("u01"))
     assert nc.read(short_run).dataset.recording.spikes is old.spikes
+
+
+def test_only_excitatory_cells_are_units_once_a_table_gives_kinds(lab):
+    cells = lab.cells.assign(kind=["excitatory", "bad", "interneuron", *["excitatory"] * 3])
+    assert replace(lab, cells=cells).units == list("adef")
+    with pytest.raises(nc.DataError, match="no cell's kind is excitatory"):
+        STUDY.analyse(replace(lab, cells=cells.assign(kind="pyramidal")))

@@ -125,7 +125,9 @@ def test_each_outcome_follows_the_papers_rule(target, decision, outcome, reactio
 
 
 @pytest.mark.slow
-def test_a_users_read_out_is_used_and_a_circuit_with_no_speed_signal_is_reported(mt):
+def test_a_users_read_out_is_used_and_a_circuit_with_no_speed_signal_is_reported(
+    mt, tmp_path, no_figures, lacking
+):
     fitted = []
 
     class Mine(readout.RidgeReadout):
@@ -139,7 +141,10 @@ def test_a_users_read_out_is_used_and_a_circuit_with_no_speed_signal_is_reported
     assert set(run.trials["outcome"]) <= {"miss", "correct_rejection"}
     assert "carries no speed signal" in run.answer.paragraphs[-1]
     assert np.isnan(run.scorecard.set_index("measure")["simulated"]["threshold"])
-    assert len(run.experiment.panels(run.result)) == 8
+    drawn = {f"figures/{panel.name}.png" for panel in run.experiment.panels(run.result)}
+    assert len(drawn) == 8
+    nc.save_run(run, tmp_path)
+    assert set(lacking("lee-maunsell-2009", tmp_path)) == {"figures/circuit.png", *drawn}
 
 
 def test_d_prime_and_the_threshold_are_recovered():
@@ -184,6 +189,8 @@ def test_the_sheets_staircases_run_on_spikes(monkeypatch, tmp_path, lacking):
     assert list(raised["interval"]) == list(trials["interval"])
     assert list(raised["increment"]) == list(trials["increment"])
     assert nc.plot.figure(run, "staircases").axes
+    unused = replace(run.session, presentations=run.presentations.assign(excluded="mine"))
+    assert "thresholds" not in run.experiment.analyse(unused).tables
     for name, table in {**run.tables, "staircases": trials}.items():
         table.head(50).to_csv(tmp_path / f"{name}.csv", index=False)
     tables = ("staircases.csv", "thresholds.csv", "scorecard.csv")

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import normcircuit as nc
+from analysis.data import Session
 from analysis.models.reynolds_heeger import X, contrast_series
 from experiments.core.rig import Rig, Schedule
 from experiments.studies import STUDIES
@@ -28,7 +29,7 @@ REPEATS = {
 }
 TASKS = {"lee-maunsell-2009": {"task.compact": 1}, "hara-2014": {"task.observer": 0}}
 OBSERVED = {"trial", "psychometric", "decisions", "staircases"}
-#: These runs have no observer, whose files and measures are checked where there is one.
+#: These runs have no observer, whose tables test_observers.py checks.
 OF_OBSERVERS = (
     rf"(figures/)?({'|'.join(OBSERVED)}|evidence|practice|detect_probability|thresholds)|"
     r"scorecard.csv (hit_rate|error_rate|threshold|d_prime|reaction|detect|cueing_gain)"
@@ -96,6 +97,23 @@ def test_a_silent_circuit_is_reported_and_not_fitted(name):
     assert set(run.fits["status"]) == {run.state} == {"silent"}
     assert run.scorecard["simulated"].isna().all()
     assert [panel.name for panel in run.experiment.panels(run.result)] == ["session_raster"]
+
+
+@pytest.mark.parametrize("name", ["sanayei-2015", "hara-2014", "plaids"])
+def test_plain_spike_times_give_the_runs_measures_however_usable_rows_are_marked(name):
+    run = study(name)
+    trains = {unit: run.spike_times(unit) for unit in run.session.units}
+    marks = np.resize(np.array(["no", np.nan, "0"], dtype=object), len(run.presentations))
+    shown = run.presentations.assign(
+        excluded=lambda t: t["excluded"].where(t["excluded"] != "", marks)
+    )
+    if name != "sanayei-2015":
+        with pytest.raises(nc.DataError, match="the cells have no column"):
+            run.experiment.measure(Session.from_times(trains, shown))
+    session = Session.from_times(trains, shown[::-1], run.units.query("kind == 'excitatory'"))
+    found, own = (run.experiment.measure(s) for s in (session, run.session))
+    for measure in run.experiment.highlights[:3] or ["mask_suppression"]:
+        np.testing.assert_allclose(found[measure], own[measure], rtol=1e-2, atol=1e-2)
 
 
 def test_2009_one_equation_fits_both_parts_and_the_indices_go_together():

@@ -2,6 +2,7 @@
 
 import runpy
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
 
@@ -29,7 +30,7 @@ def toy():
 def test_the_study_runs_on_the_mechanism_and_is_fitted_by_the_model(toy):
     run = toy["run"]
     assert (run.state, run.circuit.mechanism) == ("ok", "one-compartment")
-    rate = run.responses.groupby(["contrast", "unit"])["rate"].mean()
+    rate = run.responses.query("attend == '1'").groupby(["contrast", "unit"])["rate"].mean()
     assert run.scorecard["simulated"][0] == pytest.approx((rate[0.5] / rate[1.0]).median())
     assert set(run.fits["model"]) == {"saturating"}
     assert run.fits["variance_explained"].median() > 0.9
@@ -40,6 +41,7 @@ def test_the_study_runs_on_the_mechanism_and_is_fitted_by_the_model(toy):
 def test_its_run_is_stored_and_opens_only_where_the_study_is_known(toy, tmp_path):
     assert "1 of 1 measures" in nc.save_run(toy["run"], tmp_path).read_text(encoding="utf-8")
     assert nc.load_circuit(tmp_path / "circuit.toml").mechanism == "one-compartment"
+    assert (tmp_path / "figures" / "curves.png").exists()
     pd.testing.assert_frame_equal(nc.load_run(tmp_path).scorecard, toy["run"].scorecard)
     with patch.dict(STUDIES), pytest.raises(nc.UsageError, match="must first be given to"):
         del STUDIES["contrast-series"]
@@ -55,7 +57,7 @@ def test_a_sweeps_workers_are_told_of_the_additions(toy):
 
 def test_the_file_format_feeds_the_fitter_and_the_study(toy, tmp_path):
     run, path = toy["run"], tmp_path / "Lab.CELL.npz"
-    shown = {name: run.presentations[name] for name in ("onset", "contrast")}
+    shown = {name: list(run.presentations[name]) for name in ("onset", "contrast", "attend")}
     np.savez(path, spikes=run.spike_times("u01"), **shown)
     data = nc.read(path, window=(0.05, 0.25))
     assert nc.fit(data, "saturating")["chi2"][0] == pytest.approx(run.fits["chi2"][0], rel=1e-4)
@@ -63,6 +65,50 @@ def test_the_file_format_feeds_the_fitter_and_the_study(toy, tmp_path):
     assert measures["half_over_full"][0] == pytest.approx(
         run.tables["measures"]["half_over_full"][0]
     )
+
+
+def test_a_studys_own_columns_come_back_as_they_were(toy, tmp_path, no_figures):
+    shown = toy["run"].presentations
+    own = {
+        "direction": [90, 135],
+        "code": ["007", ""],
+        "side": ["-left", "=x"],
+        "x": [0.1 + 0.2, 1 / 3],
+    }
+    shown = shown.assign(**{name: values * (len(shown) // 2) for name, values in own.items()})
+    nc.save_run(
+        replace(toy["run"], session=replace(toy["run"].session, presentations=shown)), tmp_path
+    )
+    pd.testing.assert_frame_equal(nc.load_run(tmp_path).presentations, shown, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        ({"window": (50, 250)}, "later stop, in seconds"),
+        ({"models": ("saturatng",)}, "did you mean 'saturating'"),
+        ({"plots": (print,)}, "needs the decorator"),
+        ({"factors": ("contrats",)}, "no column contrats"),
+        ({"values": lambda *_: {"half_over_ful": 1}}, "its values lack that"),
+        ({"values": lambda _, __, means: means.index(contrast=1.0)}, "also give attend"),
+    ],
+)
+def test_a_mistake_in_a_study_is_named(toy, mistake, message):
+    study = type("Mine", (toy["ContrastSeries"],), {"name": "mine", **mistake})()
+    with pytest.raises((nc.UsageError, nc.DataError), match=message):
+        nc.register(study)
+        study.analyse(toy["run"].session)
+
+
+def test_a_mistake_in_a_part_is_named(toy, tmp_path):
+    with pytest.raises(ValueError, match="needs a role"):
+        nc.extend.Target.plausible("top", "The role is forgotten", 1, 2)
+    with pytest.raises(nc.DataError, match="whole milliseconds"):
+        nc.extend.Timeline([]).add(0.5, [(0.2, 0.4, {})])
+    with pytest.raises(nc.CircuitError, match="a name such as"):
+        nc.extend.Parameter("k", "", 0, 1, "It has no section")
+    with pytest.raises(nc.DataError, match="no such file"):
+        nc.read(tmp_path / "absent.cell.npz")
 
 
 def test_what_cannot_be_registered_or_run_is_named(toy):
@@ -83,3 +129,7 @@ def test_what_cannot_be_registered_or_run_is_named(toy):
         nc.register(nc.custom_model(toy["saturating"], {"rest": (0, 1)}, "ghose"))
     with pytest.raises(nc.UsageError, match=r"give the study 'plaids' to nc\.register"):
         nc.run(Changed())
+    altered = toy["ContrastSeries"]()
+    altered.window = (0.05, 0.1)
+    with pytest.raises(nc.UsageError, match="give the study 'contrast-series'"):
+        nc.run(altered)

@@ -14,7 +14,7 @@ from experiments.observers.monkey import VirtualMonkey
 from experiments.observers.monkey.play import play
 from experiments.tasks.speed_change import settings
 from experiments.tasks.speed_change.schedule import TaskDesign, add_trials, to_drive
-from experiments.tasks.timeline import Timeline
+from experiments.tasks.timeline import LAST, Timeline
 
 
 class SpeedChangeStudy(Study[R]):
@@ -38,7 +38,7 @@ class SpeedChangeStudy(Study[R]):
 
     def schedule(self, task: Settings, repeats: int, seed: int, period: float = 360.0) -> Schedule:
         """A session to replay, with exactly `repeats` usable presentations of each condition."""
-        trials, rng = Timeline((*self.columns, "speed_change")), stream(seed, "schedule")
+        trials, rng = self._timeline(), stream(seed, "schedule")
         add_trials(trials, self.plan, task, self.plan.each(repeats), rng)
         self.finish(trials, task, repeats, rng)
         return Schedule(table := trials.table(), to_drive(table, period))
@@ -47,6 +47,9 @@ class SpeedChangeStudy(Study[R]):
         rig.expect_one_column()
         if not settings.has_monkey(task):
             return rig.record(self.schedule(task, repeats, rig.seed, rig.period))
-        trials = Timeline((*self.columns, "speed_change"))
+        trials = self._timeline()
         finish = partial(self.finish, trials, task, repeats)
         return play(rig, self.plan, trials, task, repeats, finish)
+
+    def _timeline(self) -> Timeline:
+        return Timeline((*self.columns, *LAST, "speed_change"))

@@ -35,7 +35,6 @@ def read_back(path: Path, *required: str, text: Sequence[str] = TEXT) -> pd.Data
             dtype=dict.fromkeys(text, str),
             keep_default_na=False,  # "null" is a stimulus.
             na_values=[""],
-            float_precision="round_trip",
         )
     except OSError as error:
         raise UsageError(f"cannot read {path}: {error.strerror}") from None

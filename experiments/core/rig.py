@@ -10,6 +10,7 @@ from pandas.api.types import infer_dtype
 
 from analysis.data import Session
 from analysis.data.table import attended
+from analysis.errors import DataError
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.engine.activity import Activity
 from circuit.layout import Layout
@@ -30,7 +31,9 @@ class Schedule:
         cls, table: pd.DataFrame, layout: Layout | int, stimuli: Iterable[Stimulus]
     ) -> "Schedule":
         """For the table of a `Timeline`. Any column ``attend`` says where each trial is cued."""
-        trials = table.drop_duplicates("trial")
+        trials = table.drop_duplicates(table.columns.intersection(["trial", "attend"]))
+        if not trials["trial"].is_unique:
+            raise DataError("a trial has one cue, so its presentations must have the same attend")
         attention = [
             Attention(row["trial_start"], row["trial_end"], int(cue))
             for row in trials.to_dict("records")

@@ -93,7 +93,9 @@ def sweep(
         "repeats": repeats,
     }
     plan = {**shared, "points": chosen, "seed": first, "seeds": seeds}
-    shared |= {"experiment": study, "additions": list(ADDED.values())}
+    # A study comes after the models that it names.
+    added = sorted(ADDED.values(), key=lambda addition: isinstance(addition, Study))
+    shared |= {"experiment": study, "additions": added}
     with resumable(out, "sweep", plan, overwrite) as (folder, kept):
         if base.definition and not scheduler:  # Wrong units would fail every point alike.
             simulate(base, Drive(0.001, study.layout), first)

@@ -104,6 +104,10 @@ def test_a_mistake_in_a_part_is_named(toy, tmp_path):
         nc.extend.Target.plausible("top", "The role is forgotten", 1, 2)
     with pytest.raises(nc.DataError, match="whole milliseconds"):
         nc.extend.Timeline([]).add(0.5, [(0.2, 0.4, {})])
+    trials = nc.extend.Timeline(["attend"])
+    trials.add(900, [(100, 300, {"attend": 1}), (500, 700, {"attend": 2})])
+    with pytest.raises(nc.DataError, match="a trial has one cue"):
+        nc.extend.Schedule.of(trials.table(), 2, [])
     with pytest.raises(nc.CircuitError, match="a name such as"):
         nc.extend.Parameter("k", "", 0, 1, "It has no section")
     with pytest.raises(nc.DataError, match="no such file"):

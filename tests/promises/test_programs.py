@@ -8,7 +8,6 @@ import math
 import re
 import runpy
 import sys
-from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -21,8 +20,6 @@ HERE = Path(__file__).parent
 RELEASES = sorted(path.parent.name for path in HERE.glob("*/interface.txt"))
 #: The docs of today are held to the same as those of each release.
 VERSIONS = [*RELEASES, "today"]
-_run = cache(lambda experiment, text, **options: RUN(experiment, CIRCUITS[text], **options))
-RUN, CIRCUITS = nc.run, {}
 
 
 def examples(version):
@@ -44,6 +41,11 @@ def example(request, tmp_path, monkeypatch):
     return run
 
 
+@pytest.fixture(scope="module")
+def runs():
+    return {}
+
+
 @pytest.mark.parametrize("release", RELEASES)
 def test_every_name_argument_flag_preset_parameter_and_model_is_still_there(release, recorder):
     promised = set((HERE / release / "interface.txt").read_text().splitlines())
@@ -52,13 +54,18 @@ def test_every_name_argument_flag_preset_parameter_and_model_is_still_there(rele
 
 
 @pytest.mark.slow
-def test_the_python_page(example, monkeypatch, lacking):
-    def run_once(experiment, circuit, **options):
-        """The versions of the page simulate the same session, so once is enough."""
-        CIRCUITS[circuit.to_toml()] = circuit
-        return _run(experiment, circuit.to_toml(), **options)
+def test_the_python_page(example, monkeypatch, lacking, runs):
+    """The versions of the page simulate the same session, so it is run and drawn once."""
 
-    monkeypatch.setattr(nc, "run", run_once, raising=False)
+    def run(experiment, circuit, real=nc.run, **options):
+        key = repr((experiment, dict(circuit), options))
+        if key in runs:
+            monkeypatch.setattr("normcircuit.report.page._save", lambda _, path: path.touch())
+        else:
+            runs[key] = real(experiment, circuit, **options)
+        return runs[key]
+
+    monkeypatch.setitem(vars(nc), "run", run)
     found = example("python")
     assert found["again"].circuit["attention.gain"] == 1.4
     assert set(found["late"]["status"]) == {"ok"}

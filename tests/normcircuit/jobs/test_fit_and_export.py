@@ -26,7 +26,9 @@ def invoke(*arguments):
 
 @pytest.fixture(scope="module")
 def run_dir(short_run, tmp_path_factory):
-    return nc.save_run(short_run, tmp_path_factory.mktemp("run")).parent
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("normcircuit.jobs.save.write_report", lambda *_: None)  # No test reads it.
+        return nc.save_run(short_run, tmp_path_factory.mktemp("run")).parent
 
 
 @pytest.fixture(scope="module")

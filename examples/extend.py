@@ -16,8 +16,9 @@ CONTRASTS = (0.0, 0.05, 0.1, 0.2, 0.5, 1.0)
 @extend.plot("Contrast responses", "The mean over units.")
 def curves(result):
     means = result.tables["responses"].pivot_table("rate", "contrast", "attend")
-    figure = Figure()
-    means.plot(ax=figure.subplots(), marker="o", xlabel="Contrast", ylabel="Rate (spikes/s)")
+    figure = Figure(figsize=(7, 3.5), layout="constrained")
+    ax = figure.subplots(subplot_kw={"ylabel": "Rate (spikes/s)"})
+    means.plot(ax=ax, marker="o", color={"away": "black", "1": "#D55E00"})
     return figure
 
 

@@ -54,7 +54,7 @@ class Observer(ABC):
     plots: Sequence[Plot]
     #: Whether its behaviour is analysed whatever the state of the units.
     always = False
-    #: What to tell a user who asks for one of those where it took no part.
+    #: What to tell a user who asks for one of its plots where it took no part.
     absent = "this run had no observer"
 
     @abstractmethod

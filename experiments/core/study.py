@@ -103,6 +103,10 @@ class Study(ABC, Generic[R]):
         """Each unit's response to each usable presentation."""
         return Responses.of(session, window)
 
+    def copied(self, session: Session) -> Sequence[str]:
+        """The presentations' columns that go into the table of responses."""
+        return self.factors
+
     def means(self, session: Session) -> ConditionMeans:
         """Each unit's mean in each condition."""
         return self.responses(session, self.window).means(self.design or self.factors)
@@ -113,8 +117,10 @@ class Study(ABC, Generic[R]):
 
     def score(self, session: Session, means: ConditionMeans) -> R:
         """The whole analysis, with every table but the responses."""
-        responses, models = self.responses(session, self.window), [MODELS[n] for n in self.models]
-        fits = [fit(model, responses.means(model.design)) for model in models]
+        fits = []
+        if self.models:
+            responses = self.responses(session, self.window)
+            fits = [fit(MODELS[n], responses.means(MODELS[n].design)) for n in self.models]
         values = self.values(session, means)
         if missing := [target.measure for target in self.targets if target.measure not in values]:
             raise DataError(f"{self.name} has the target {missing[0]}, but its values lack that")
@@ -154,7 +160,8 @@ class Study(ABC, Generic[R]):
         result = self.unscored(session, state) if means is None else self.score(session, means)
         counted = {name: self.responses(session, window) for name, window in self.windows.items()}
         rates = {name: responses.rate for name, responses in counted.items()}
-        tables = {"responses": counted["rate"].table(self.factors).assign(**rates), **result.tables}
+        table = counted["rate"].table(self.copied(session)).assign(**rates)
+        tables = {"responses": table, **result.tables}
         if not (self.observer and session.behaviour and (state == "ok" or self.observer.always)):
             return replace(result, tables=tables)
         behaviour = self.observer.analyse(session)

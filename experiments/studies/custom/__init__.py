@@ -56,6 +56,11 @@ class CustomStudy(Study[Result]):
     def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
         return schedule.record(self._defined, rig, repeats)
 
+    def copied(self, session: Session) -> Sequence[str]:
+        """All but the timeline's own, so that a column added after the recording is kept."""
+        own = (*timeline.FIRST, *timeline.LAST)
+        return [c for c in session.presentations.columns if c not in own]
+
     def means(self, session: Session) -> ConditionMeans:
         return self.responses(session, self.window).means(["condition"])
 
@@ -70,10 +75,6 @@ class CustomStudy(Study[Result]):
         rows = pd.DataFrame({"unit": session.units}).merge(means.conditions, how="cross")
         arrays = {"n": means.repeats, "mean": means.mean, "sem": means.sem}
         tables["conditions"] = rows.assign(**{k: values.ravel() for k, values in arrays.items()})
-        columns = session.presentations.columns.drop(
-            [*timeline.FIRST, *timeline.LAST], errors="ignore"
-        )
-        tables["responses"] = self.responses(session, self.window).table(list(columns))
         return Result(session, tables)
 
     def conclude(self, result: Result) -> Answer:

@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -128,3 +129,14 @@ def test_what_would_mix_two_stimuli_is_refused(change, options, message):
     first = {"onset": 0, "offset": 0.2, "location": 1, "direction": 0}
     with pytest.raises(ValueError, match=message):
         nc.custom_experiment([first, first | {"onset": 0.3, "offset": 0.5} | change], **options)
+
+
+@pytest.mark.parametrize(("runaway", "state"), [(None, "ok"), ("too fast", "runaway")])
+def test_a_column_added_to_a_session_is_in_its_responses_whatever_the_state(runaway, state):
+    stored = nc.load_run(Path(__file__).parents[2] / "promises/0.1/stored/own-experiment")
+    shown = stored.session.presentations.assign(block="late")
+    result = stored.experiment.analyse(
+        replace(stored.session, presentations=shown, runaway=runaway)
+    )
+    assert result.state == state
+    assert set(result.tables["responses"]["block"]) == {"late"}

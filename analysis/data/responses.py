@@ -161,6 +161,11 @@ def plausible(seconds: Floats) -> NDArray[np.bool_]:
     return (seconds > 0) & (seconds <= LONGEST_RESPONSE)
 
 
+def plausible_window(window: Sequence[float]) -> bool:
+    """Whether this is a start and a later stop, both in seconds."""
+    return len(window) == 2 and -LONGEST_RESPONSE <= window[0] < window[1] <= LONGEST_RESPONSE
+
+
 def distinct(frame: pd.DataFrame, sort: bool) -> tuple[NDArray[np.int_], pd.DataFrame]:
     """Number the distinct rows. Sorted, they do not depend on the order of the file's rows."""
     columns = list(frame.columns)

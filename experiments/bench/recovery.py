@@ -13,13 +13,11 @@ from analysis.stats.descriptive import quartiles
 from circuit.model import Circuit
 from experiments.bench import protocol
 from experiments.bench.protocol import PAIRS, Rows
-from experiments.core import states
 from experiments.core.study import Study
 from experiments.studies.ghose_maunsell_2008.published import ATTENTION
 from experiments.studies.lee_maunsell_2010.published import VARIANCE_EXPLAINED
 from experiments.studies.sanayei_2015 import Sanayei2015, selection
 from experiments.studies.sanayei_2015.report import short
-from experiments.studies.sanayei_2015.tuning import Tuning
 
 #: Whether attention at each site passes through the normalization pools.
 THROUGH_POOLS = {"pools": True, "afferents": True, "output": False, "additive": False}
@@ -75,9 +73,9 @@ def run_surround(circuit: Circuit, site: str, repeats: int, seed: int) -> dict[s
     study = Sanayei2015()
     rig = protocol.rig(at_site(circuit, "surround", site), seed)
     session = study.record(rig, study.task({**study.quick, "task.delay": 300}), repeats)
-    if session.runaway or states.of(whole := study.means(session)) != "ok":
+    if not (measures := study.measure(session)):
         return {}
-    index = quartiles(Tuning.of(whole, whole.mean).indices()["attention_index_alone"])[1]
+    index = quartiles(measures["attention_index_alone"])[1]
     rows = []
     for count in levels(repeats):
         means = _first(study, session, designs.SURROUND, count)

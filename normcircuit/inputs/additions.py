@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from analysis.data.responses import LONGEST_RESPONSE
+from analysis.data.responses import plausible_window
 from analysis.fit.problem import RateModel
 from analysis.io.formats import FORMATS, FileFormat
 from analysis.models.registry import MODELS
@@ -53,7 +53,7 @@ def register(addition: Addition) -> None:
 
 def _check(study: Study[Any]) -> None:
     """Find now what would otherwise show only after a simulation."""
-    if not -LONGEST_RESPONSE <= study.window[0] < study.window[1] <= LONGEST_RESPONSE:
+    if not plausible_window(study.window):
         raise UsageError(f"a window is a start, then a later stop, in seconds; got {study.window}")
     for name in (name for name in study.models if name not in MODELS):
         raise UsageError(

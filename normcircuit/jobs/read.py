@@ -9,7 +9,7 @@ import pandas as pd
 
 from analysis.data import Responses, Session
 from analysis.data.designs import KNOWN_COLUMNS, is_known_column
-from analysis.data.responses import LONGEST_RESPONSE
+from analysis.data.responses import LONGEST_RESPONSE, plausible_window
 from analysis.data.table import Table, column_name
 from analysis.errors import DataError
 from analysis.io.extraction import from_session, from_table
@@ -59,9 +59,7 @@ def read(
     """
     names = {column_name(ours): column_name(theirs) for ours, theirs in (columns or {}).items()}
     filters = [Filter.parse(text) for text in ([where] if isinstance(where, str) else where)]
-    if window is not None and not (
-        len(window) == 2 and -LONGEST_RESPONSE <= window[0] < window[1] <= LONGEST_RESPONSE
-    ):
+    if window is not None and not plausible_window(window):
         raise UsageError(f"the window needs a start, then a later stop, in seconds; got {window}")
     if duration is not None and not 0 < duration <= LONGEST_RESPONSE:
         raise UsageError(

@@ -8,6 +8,10 @@ class DataError(ValueError):
     """A table or recording that cannot be analysed as given."""
 
 
+class OptionError(DataError):
+    """Options that do not suit the data that they were given with."""
+
+
 def optional_module(name: str) -> Any:
     """Import a library of the ``nwb`` extra, or say how to get it."""
     try:

@@ -8,22 +8,28 @@ from itertools import count, takewhile
 import numpy as np
 import pandas as pd
 
-from analysis.data.table import ATTEND_IN, Table, label
-from analysis.errors import DataError
+from analysis.data.scales import degrees, magnitudes
+from analysis.data.spelling import ATTEND_IN, NOTHING, label
+from analysis.data.table import Table
 from analysis.stats.descriptive import wrap
 
-NOTHING = ("blank", "none")
 #: Every name that a design reads, by which a file's header row is recognised.
 CONDITION_COLUMNS = (
     *("stim1", "stim2", "contrast1", "contrast2", "attend", "time", "direction", "orientation"),
-    *("surround", "contrast", "curve", "shown", "excluded"),
+    *("surround", "contrast", "curve", "shown", "excluded", "speed", "size"),
+    *("orientation1", "orientation2"),
 )
 #: The columns that hold or place a response, as opposed to a condition.
 RESPONSE_COLUMNS = (
     *("unit", "rate", "mean", "sem", "sd", "n", "count", "duration"),
     *("onset", "offset"),
 )
-KNOWN_COLUMNS = frozenset({*RESPONSE_COLUMNS, *CONDITION_COLUMNS})
+#: The columns that tie spikes to presentations, and those that only a study reads.
+_OTHER_COLUMNS = (
+    *("trial", "session", "trial_start", "usable_until"),
+    *("rate_early", "rate_late", "condition"),
+)
+KNOWN_COLUMNS = frozenset({*RESPONSE_COLUMNS, *CONDITION_COLUMNS, *_OTHER_COLUMNS})
 _NUMBERED = re.compile(r"(stim|contrast)\d+")
 
 
@@ -31,12 +37,14 @@ _NUMBERED = re.compile(r"(stim|contrast)\d+")
 class Design:
     """`conditions` gives each row's checked condition columns. Curves are drawn along `axis`.
 
-    A design whose axis is ``time`` takes it from the table, or else from binned spikes.
+    A design whose axis is ``time`` takes it from the table, or else from binned spikes. It cannot
+    do without the columns in `needs`.
     """
 
     name: str
     conditions: Callable[[Table], pd.DataFrame]
     axis: str | None = None
+    needs: tuple[str, ...] = ()
 
 
 def is_known_column(name: str) -> bool:
@@ -56,18 +64,24 @@ def _stimuli(table: Table) -> pd.DataFrame:
     allowed = ["away", *map(str, places)]
     # With several locations, "in" does not say which.
     vague = table.text("attend", label).isin(list(ATTEND_IN))
-    table.refuse("attend", ~attend.isin(allowed) | vague, f"one of {', '.join(allowed)}")
+    wanted = f"one of {', '.join(allowed)}"
+    table.refuse("attend", ~attend.isin(allowed) | vague, wanted, table.recoding("attend", "1"))
     frame = pd.DataFrame({"attend": attend})
     for k in places:
-        stimulus = table.labels(f"stim{k}")
-        given = f"contrast{k}" in table
-        contrast = table.contrasts(f"contrast{k}") if given else np.ones(len(table))
-        # A stimulus of no contrast and a blank are the same thing on the screen.
-        empty = stimulus.isin(NOTHING) | (contrast == 0)
-        stimulus = stimulus.set_categories(stimulus.categories.union(["blank"])).copy()
-        stimulus[empty] = "blank"
-        frame[f"stim{k}"], frame[f"contrast{k}"] = stimulus, np.where(empty, 0.0, contrast)
+        frame[f"stim{k}"], frame[f"contrast{k}"] = _shown_at(table, k)
     return frame
+
+
+def _shown_at(table: Table, k: int) -> tuple[pd.Categorical, np.ndarray]:
+    """A stimulus of no contrast and a blank are the same thing on the screen."""
+    stimulus = table.labels(f"stim{k}")
+    empty = np.asarray(stimulus.isin(NOTHING))
+    contrast = np.where(empty, 0.0, 1.0)
+    if f"contrast{k}" in table:  # A blank need not have one.
+        contrast[~empty] = table.rows(~empty).contrasts(f"contrast{k}")
+    stimulus = stimulus.set_categories(stimulus.categories.union(["blank"])).copy()
+    stimulus[contrast == 0] = "blank"
+    return stimulus, contrast
 
 
 def _stimuli_in_time(table: Table) -> pd.DataFrame:
@@ -80,17 +94,27 @@ def _stimuli_in_time(table: Table) -> pd.DataFrame:
     return frame
 
 
-def _angle(column: str, period: float) -> Callable[[Table], pd.DataFrame]:
-    def conditions(table: Table) -> pd.DataFrame:
-        angle = table.numbers(column, words=NOTHING)
-        levels = np.unique(angle[~np.isnan(angle)])
-        if len(levels) > 3 and np.abs(levels).max() < 6.3:
-            raise DataError(
-                f"{column} must be in degrees, but spans only {levels[0]:g} to {levels[-1]:g}"
-            )
-        return pd.DataFrame({column: np.round(wrap(angle, period), 9)})
+def _plaid(table: Table) -> pd.DataFrame:
+    table.require("contrast1", "contrast2")
+    return pd.DataFrame(
+        {
+            name: _shown_at(table, k)[1] if f"stim{k}" in table else table.contrasts(name)
+            for k, name in enumerate(("contrast1", "contrast2"), start=1)
+        }
+    )
 
-    return conditions
+
+def _angle(column: str, period: float) -> Design:
+    def conditions(table: Table) -> pd.DataFrame:
+        return pd.DataFrame({column: np.round(wrap(degrees(table, column, period), period), 9)})
+
+    return Design(column, conditions, column, (column,))
+
+
+def _magnitude(column: str) -> Design:
+    return Design(
+        column, lambda table: pd.DataFrame({column: magnitudes(table, column)}), column, (column,)
+    )
 
 
 def _attention(table: Table) -> pd.DataFrame:
@@ -99,13 +123,14 @@ def _attention(table: Table) -> pd.DataFrame:
 
 def _in_or_away(table: Table) -> pd.DataFrame:
     frame = _attention(table)
-    table.refuse("attend", ~frame["attend"].isin(["away", "1"]).to_numpy(), "away (or 0), or 1")
+    other = ~frame["attend"].isin(["away", "1"]).to_numpy()
+    table.refuse("attend", other, "away (or 0), or 1", table.recoding("attend", "away"))
     return frame
 
 
 def _surround(table: Table) -> pd.DataFrame:
     table.require("orientation", "surround", "attend")
-    orientation = _angle("orientation", 180)(table)["orientation"]
+    orientation = ORIENTATION.conditions(table)["orientation"]
     return _in_or_away(table).assign(surround=table.flags("surround"), orientation=orientation)
 
 
@@ -123,15 +148,19 @@ def _curves(table: Table) -> pd.DataFrame:
     return pd.DataFrame({"contrast": contrast})
 
 
-STIMULI = Design("stimuli", _stimuli)
-PSTHS = Design("psths", _stimuli_in_time, "time")
-DIRECTION = Design("direction", _angle("direction", 360), "direction")
-ORIENTATION = Design("orientation", _angle("orientation", 180), "orientation")
-SURROUND = Design("surround", _surround, "orientation")
-CONTRAST = Design("contrast", _contrast, "contrast")
-CURVES = Design("curves", _curves, "contrast")
-ATTENTION = Design("attention", _attention)
+STIMULI = Design("stimuli", _stimuli, None, ("stim1", "stim2", "attend"))
+PSTHS = Design("psths", _stimuli_in_time, "time", STIMULI.needs)
+PLAID = Design("plaid", _plaid, "contrast1", ("contrast1", "contrast2"))
+DIRECTION, ORIENTATION = _angle("direction", 360), _angle("orientation", 180)
+SPEED, SIZE = _magnitude("speed"), _magnitude("size")
+SURROUND = Design("surround", _surround, "orientation", ("orientation", "surround", "attend"))
+CONTRAST = Design("contrast", _contrast, "contrast", ("contrast", "attend"))
+CURVES = Design("curves", _curves, "contrast", ("contrast",))
+ATTENTION = Design("attention", _attention, None, ("attend",))
 BY_NAME = {
     design.name: design
-    for design in (STIMULI, PSTHS, DIRECTION, ORIENTATION, SURROUND, CONTRAST, CURVES, ATTENTION)
+    for design in (
+        *(STIMULI, PSTHS, PLAID, DIRECTION, ORIENTATION, SPEED, SIZE),
+        *(SURROUND, CONTRAST, CURVES, ATTENTION),
+    )
 }

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.errors import DataError
-from analysis.stats.descriptive import Floats, mean_of_known, ratio
+from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,11 @@ class ConditionMeans:
 
     def __len__(self) -> int:
         return len(self.mean)
+
+    @property
+    def fewest_repeats(self) -> float:
+        """The repeats of the median unit's rarest condition. NaN if the data do not say."""
+        return quartiles(np.fmin.reduce(self.repeats, axis=1))[1]
 
     def take(self, units: NDArray[np.int_] | slice) -> "ConditionMeans":
         return ConditionMeans(

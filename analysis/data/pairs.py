@@ -37,5 +37,6 @@ def condition_of(presentations: pd.DataFrame) -> NDArray[np.int_]:
     table, codes = Table(presentations, "the presentations"), []
     for column, levels in LEVELS.items():
         codes.append(table.labels(column).set_categories(levels).codes)
-        table.refuse(column, codes[-1] < 0, f"one of {', '.join(levels)}")
+        hint = table.recoding(column.rstrip("12"), levels[-1])
+        table.refuse(column, codes[-1] < 0, f"one of {', '.join(levels)}", hint)
     return np.asarray(np.ravel_multi_index(codes, SHAPE))

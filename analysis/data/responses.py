@@ -19,6 +19,7 @@ from analysis.stats.descriptive import Floats, ratio
 USABLE_UNTIL = "usable_until"
 #: Seconds. A longer response is taken for a mistake, such as a time in milliseconds.
 LONGEST_RESPONSE = 60
+MOST_RESPONSES = 20_000_000
 Window = tuple[float, float]
 
 
@@ -27,7 +28,9 @@ class Responses:
     """Response ``k`` is that of ``units[unit[k]]`` in row ``row[k]`` of `conditions`.
 
     With `sem`, each response is a condition's mean over `repeats` presentations (NaN if unknown).
-    `session` has the spikes, if there are any. `notes` say how they were read from `source`.
+    `session` has the spikes, if there are any. `notes` say how they were read from `source`,
+    and `left_out` repeats those that tell of data that were not used. Where they are known,
+    `window` is that of the counts, and `seconds` their length in each row of `conditions`.
     """
 
     conditions: Table
@@ -40,6 +43,9 @@ class Responses:
     session: Session | None = None
     source: str = ""
     notes: Sequence[str] = ()
+    left_out: Sequence[str] = ()
+    window: Window | None = None
+    seconds: Floats | None = None
 
     @classmethod
     def of(
@@ -56,23 +62,47 @@ class Responses:
         """
         table = replace(session.table, frame=session.usable if shown is None else shown)
         units = session.units if units is None else units
+        if not session.has_spikes:
+            return cls._as_given(session, table, units, window)
         start, stop = spans(table, window)
-        held = np.ones((len(units), len(table)), dtype=bool)
-        owner = table.text("unit") if "unit" in table else None
-        for own, name in zip(held, units, strict=True):
-            if owner is not None:  # Each unit was recorded in a session of its own.
-                own &= owner == name
-            if name in session.observed:
-                begins, ends = session.observed[name].T[:, :, None]
-                own &= ((begins <= start + 1e-9) & (stop <= ends + 1e-9)).any(axis=0)
+        rows = list(session.held(units, table, start, stop))
+        if sum(map(len, rows)) > MOST_RESPONSES:
+            raise DataError(f"units times presentations is past the limit of {MOST_RESPONSES:,}")
+        zero, first, last = np.zeros(len(table)), start, stop
         if window:  # Counted from the onset's own step, every window has the same number of steps.
-            onset = table.numbers("onset")
-            cut = stop < onset + window[1]
-            rates = session.rates(units, onset, window[0], np.where(cut, stop - onset, window[1]))
-        else:
-            rates = session.rates(units, 0, start, stop)
-        unit, row = np.nonzero(held)
-        return cls(table, units, unit, row, rates[held], session=session)
+            zero, first = table.numbers("onset"), np.full(len(table), window[0])
+            last = np.where(stop < zero + window[1], stop - zero, window[1])
+        rates = [
+            session.rates([name], zero[own], first[own], last[own])[0]
+            for name, own in zip(units, rows, strict=True)
+        ]
+        return cls(
+            table,
+            units,
+            np.repeat(np.arange(len(units)), list(map(len, rows))),
+            np.concatenate(rows),
+            np.concatenate(rates),
+            session=session,
+            window=window,
+            seconds=np.round(last - first, 9),
+        )
+
+    @classmethod
+    def _as_given(
+        cls, session: Session, table: Table, units: Sequence[str], window: Window | None
+    ) -> "Responses":
+        """From a session of rates. They are NaN in a window that it has no column for."""
+        column = session.rate_columns.get(window) if window else None
+        owner = pd.Index(units).get_indexer(pd.Index(table.frame["unit"]))
+        row = np.flatnonzero(owner >= 0)
+
+        def values(name: str | None) -> Floats:
+            return table.loose_numbers(name)[row] if name else np.full(len(row), np.nan)
+
+        found = cls(table, units, owner[row], row, values(column), window=window)
+        if "sem" in table:
+            return replace(found, sem=values("sem" * (column == "rate")), repeats=values("n"))
+        return found
 
     @classmethod
     def from_rates(cls, conditions: pd.DataFrame, rates: Floats) -> "Responses":
@@ -84,13 +114,33 @@ class Responses:
     def join(cls, parts: Sequence["Responses"]) -> "Responses":
         """Join groups of units, for which one presentation may be different conditions."""
         units, rows = np.cumsum([(0, 0), *((len(p.units), len(p.conditions)) for p in parts)], 0).T
-        return cls(
-            Table(pd.concat([part.conditions.frame for part in parts], ignore_index=True)),
-            [name for part in parts for name in part.units],
-            np.concatenate([part.unit + units[k] for k, part in enumerate(parts)]),
-            np.concatenate([part.row + rows[k] for k, part in enumerate(parts)]),
-            np.concatenate([part.rate for part in parts]),
+
+        def joined(name: str) -> Floats | None:
+            arrays = [getattr(part, name) for part in parts]
+            return None if arrays[0] is None else np.concatenate(arrays)
+
+        return replace(
+            parts[0],
+            conditions=Table(pd.concat([p.conditions.frame for p in parts], ignore_index=True)),
+            units=[name for part in parts for name in part.units],
+            unit=np.concatenate([part.unit + units[k] for k, part in enumerate(parts)]),
+            row=np.concatenate([part.row + rows[k] for k, part in enumerate(parts)]),
+            rate=np.concatenate([part.rate for part in parts]),
+            sem=joined("sem"),
+            repeats=joined("repeats"),
+            seconds=joined("seconds"),
         )
+
+    def take(self, kept: NDArray[np.bool_]) -> "Responses":
+        """Some of the responses, with all the units and all the rows of `conditions`."""
+        sem, repeats = (None if x is None else x[kept] for x in (self.sem, self.repeats))
+        unit, row, rate = self.unit[kept], self.row[kept], self.rate[kept]
+        return replace(self, unit=unit, row=row, rate=rate, sem=sem, repeats=repeats)
+
+    def by_unit(self) -> list[NDArray[np.int_]]:
+        """The indices of each unit's responses."""
+        order = np.argsort(self.unit, kind="stable")
+        return np.split(order, np.searchsorted(self.unit[order], range(1, len(self.units))))
 
     def __repr__(self) -> str:
         return f"<Responses: {len(self.rate)} of {len(self.units)} units>"
@@ -111,12 +161,19 @@ class Responses:
         chosen = ["presentation"] * ("presentation" in self.conditions) + list(columns)
         table = self.conditions.frame[chosen].iloc[self.row].reset_index(drop=True)
         table.insert(0, "unit", np.asarray(self.units)[self.unit])
-        return table.assign(rate=self.rate)
+        errors = {} if self.sem is None else {"sem": self.sem, "n": self.repeats}
+        return table.assign(rate=self.rate, **errors)
 
-    def means(self, by: Design | Sequence[str]) -> ConditionMeans:
-        """Average over each condition of a design, or over each combination of some columns."""
+    def means(self, by: Design | Sequence[str], also: pd.DataFrame | None = None) -> ConditionMeans:
+        """Average over each condition of a design, or over each combination of some columns.
+
+        The design's conditions in the table `also` are given a place even if no unit has them.
+        """
         if isinstance(by, Design):
-            return self.means_by_code(*distinct(by.conditions(self.conditions), sort=True))
+            rows = by.conditions(self.conditions)
+            if also is not None:
+                rows = pd.concat([rows, by.conditions(Table(also))], ignore_index=True)
+            return self.means_by_code(*distinct(rows, sort=True))
         self.conditions.require(*by)
         return self.means_by_code(*distinct(self.conditions.frame[list(by)], sort=True))
 
@@ -134,8 +191,7 @@ class Responses:
             raise DataError("a fit to PSTHs needs spike times, or a table with a time column")
         onsets, steps = self.conditions.numbers("onset"), self.session.steps(edges)
         rates = np.empty((len(self.rate), len(edges) - 1))
-        for index, name in enumerate(self.units):
-            own = np.flatnonzero(self.unit == index)
+        for name, own in zip(self.units, self.by_unit(), strict=True):
             times = self.session.steps(onsets[self.row[own]])[:, None] + steps
             rates[own] = self.session.counts(name, times)
         return np.asarray(rates / np.diff(edges))
@@ -147,7 +203,8 @@ def spans(table: Table, window: Window | None) -> tuple[Floats, Floats]:
     if not window:
         offset = table.numbers("offset")
         wanted = f"up to {LONGEST_RESPONSE} seconds after onset"
-        table.refuse("offset", ~plausible(np.round(offset - onset, 9)), wanted)
+        hint = "If times are not in seconds, give --time-unit; or else give --window."
+        table.refuse("offset", ~plausible(np.round(offset - onset, 9)), wanted, hint)
         return onset, offset
     start, stop = onset + window[0], onset + window[1]
     if USABLE_UNTIL in table:

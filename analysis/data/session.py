@@ -1,6 +1,6 @@
 """Spike trains on one clock, with a table of the cells and a table of what was shown."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import SimpleNamespace
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from analysis.data.intervals import touching, within
 from analysis.data.table import Table
 from analysis.errors import DataError
 from analysis.stats.descriptive import Floats
@@ -37,9 +38,15 @@ class Session:
     window: tuple[float, float] | None = None
     #: For a cell that was not held throughout, a start and a stop for each time that it was.
     observed: Mapping[str, Floats] = field(default_factory=dict)
+    #: A start and a stop for each stretch in which nothing recorded can be trusted.
+    invalid: Floats = field(default_factory=lambda: np.empty((0, 2)))
     #: As in `Table`, for the presentations.
     source: str = "the presentations"
     decimal_comma: bool = False
+    percent: bool = False
+    #: Where a lab kept rates and no spikes: the column of `presentations` that has each window's.
+    #: Each row is then one unit's, and may be a mean with a ``sem`` and an ``n``.
+    rate_columns: Mapping[tuple[float, float], str] = field(default_factory=dict)
 
     @classmethod
     def from_times(
@@ -66,12 +73,33 @@ class Session:
     @property
     def table(self) -> Table:
         """The presentations, with their cells checked as they are read."""
-        return Table(self.presentations, self.source, self.decimal_comma)
+        return Table(self.presentations, self.source, self.decimal_comma, self.percent)
 
     def with_table(self, table: Table) -> "Session":
         """The same spikes, with other presentations."""
-        frame, comma = table.frame, table.decimal_comma
-        return replace(self, presentations=frame, source=table.source, decimal_comma=comma)
+        return replace(
+            self,
+            presentations=table.frame,
+            source=table.source,
+            decimal_comma=table.decimal_comma,
+            percent=table.percent,
+        )
+
+    @property
+    def has_spikes(self) -> bool:
+        return not self.rate_columns
+
+    def held(
+        self, units: Sequence[str], shown: Table, start: Floats, stop: Floats
+    ) -> Iterator[NDArray[np.int_]]:
+        """For each unit, the rows of `shown` through which it was recorded, from start to stop."""
+        valid = ~touching(self.invalid, start, stop)
+        owner = shown.text("unit") if "unit" in shown else None
+        for name in units:
+            own = np.flatnonzero(valid if owner is None else valid & (owner == name))
+            if name in self.observed:
+                own = own[within(self.observed[name], start[own], stop[own])]
+            yield own
 
     @cached_property
     def usable(self) -> pd.DataFrame:
@@ -101,6 +129,13 @@ class Session:
             names=lambda kind: list(self.cells["unit"][self.cells["kind"] == kind]),
             **{name: getattr(self, name) for name in same},
         )
+
+    def held_around(
+        self, units: Sequence[str], shown: pd.DataFrame, span: tuple[float, float]
+    ) -> Iterator[NDArray[np.int_]]:
+        """`held`, for a span of seconds from each onset."""
+        onset = shown["onset"].to_numpy(dtype=float)
+        return self.held(units, Table(shown), onset + span[0], onset + span[1])
 
     def times(self, unit: str) -> NDArray[np.float64]:
         """One unit's spike times in seconds."""
@@ -137,6 +172,8 @@ class Session:
         return self.cells[name] if name in self.cells else pd.Series(default, self.cells.index)
 
     def _train(self, unit: str) -> NDArray[np.int64]:
+        if not self.has_spikes:
+            raise DataError("this needs spike times, and the data hold only rates")
         if unit not in self.spikes:
             names = list(self.spikes)
             raise DataError(f"unknown unit {unit!r}; the units run from {names[0]} to {names[-1]}")

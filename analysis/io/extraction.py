@@ -1,135 +1,194 @@
 """Takes the responses that a user asks for out of a table or a session, and notes what it did."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from analysis.data import Responses, Session, Window
+from analysis.data.intervals import touching
 from analysis.data.responses import LONGEST_RESPONSE, USABLE_UNTIL, plausible, spans
+from analysis.data.spelling import MISSING, some_of
 from analysis.data.table import Table
 from analysis.errors import DataError
-from analysis.io.filters import Filter, select
+from analysis.io import clock_checks
+from analysis.io.filters import select
+from analysis.io.notes import REASONS, Notes
+from analysis.io.options import Reading
+from analysis.io.tabular import stem
 from analysis.stats.descriptive import Floats
 
-_UNKNOWN = ("", "nan", "na")  # The SEM of a single presentation.
-_MOST_RESPONSES = 20_000_000
+_SUBTRACTED = (
+    "If a baseline was subtracted, the models need it back: give --baseline with its column, or "
+    "with a rate in spikes/s. If that is a code for a missing value, leave it out with --where."
+)
 
 
-def from_table(
-    table: Table, filters: Sequence[Filter], duration: float | None, notes: list[str], measure: str
-) -> Responses:
-    """From a row for each presentation, or for each condition with its ``sem``. Reads `measure`."""
-    table = _usable(_filtered(table, filters, notes), filters, notes)
-    if "unit" in table:
-        names = table.unit_names()
-    else:
-        names = pd.Categorical(np.full(len(table), Path(table.source).stem, dtype=object))
-        notes.append(f"There is no unit column, so all rows are one unit, {names[0]!r}.")
-    unit, units = pd.factorize(names)
-    per = _durations(table, duration) if measure == "count" else 1.0
-    rate, sem, repeats = table.numbers(measure, low=0) / per, None, None
+def measure_of(table: Table, reading: Reading) -> str:
+    """The column of responses: one that the user named, or else the first that the table has."""
+    kinds = ("rate", "mean", "count")
+    return next((k for have in (reading.columns, table) for k in kinds if k in have), "rate")
+
+
+def from_table(table: Table, reading: Reading) -> Responses:
+    """From a row for each presentation, or for each condition with its ``sem``."""
+    notes, measure = reading.notes, measure_of(table, reading)
+    table = _marked(select(table, reading.filters, notes, "row"), reading)
+    table = table.excluding(table.missing(measure), "no_response")
+    table = _usable(table, notes, "row")
+    if "unit" not in table:
+        table = table.assign(unit=stem(table.source))
+        notes.append(f"There is no unit column, so all rows are one unit, {stem(table.source)!r}.")
+    unit, units = pd.factorize(table.unit_names())
+    _note_lookalikes(list(units), notes)
+    seconds = _durations(table, reading) if measure == "count" else None
+    per = 1.0 if seconds is None else seconds
+    rate, sem, repeats = table.numbers(measure) / per + _baseline(table, reading), None, None
+    wanted = "a number of at least 0" + ", with its baseline" * (reading.baseline is not None)
+    table.refuse(measure, rate < -1e-6, wanted, _SUBTRACTED)
     if "sem" in table:
-        sem = table.numbers("sem", low=0, words=_UNKNOWN) / per
+        sem = table.numbers("sem", low=0, words=MISSING) / per
         repeats = table.numbers("n", low=1) if "n" in table else np.full(len(table), np.nan)
     elif "sd" in table:
         repeats = table.numbers("n", low=1)
-        sem = table.numbers("sd", low=0, words=_UNKNOWN) / per / np.sqrt(repeats)
+        sem = table.numbers("sd", low=0, words=MISSING) / per / np.sqrt(repeats)
     elif measure == "mean":
         notes.append("The means have no sem column, so no weights; --column sem=NAME names one.")
-    return Responses(table, list(map(str, units)), unit, np.arange(len(table)), rate, sem, repeats)
+    rows = np.arange(len(table))
+    return Responses(
+        table, list(map(str, units)), unit, rows, np.maximum(rate, 0), sem, repeats, seconds=seconds
+    )
 
 
-def from_session(
-    session: Session, filters: Sequence[Filter], window: Window | None, notes: list[str]
-) -> Responses:
-    """Count each unit's spikes in a window after each onset; by default, while it is shown."""
-    cells, table = Table.of(session.cells, "the unit table"), session.table
+def from_session(session: Session, reading: Reading, own: bool = False) -> Responses:
+    """Count each unit's spikes in a window after each onset; by default, while it is shown.
+
+    The responses' session keeps the presentations that passed the filters, excluded or not. The
+    clock of normcircuit's `own` simulations is not questioned.
+    """
+    notes, table = reading.notes, session.table
+    cells = Table.of(session.cells, "the unit table")
     on_units = [
-        f for f in filters if f.column == "unit" or (f.column in cells and f.column not in table)
+        f
+        for f in reading.filters
+        if f.column == "unit" or (f.column in cells and f.column not in table)
     ]
     if "kind" in cells and not on_units:
-        kept = ~cells.text("kind").isin(["interneuron", "neighbour"])
-        if 0 < kept.sum() < len(kept):
-            cells = cells.rows(np.asarray(kept))
-            notes.append(
-                "Interneurons were left out, and any neighbours; --where kind=interneuron "
-                "fits them."
-            )
-    units = [str(name) for name in _filtered(cells, on_units, notes).frame["unit"]]
-    table = _usable(
-        _filtered(table, [f for f in filters if f not in on_units], notes), filters, notes
-    )
-    if len(units) * len(table) > _MOST_RESPONSES:
-        raise DataError(f"units times presentations is past the limit of {_MOST_RESPONSES:,}")
+        kept = np.asarray(~cells.text("kind").isin(["interneuron", "neighbour"]))
+        if kept.any():
+            why = "interneurons and neighbours; --where kind=interneuron fits the former"
+            notes.leave_out(int(np.sum(~kept)), "cell", why)
+            cells = cells.rows(kept)
+    units = [str(name) for name in select(cells, on_units, notes, "unit").frame["unit"]]
+    _note_lookalikes(units, notes)
+    on_rows = [f for f in reading.filters if f not in on_units]
+    table = _marked(select(table, on_rows, notes, "presentation"), reading)
 
-    if window := window or session.window:
-        notes.append(f"Spikes were counted from {window[0]:g} to {window[1]:g} s after onset.")
-        if USABLE_UNTIL in table:
-            notes.append(f"A count ended early at its presentation's {USABLE_UNTIL}.")
-    else:
-        notes.append("Spikes were counted from onset to offset; --window changes that.")
-    responses = Responses.of(session, window, table.frame, units)
-    start, stop = spans(table, window)
-    counted = responses.rate.any() or session.rates(units, 0, start, stop).any()
-    if not counted and any(len(session.spikes[unit]) for unit in units):
-        raise DataError("no spike falls in any window: are both times in seconds, on one clock?")
+    window = reading.window or reading.usual_window or session.window
+    table = _countable(table, session, window, notes)
+    session = replace(session, window=window).with_table(table)
+    responses = Responses.of(session, window, _usable(table, notes, "presentation").frame, units)
     if not len(responses.rate):
         raise DataError("no unit was observed throughout any presentation's window")
-    if "unit" not in table and (outside := len(units) * len(table) - len(responses.rate)):
-        notes.append(f"{outside} responses fell outside their unit's observation intervals.")
-    if lost := _lost(session, responses, start, stop):
-        notes.append(
-            f"Over a tenth of the presentations come before the first spike or after the last of "
-            f"{', '.join(lost[:10])}{', ...' * (len(lost) > 10)}, and count as 0 spikes/s. "
-            "If the unit was lost, leave those presentations out."
-        )
+    _note_unobserved(responses, notes)
+    if not own:
+        clock_checks.check_windows(responses, reading)
+        clock_checks.check_coverage(responses, reading)
     return responses
 
 
-def _lost(session: Session, responses: Responses, start: Floats, stop: Floats) -> list[str]:
-    """The units with many spikes that are silent for long at the start or the end."""
-    firsts = np.searchsorted(responses.unit, range(1, len(responses.units)))
-    return [
-        name
-        for name, rows in zip(responses.units, np.split(responses.row, firsts), strict=True)
-        if len(rows)
-        and len(times := session.times(name)) >= 100
-        and np.mean((stop[rows] < times[0]) | (start[rows] > times[-1])) > 0.1
-    ]
+def _countable(table: Table, session: Session, window: Window | None, notes: Notes) -> Table:
+    """Exclude the presentations whose window has no end, or lies in a gap of the recording."""
+    if window:
+        notes.append(f"Spikes were counted from {window[0]:g} to {window[1]:g} s after onset.")
+        if USABLE_UNTIL in table:
+            notes.append(f"A count ended early at its presentation's {USABLE_UNTIL}.")
+            table = table.assign(
+                usable_until=np.nan_to_num(table.loose_numbers(USABLE_UNTIL), nan=1e12)
+            )
+            early = table.loose_numbers(USABLE_UNTIL) <= table.loose_numbers("onset") + window[0]
+            table = table.excluding(early, "spoilt")
+    elif "offset" not in table:
+        raise DataError(
+            f"{table.source} has no column offset. Say when to count spikes, as in --window 0 0.5, "
+            "or name the column with --column offset=NAME."
+        )
+    else:
+        notes.append("Spikes were counted from onset to offset; --window changes that.")
+        table = table.excluding(table.missing("offset"), "no_offset")
+    invalid, usable = np.zeros(len(table), dtype=bool), table.usable()
+    invalid[usable] = touching(session.invalid, *spans(table.rows(usable), window))
+    return table.excluding(invalid, "invalid_times")
 
 
-def _filtered(table: Table, filters: Sequence[Filter], notes: list[str]) -> Table:
-    kept = select(table, filters)
-    if filters:
-        rule = ", ".join(f"{f.column}{f.relation}{f.value}" for f in filters)
-        notes.append(f"The filter {rule} kept {len(kept)} of {len(table)} rows.")
-    return kept
+def _note_unobserved(responses: Responses, notes: Notes) -> None:
+    """Within a session, that is. Nobody expects a unit in another's."""
+    shown = responses.conditions
+    if "unit" in shown:
+        absent = sorted(
+            set(shown.text("unit").categories)
+            - set(responses.session.spikes if responses.session else ())
+        )
+        notes.leave_out(
+            len(absent), "unit", f"they have presentations, but no spikes ({some_of(absent)})"
+        )
+        return
+    session = shown.text("session").codes if "session" in shown else np.zeros(len(shown), int)
+    sizes = np.bincount(session)
+    expected = sum(
+        sizes[np.unique(session[responses.row[own]])].sum() for own in responses.by_unit()
+    )
+    if outside := int(expected - len(responses.rate)):
+        if unused := len(shown) - len(np.unique(responses.row)):
+            notes.leave_out(unused, "presentation", "no unit was observed throughout the window")
+        if rest := outside - unused * len(responses.units):
+            notes.leave_out(max(rest, 0), "response", "outside the unit's observation intervals")
 
 
-def _durations(table: Table, given: float | None) -> Floats | float:
-    if given is not None:
-        return given
+def _note_lookalikes(units: list[str], notes: Notes) -> None:
+    folded = Counter(name.casefold() for name in units)
+    if alike := [name for name in units if folded[name.casefold()] > 1]:
+        notes.append(f"These names differ only in case, and were kept apart: {some_of(alike)}.")
+
+
+def _durations(table: Table, reading: Reading) -> Floats:
+    if reading.duration is not None:
+        return np.full(len(table), reading.duration)
     if "duration" not in table:
         raise DataError(
             f"{table.source} has counts but no duration column. Give --duration SECONDS, "
             "or --column rate=count to fit the counts as they are."
         )
-    duration = table.numbers("duration")
-    table.refuse(
-        "duration", ~plausible(duration), f"in seconds, above 0 and up to {LONGEST_RESPONSE}"
-    )
+    duration = table.numbers("duration") * (reading.time_unit or 1)
+    wanted = f"in seconds, above 0 and up to {LONGEST_RESPONSE}"
+    hint = "If it is in milliseconds, give --time-unit ms."
+    table.refuse("duration", ~plausible(duration), wanted, hint)
     return duration
 
 
-def _usable(table: Table, filters: Sequence[Filter], notes: list[str]) -> Table:
-    """Drop the rows marked in ``excluded``, unless a filter has chosen by that column."""
-    if any(f.column == "excluded" for f in filters):
+def _baseline(table: Table, reading: Reading) -> Floats | float:
+    if (given := reading.baseline) is None:
+        return 0.0
+    reading.notes.append(f"The baseline {given} was added to every response, in spikes/s.")
+    return table.numbers(given, low=0) if isinstance(given, str) else given
+
+
+def _marked(table: Table, reading: Reading) -> Table:
+    """Rows that a filter has chosen by the column ``excluded`` are wanted, whatever it says."""
+    chosen = any(f.column == "excluded" for f in reading.filters)
+    return table.assign(excluded="") if chosen else table
+
+
+def _usable(table: Table, notes: Notes, noun: str) -> Table:
+    if (kept := table.usable()).all():
         return table
-    kept = table.usable()
+    reasons = Counter(table.rows(~kept).text("excluded"))
     if not kept.any():
-        raise DataError(f"every row of {table.source} is marked as excluded")
-    if not kept.all():
-        notes.append(f"{(~kept).sum()} rows marked as excluded were left out.")
+        why = some_of([REASONS.get(reason, repr(reason)) for reason in reasons])
+        raise DataError(f"every row of {table.source} is marked as excluded, or unusable: {why}")
+    for reason, why in REASONS.items():
+        notes.leave_out(reasons.pop(reason, 0), noun, why)
+    why = some_of([f"{reason}: {number:,}" for reason, number in reasons.most_common()])
+    notes.leave_out(reasons.total(), noun, f"marked as excluded ({why})")
     return table.rows(kept)

@@ -8,8 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.data.table import Table, attended, column_name, label, to_number
+from analysis.data.spelling import (
+    NO,
+    NOTHING,
+    YES,
+    attended,
+    column_name,
+    label,
+    plain,
+    some_of,
+    to_number,
+)
+from analysis.data.table import Table
 from analysis.errors import DataError
+from analysis.io.notes import Notes
 
 _FILTER = re.compile(r"(.+?)(==|!=|<=|>=|=|<|>)(.*)", re.DOTALL)
 _ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -28,29 +40,52 @@ class Filter:
         match = _FILTER.fullmatch(text)
         if not match:
             raise DataError(f"a filter looks like speed=32 or contrast>=0.5; got {text!r}")
-        return cls(column_name(match[1]), match[2].replace("==", "="), match[3].strip())
+        return cls(column_name(match[1]), match[2].replace("==", "="), plain(match[3]))
+
+    def __str__(self) -> str:
+        return f"{self.column}{self.relation}{self.value}"
 
     def matches(self, table: Table) -> NDArray[np.bool_]:
-        if self.column == "unit" and self.relation not in _ORDER:
-            same = np.asarray(table.text("unit") == self.value)  # 007 is not the unit 7.
-            return same if self.relation == "=" else ~same
-        percent = self.value.endswith("%")
-        number = to_number(self.value.removesuffix("%").strip()) / (100 if percent else 1)
-        if self.relation in _ORDER:
-            if np.isnan(number):
-                raise DataError(f"{self.column}{self.relation} needs a number; got {self.value!r}")
-            values = table.loose_numbers(self.column, percent=True)
-            table.refuse(self.column, np.isnan(values), "a number")
-            return np.asarray(_ORDER[self.relation](values, number))
+        """A row with no number passes no comparison of size."""
+        if self.relation not in _ORDER:
+            return self._same(table) ^ (self.relation == "!=")
+        if np.isnan(number := self._number(table)):
+            raise DataError(f"{self.column}{self.relation} needs a number; got {self.value!r}")
+        values = table.loose_numbers(self.column, percent=True)
+        unknown = table.missing(self.column, [*NOTHING, "null", "inf", "-inf"])
+        table.refuse(self.column, np.isnan(values) & ~unknown, "a number")
+        return np.asarray(_ORDER[self.relation](values, number))
+
+    def _number(self, table: Table) -> float:
+        """The value, on the scale of its column."""
+        number, signed = to_number(self.value.removesuffix("%").strip()), self.value.endswith("%")
+        if not (table.percent and self.column.startswith("contrast")):
+            return number / 100 if signed else number
+        known = number in table.loose_numbers(self.column)
+        if 0 < number < 1 and not (signed or known):
+            raise DataError(
+                f"in {table.source}, {self.column} runs to 100, so {self} is unclear; write "
+                f"{100 * number:g}% or {number:g}%"
+            )
+        return number
+
+    def _same(self, table: Table) -> NDArray[np.bool_]:
+        if self.column == "unit":
+            return np.asarray(table.text("unit") == self.value)  # 007 is not the unit 7.
+        levels, value = table.text(self.column, label), label(self.value)
         if self.column == "attend":
-            same = np.asarray(table.attend() == attended(self.value))
-        else:
-            same = np.isclose(table.loose_numbers(self.column, percent=True), number, 1e-9, 0)
-        same |= np.asarray(table.text(self.column, label) == label(self.value))
-        return same if self.relation == "=" else ~same
+            return np.asarray(
+                (table.text("attend", attended) == attended(value)) | (levels == value)
+            )
+        if value == "nan":
+            return table.missing(self.column)
+        if value in (*YES, *NO) and set(levels.categories) <= {*YES, *NO, "", "nan"}:
+            return np.asarray(levels.isin(YES if value in YES else NO))
+        values = table.loose_numbers(self.column, percent=True)
+        return np.asarray(np.isclose(values, self._number(table), 1e-9, 0) | (levels == value))
 
 
-def select(table: Table, filters: Sequence[Filter]) -> Table:
+def select(table: Table, filters: Sequence[Filter], notes: Notes, noun: str) -> Table:
     """Keep the rows that pass every filter. Several ``=`` on one column are alternatives."""
     for column in dict.fromkeys(f.column for f in filters):
         own = [f for f in filters if f.column == column]
@@ -58,10 +93,13 @@ def select(table: Table, filters: Sequence[Filter]) -> Table:
         each = [f.matches(table) for f in own if f.relation != "="]
         kept = np.all([*each, np.any(either, axis=0)] if either else each, axis=0)
         if not kept.any():
-            levels = [str(level) for level in table.text(column).categories]
+            levels = some_of(list(table.text(column).categories), 12)
             raise DataError(
-                f"no row of {table.source} passes the filter on {column}; "
-                f"it holds {', '.join(levels[:12])}{', ...' * (len(levels) > 12)}"
+                f"no row of {table.source} passes the filter on {column}; it holds {levels}"
             )
+        unknown = np.sum(table.missing(column) & ~kept)
+        why = f"the filter {some_of(own)} kept {kept.sum():,} of {len(table):,}"
+        why += f", and {unknown:,} had no value to compare" * bool(unknown)
+        notes.leave_out(int(np.sum(~kept)), noun, why)
         table = table.rows(kept)
     return table

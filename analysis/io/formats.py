@@ -1,22 +1,37 @@
-"""The registry of files that hold a whole session. A new one is a module here, and an entry."""
+"""The registry of formats other than text and xlsx. A new one is a module here, and an entry."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.data import Session
+from analysis.data.table import Table
+from analysis.io.matlab import read_matlab
 from analysis.io.nwb import read_nwb
+from analysis.io.options import Reading
+from analysis.io.parquet import read_parquet
+from analysis.io.unaligned import Unaligned
 
 
 @dataclass(frozen=True)
 class FileFormat:
-    """``read(path)`` gives the session in a file whose name ends in `name`, such as ``.nwb``."""
+    """``read(path)`` gives the session in a file whose name ends in `name`, such as ``.nwb``.
+
+    With `takes_options` it is called as ``read(path, reading)``, and may also give a table, or
+    spikes that are not yet aligned.
+    """
 
     name: str
-    read: Callable[[Path], Session]
+    read: Callable[..., Session | Table | Unaligned]
+    takes_options: bool = False
+
+    def open(self, path: Path, reading: Reading) -> Table | Unaligned:
+        found = self.read(path, reading) if self.takes_options else self.read(path)
+        return Unaligned.of(found, str(path)) if isinstance(found, Session) else found
 
 
-FORMATS = {one.name: one for one in [FileFormat(".nwb", read_nwb)]}
+_OWN = {".nwb": read_nwb, ".mat": read_matlab, ".parquet": read_parquet, ".pq": read_parquet}
+FORMATS = {name: FileFormat(name, read, takes_options=True) for name, read in _OWN.items()}
 
 
 def format_of(filename: str) -> FileFormat | None:

@@ -1,6 +1,9 @@
-"""Reads the units and trials of an NWB file."""
+"""Reads the units and the stimuli of an NWB file."""
 
+import json
 import warnings
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,73 +11,183 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.data import Session
+from analysis.data import Window
+from analysis.data.designs import CONDITION_COLUMNS
+from analysis.data.spelling import column_name, counted, some_of
 from analysis.data.table import Table
 from analysis.errors import DataError, optional_module
+from analysis.io.frames import table_of
+from analysis.io.nwb_tables import columns_of, rows_of
+from analysis.io.options import Reading
+from analysis.io.unaligned import MOST_SPIKES, Unaligned
+from analysis.stats.descriptive import Floats
 
 #: Columns of the trials table in which a file can state its own response window.
 WINDOW_COLUMNS = ("response_start_time", "response_stop_time")
-MOST_SPIKES = 200_000_000
+#: The processing module in which an exported run keeps what its observer did.
+OBSERVER_MODULE = "observer"
 
 
-def read_nwb(path: Path) -> Session:
-    """Each row of the trials table is a presentation, from ``start_time`` to ``stop_time``."""
+def read_nwb(path: Path, reading: Reading) -> Unaligned:
+    """Each row of one intervals table is a presentation, from ``start_time`` to ``stop_time``."""
     pynwb = optional_module("pynwb")
     try:
         # Older files draw warnings about their cached schemas, which a reader can do nothing about.
         with warnings.catch_warnings(action="ignore"), pynwb.NWBHDF5IO(path, "r") as io:
-            return _contents(path, io.read())
+            file = io.read()
+            parts = sorted(file.objects.values(), key=lambda part: str(part.name))
+            units = [p for p in parts if isinstance(p, pynwb.misc.Units)]
+            intervals = {p.name: p for p in parts if isinstance(p, pynwb.epoch.TimeIntervals)}
+            return _contents(path, file, units, intervals, reading)
     except DataError:
         raise
     except Exception as error:  # h5py and hdmf raise many unrelated kinds for a damaged file.
         raise DataError(f"{path} is not a readable NWB file: {error}") from None
 
 
-def _contents(path: Path, file: Any) -> Session:
-    if file.units is None or "spike_times" not in file.units.colnames:
+def _contents(
+    path: Path, file: Any, units: list[Any], intervals: dict[str, Any], reading: Reading
+) -> Unaligned:
+    found = _spikes(path, _sortings(path, file, units, reading), reading)
+    if (invalid := intervals.pop("invalid_times", None)) is not None:
+        edges = [invalid[name].data[:] for name in ("start_time", "stop_time")]
+        found = replace(found, invalid=np.column_stack(edges).astype(float))
+    if reading.spikes_only or (name := _chosen(path, intervals, reading)) is None:
+        return found
+    table = table_of(columns_of(intervals[name]), f"the {name} table of {path}")
+    table = _with_times(table, list(found.trains), reading)
+    window = None if "onset" in reading.columns else _stated_window(table)
+    found = replace(found, presentations=table, window=window, settled=("onset", "offset"))
+    with suppress(TypeError, ValueError, KeyError):
+        if "normcircuit" in (record := json.loads(file.notes))["versions"] and name == "trials":
+            return _as_exported(replace(found, experiment=record["experiment"]), table, file)
+    return found
+
+
+def _sortings(path: Path, file: Any, units: list[Any], reading: Reading) -> list[Any]:
+    """The file's main table of units, or else all those that its modules hold."""
+    units = [table for table in units if "spike_times" in table.colnames and len(table)]
+    if not units:
         raise DataError(f"{path} has no units table with spike times")
-    if file.trials is None:
-        raise DataError(f"{path} has no trials table")
-    if len(file.units["spike_times"].target) > MOST_SPIKES:
-        raise DataError(f"{path} is past the limit of {MOST_SPIKES:,} spikes")
-    units = _plain_columns(file.units)
-    named = "unit_name" in units and units["unit_name"].is_unique
-    units["unit"] = (units["unit_name"] if named else units.index.to_series()).astype(str)
-    if not units["unit"].is_unique:
-        raise DataError(f"{path} has two units with the same id")
-    trains = {name: file.units["spike_times"][k] for k, name in enumerate(units["unit"])}
-    observed = {}
-    if "obs_intervals" in file.units.colnames:
-        intervals = file.units["obs_intervals"]
-        observed = {name: np.reshape(intervals[k], (-1, 2)) for k, name in enumerate(trains)}
-
-    trials = Table.of(_plain_columns(file.trials), f"the trials table of {path}")
-    defaults = {"onset": "start_time", "offset": "stop_time"}
-    trials = trials.aliased(
-        {ours: theirs for ours, theirs in defaults.items() if ours not in trials}
-    )
-    window = None
-    if all(name in trials for name in WINDOW_COLUMNS):
-        lags = np.round(
-            [trials.numbers(name) - trials.numbers("onset") for name in WINDOW_COLUMNS], 6
+    if any(table is file.units for table in units):
+        reading.notes.leave_out(len(units) - 1, "further units table", "the main one was read")
+        units = [file.units]
+    elif len(units) > 1:
+        reading.notes.append(
+            f"{len(units)} tables of units were read; --where table=... picks one."
         )
-        if (lags == lags[:, :1]).all():
-            window = (float(lags[0, 0]), float(lags[1, 0]))
-    return replace(Session.from_times(trains, trials, units), window=window, observed=observed)
+    if sum(len(table["spike_times"].target) for table in units) > MOST_SPIKES:
+        raise DataError(f"{path} is past the limit of {MOST_SPIKES:,} spikes")
+    return units
 
 
-def _plain_columns(table: Any) -> pd.DataFrame:
-    """The columns with one value a row, indexed by the table's ids."""
-    columns = {}
-    for name in table.colnames:
-        column = table[name]
-        if hasattr(column, "target") or len(np.shape(column.data)) != 1:
-            continue
-        values = np.asarray(column.data[:])
-        if values.dtype.kind in "OSU":
-            columns[name] = np.array(
-                [v.decode() if isinstance(v, bytes) else str(v) for v in values]
+def _spikes(path: Path, tables: list[Any], reading: Reading) -> Unaligned:
+    frames = []
+    trains: dict[str, Floats] = {}
+    observed: dict[str, Floats] = {}
+    for table in tables:
+        cells = columns_of(table, skip=("spike_times", "obs_intervals"))
+        ids = pd.Series(table.id[:]).astype(str)
+        named = "unit_name" in cells and cells["unit_name"].is_unique
+        names = [str(name) for name in (cells["unit_name"] if named else ids)]
+        if not (named or ids.is_unique):
+            names = [str(row) for row in range(len(ids))]
+            reading.notes.append(
+                f"{path.name} repeats a unit's id, so units are named by row, from 0."
             )
-        elif values.dtype.kind in "biuf":
-            columns[name] = values
-    return pd.DataFrame(columns, index=table.id[:])
+        if len(tables) > 1:
+            cells["table"] = title = f"{table.parent.name}.{table.name}"
+            names = [f"{title}/{name}" for name in names]
+        frames.append(cells.assign(unit=names))
+        trains |= dict(zip(names, rows_of(table["spike_times"]), strict=True))
+        if "obs_intervals" in table.colnames:
+            spans = zip(names, rows_of(table["obs_intervals"]), strict=True)
+            observed |= {name: np.reshape(own, (-1, 2)) for name, own in spans}
+    cells = pd.concat(frames, ignore_index=True)
+    if "quality" in cells and (noise := int(np.sum(cells["quality"] == "noise"))):
+        reading.notes.append(
+            f"Kept, though labelled noise: {counted(noise, 'unit')}. See --where quality!=noise."
+        )
+    return Unaligned(str(path), trains, cells=cells, observed=observed)
+
+
+def _chosen(path: Path, tables: Mapping[str, Any], reading: Reading) -> str | None:
+    """The table that has the columns. Among equals that is ``trials``, or the user's to say."""
+    if reading.intervals:
+        if reading.intervals not in tables:
+            have = ", ".join(tables) or "none"
+            raise DataError(f"{path} has no intervals table {reading.intervals!r}; it has {have}")
+        return reading.intervals
+    needed = {*map(reading.theirs, reading.needs), *reading.columns.values()}
+
+    def merit(name: str) -> tuple[int, bool]:
+        columns = {column_name(column) for column in tables[name].colnames}
+        return len(needed & columns), not reading.needs and bool(columns & set(CONDITION_COLUMNS))
+
+    filled = [name for name, table in tables.items() if len(table)]
+    best = [name for name in filled if merit(name) == max(map(merit, filled))]
+    if len(best) > 1 and "trials" not in best:
+        raise DataError(
+            f"choose the table of stimuli in {path} with --intervals: {', '.join(best)}"
+        )
+    name = "trials" if "trials" in best else next(iter(best), None)
+    if name and (name != "trials" or (len(best) > 1 and "behavioural_trials" not in best)):
+        others = some_of([other for other in filled if other != name])
+        choice = f"; --intervals chooses another of {others}" * bool(others)
+        reading.notes.append(f"The presentations are those of the table {name}{choice}.")
+    return name
+
+
+def _with_times(table: Table, units: list[str], reading: Reading) -> Table:
+    """NWB reserves none of our names, so a column that has one may mean something else."""
+    start, stop = (table.loose_numbers(name) for name in ("start_time", "stop_time"))
+
+    def inside(times: np.ndarray) -> bool:
+        known = ~np.isnan(times)
+        return bool(
+            known.any() and np.mean(((times >= start - 1e-6) & ~(times > stop + 1e-6))[known]) > 0.9
+        )
+
+    times = {}
+    for ours, usual in (("onset", "start_time"), ("offset", "stop_time")):
+        theirs = reading.theirs(ours)
+        if theirs not in table and ours not in reading.columns:
+            times[ours] = table.frame[usual]
+        elif inside(given := table.loose_numbers(theirs)):
+            times[ours] = table.frame[theirs]
+            if ours not in reading.columns:
+                reading.notes.append(
+                    f"The {ours}s are those of the column {ours}; --column {ours}={usual} "
+                    "changes that."
+                )
+        elif ours not in reading.columns:
+            times |= {ours: table.frame[usual], f"{ours}_column": table.frame[ours]}
+            reading.notes.append(
+                f"The column {ours} holds no times within the trials, so {usual} was used. If it "
+                f"counts from each trial's start, give --column {ours}={ours}."
+            )
+        elif inside(start + given):
+            times[ours] = pd.Series(start + given, table.frame.index)
+            reading.notes.append(f"{theirs} was counted from each trial's start_time.")
+        else:
+            times[ours] = table.frame[theirs]
+    if "unit" in table and not table.text("unit").isin(units).any():
+        table = replace(table, frame=table.frame.rename(columns={"unit": "unit_column"}))
+    return table.assign(**{name: column.array for name, column in times.items()})
+
+
+def _stated_window(table: Table) -> Window | None:
+    if not all(name in table for name in WINDOW_COLUMNS):
+        return None
+    onset = table.loose_numbers("onset")
+    lags = np.round([table.loose_numbers(name) - onset for name in WINDOW_COLUMNS], 6)
+    return (float(lags[0, 0]), float(lags[1, 0])) if (lags == lags[:, :1]).all() else None
+
+
+def _as_exported(found: Unaligned, table: Table, file: Any) -> Unaligned:
+    """Undo the words that stand for empty text, and bring back what the observer did."""
+    frame = table.frame.replace({"excluded": {"no": ""}, "distractor": {"none": ""}})
+    module = file.processing.get(OBSERVER_MODULE)
+    kept = module.data_interfaces if module else {}
+    behaviour = {name: columns_of(part).reset_index(drop=True) for name, part in kept.items()}
+    return replace(found, presentations=replace(table, frame=frame), behaviour=behaviour)

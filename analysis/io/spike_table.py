@@ -1,18 +1,47 @@
 """Reads spike times from a table."""
 
-from pathlib import Path
-
+import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
+from analysis.data.spelling import MISSING, label
 from analysis.data.table import Table
+from analysis.io import wide
+from analysis.io.options import Reading
+from analysis.io.tabular import stem
+from analysis.io.unaligned import Unaligned
+
+#: The columns that say which clock a spike is on.
+KEYS = ("session", "trial")
+SPIKE_COLUMNS = ("unit", "time", *KEYS)
 
 
-def read_spike_table(table: Table) -> dict[str, ArrayLike]:
-    """From a row for each spike: ``time`` and ``unit``, or ``time`` alone for one unit."""
-    times = table.numbers("time")
-    if list(table.frame.columns) == ["time"]:
-        return {Path(table.source).stem: times}
-    names = table.unit_names()
-    groups = pd.Series(times).groupby(pd.Series(names), observed=True, sort=False)
-    return {str(name): group.to_numpy() for name, group in groups}
+def read_spike_table(table: Table, reading: Reading) -> Unaligned:
+    """From a row for each spike, with its ``time`` and ``unit``; or from a column for each unit."""
+    own = {
+        k: v
+        for k, v in reading.columns.items()
+        if k == "time" or (k in SPIKE_COLUMNS and v in table)
+    }
+    named = table.aliased(own)
+    if "time" not in named and (trains := wide.spike_trains(table, reading)):
+        return Unaligned(table.source, trains)
+    named.require("time")
+    if set(table.frame.columns) <= {*SPIKE_COLUMNS, *own.values()} and "unit" not in named:
+        codes = np.zeros(len(table), dtype=np.int8)
+        named = named.assign(unit=pd.Categorical.from_codes(codes, pd.Index([stem(table.source)])))
+    names, times = named.unit_names(), named.numbers("time", words=MISSING)
+    timed = ~np.isnan(times)  # A row with no time keeps the place of a trial with no spike.
+    reading.notes.leave_out(int(np.sum(~timed)), "row", f"in {table.source} they have no time")
+    order = np.argsort(names.codes, kind="stable")
+    order = order if timed.all() else order[timed[order]]
+    rows = np.split(order, np.searchsorted(names.codes[order], range(1, len(names.categories))))
+    by_unit = dict(zip(map(str, names.categories), rows, strict=True))
+    trains = {name: times[own] for name, own in by_unit.items()}
+    if not (keys := {key: named.text(key, label) for key in KEYS if key in named}):
+        return Unaligned(table.source, trains)
+    shape = [len(levels.categories) for levels in keys.values()]
+    code, used = pd.factorize(np.ravel_multi_index([v.codes for v in keys.values()], shape))
+    places = zip(keys.items(), np.unravel_index(used, shape), strict=True)
+    segments = pd.DataFrame({key: np.asarray(v.categories)[at] for (key, v), at in places})
+    segment = {name: code[own].astype(np.int32) for name, own in by_unit.items()}
+    return Unaligned(table.source, trains, segments=segments, segment=segment)

@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from analysis.data import ConditionMeans, designs
-from analysis.data.table import Table, column_name
+from analysis.data.spelling import column_name
+from analysis.data.table import Table
 from analysis.errors import DataError
 from analysis.fit.problem import Free, Problem, RateModel
 from analysis.stats.descriptive import Floats

@@ -25,9 +25,13 @@ def quartiles(values: ArrayLike) -> tuple[float, float, float]:
 
 
 def slope(x: Floats, y: Floats) -> Floats:
-    """The least-squares slope of y on x, with an intercept, along the last axis."""
-    dx, dy = x - x.mean(-1, keepdims=True), y - y.mean(-1, keepdims=True)
-    return ratio((dx * dy).sum(-1), (dx * dx).sum(-1))
+    """The slope of y on x, with an intercept, along the last axis, leaving out NaN."""
+    missing = np.isnan(x) | np.isnan(y)
+    dx, dy = (
+        v - mean_of_known(v)[..., None]
+        for v in np.where(missing, np.nan, np.broadcast_arrays(x, y))
+    )
+    return ratio(np.nansum(dx * dy, axis=-1), np.nansum(dx * dx, axis=-1))
 
 
 def squared_correlation(x: Floats, y: Floats) -> Floats:
@@ -62,7 +66,9 @@ def nearest_angle(options: ArrayLike, angles: ArrayLike, period: float) -> NDArr
 
 def anova_p(mean: Floats, variance: Floats, repeats: Floats) -> Floats:
     """The p value of a one-way ANOVA, from each group's summary along the last axis."""
-    total, groups = repeats.sum(-1), mean.shape[-1]
+    known = ~np.isnan(mean)
+    mean, variance, repeats = (np.where(known, v, 0) for v in (mean, variance, repeats))
+    total, groups = repeats.sum(-1), known.sum(-1)
     grand = ratio((repeats * mean).sum(-1), total)
     between = ratio((repeats * (mean - grand[..., None]) ** 2).sum(-1), groups - 1)
     within = ratio(((repeats - 1) * variance).sum(-1), total - groups)

@@ -9,7 +9,7 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from analysis.data import Session
-from analysis.data.table import attended
+from analysis.data.spelling import attended
 from analysis.errors import DataError
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.engine.activity import Activity

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from analysis.data.designs import KNOWN_COLUMNS, is_known_column
-from analysis.data.table import column_name
+from analysis.data.spelling import column_name
 from circuit.errors import unknown_name
 from circuit.model import Circuit
 from circuit.parameters import Settings
 from experiments.core.study import Study
 from normcircuit.errors import UsageError
-from normcircuit.inputs.arguments import changed, find_circuit, find_experiment
+from normcircuit.inputs.arguments import ExperimentSource, changed, find_circuit, find_experiment
 
 
 def split(assignments: Sequence[str] | None, option: str = "--set") -> dict[str, str]:
@@ -27,7 +27,10 @@ def split(assignments: Sequence[str] | None, option: str = "--set") -> dict[str,
 
 
 def configure(
-    experiment: str, source: str | None, changes: Mapping[str, object], quick: bool = False
+    experiment: ExperimentSource,
+    source: str | None,
+    changes: Mapping[str, object],
+    quick: bool = False,
 ) -> tuple[Study[Any], Circuit, Settings]:
     """The study, its circuit (by default its preset) and its task, with the changes made."""
     study = find_experiment(experiment)
@@ -61,6 +64,20 @@ def aims(given: Sequence[str]) -> dict[str, float | tuple[float, float] | None]:
             raise UsageError(
                 f"--target needs MEASURE[=VALUE[:TOLERANCE]], with numbers; got {text!r}"
             ) from None
+    return found
+
+
+def levels(assignments: Sequence[str]) -> dict[str, dict[str, str]]:
+    """Each ``--recode COLUMN=OLD:NEW,OLD:NEW``."""
+    found: dict[str, dict[str, str]] = {}
+    for assignment in assignments:
+        column, _, listed = assignment.partition("=")
+        pairs = [pair.rpartition(":") for pair in listed.split(",")]
+        if not all(colon and new.strip() for _, colon, new in pairs):
+            raise UsageError(
+                f"--recode needs COLUMN=OLD:NEW,..., as in attend=L:1,R:2; got {assignment!r}"
+            )
+        found.setdefault(column, {}).update({old.strip(): new.strip() for old, _, new in pairs})
     return found
 
 

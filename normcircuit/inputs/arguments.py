@@ -2,10 +2,11 @@
 
 import numbers
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from analysis.data.spelling import some_of
 from circuit.attention import SITE
 from circuit.errors import unknown_name
 from circuit.files import load_circuit
@@ -88,3 +89,11 @@ def _refuse_too_many_cells(
         if found and parameter.high < found[0] < 1e18:
             cost = limits.Cost.of(study, {**circuit, name: found[0]}, study.repeats)
             raise UsageError(f"{name} must be from {parameter.range}: {cost}")
+
+
+def known_units(known: Sequence[str], wanted: str | Sequence[str]) -> list[str]:
+    """Check one unit's name, or several."""
+    names = [str(name) for name in (wanted if isinstance(wanted, list | tuple) else [wanted])]
+    for name in (name for name in names if name not in known):
+        raise UsageError(f"there is no unit {name!r}; the units are {some_of(known)}")
+    return names

@@ -2,6 +2,7 @@
 
 import os
 import tomllib
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,11 @@ from typing import Any
 import pandas as pd
 
 from analysis.data.responses import LONGEST_RESPONSE
-from analysis.data.table import Table, column_name
+from analysis.data.spelling import column_name
+from analysis.data.table import Table
+from analysis.io.notes import Notes
 from analysis.io.tabular import read_table
+from analysis.io.tidying import with_contrast_scale, without_summaries
 from circuit.errors import unknown_name
 from circuit.files import preset_names, read_text
 from experiments.core.study import Study
@@ -116,7 +120,12 @@ def from_definition(stored: Mapping[str, Any]) -> Study[Any]:
 
 
 def _read(path: Path) -> Table:
-    return read_table(path, {*COLUMNS, "orientation"}, [])
+    notes = Notes()
+    table = read_table(path, {*COLUMNS, "orientation"}, notes)
+    table = with_contrast_scale(without_summaries(table, notes), notes)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return table
 
 
 def _numbered(rows: Any, source: str) -> Table:

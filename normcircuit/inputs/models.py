@@ -30,3 +30,8 @@ def find_models(models: Models) -> list[RateModel]:
     if not found:
         raise UsageError("name at least one model")
     return list(found.values())
+
+
+def needed_columns(models: Sequence[RateModel]) -> list[str]:
+    """The columns by which to find the models' stimuli in a file that has several tables."""
+    return [name for model in models for name in model.design.needs]

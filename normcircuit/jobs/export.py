@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import optional_module
-from analysis.io.nwb import WINDOW_COLUMNS
+from analysis.io.nwb import OBSERVER_MODULE, WINDOW_COLUMNS
 from experiments.core.run import Run
 from normcircuit.errors import UsageError
 from normcircuit.store import runs
@@ -85,6 +85,11 @@ def export_nwb(run: Run, path: str | os.PathLike[str], *, overwrite: bool = Fals
                 columns=_columns(pynwb, scored, _TRIAL_MEANINGS),
             )
         )
+    if run.session.behaviour:  # With these, analyse can score the observer too.
+        module = file.create_processing_module(OBSERVER_MODULE, "What the simulated observer did.")
+        for name, table in run.session.behaviour.items():
+            columns, about = _columns(pynwb, table, _TRIAL_MEANINGS), f"The run's {name}.csv."
+            module.add(pynwb.core.DynamicTable(name=name, description=about, columns=columns))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".normcircuit-", dir=path.parent) as scratch:

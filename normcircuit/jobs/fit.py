@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 
 from analysis.data import Responses
-from analysis.data.table import column_name
+from analysis.data.spelling import column_name
 from analysis.fit.comparison import Comparison, Plan, fit_and_rank
 from circuit.errors import unknown_name
 from normcircuit.errors import UsageError, whole_number
-from normcircuit.inputs.models import Models, find_models
-from normcircuit.jobs.read import Source, read
+from normcircuit.inputs.models import Models, find_models, needed_columns
+from normcircuit.jobs.read import Source, read_for
 
 _WEIGHTINGS = {"paper": None, "variance": True, "none": False}
 
@@ -63,7 +63,7 @@ def compare_models(
     )
     if "unit" in (*plan.by, plan.best):
         raise UsageError("units are always fitted separately; split by another column")
-    responses = data if isinstance(data, Responses) else read(data)
+    responses = data if isinstance(data, Responses) else read_for(data, {}, needed_columns(chosen))
     return fit_and_rank(responses, chosen, plan)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.data.table import to_number
+from analysis.data.spelling import to_number
 from normcircuit.errors import UsageError
 
 #: The columns that hold text, even if it looks like numbers, unless a run lists its own.

@@ -1,14 +1,17 @@
 """What defines a user's experiment, and the checks on its table of stimuli."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analysis.data.responses import LONGEST_RESPONSE
-from analysis.data.table import ATTEND_IN, Table, attended, label
+from analysis.data.spelling import ATTEND_IN, attended, label
+from analysis.data.table import Table
 from analysis.errors import DataError
 
 SURROUND = "surround"
@@ -47,11 +50,7 @@ def checked(table: Table, locations: int) -> pd.DataFrame:
     elif "orientation" in table:
         raise DataError(f"{table.source} has both direction and orientation; keep one")
     table.require("onset", "offset", "location", "direction")
-    if unknown := [name for name in table.frame.columns if name not in (*COLUMNS, "orientation")]:
-        raise DataError(
-            f"{table.source} has the unknown column {unknown[0]!r}; a schedule's columns are "
-            f"{', '.join(COLUMNS)}"
-        )
+    _check_extra_columns(table)
     if len(table) > MOST_STIMULI:
         raise DataError(f"{table.source} is past the limit of {MOST_STIMULI:,} stimuli")
 
@@ -89,6 +88,25 @@ def checked(table: Table, locations: int) -> pd.DataFrame:
         frame["attend"] = list(attend)
     _check_times(frame.set_axis(table.frame.index), table.source)
     return frame.set_axis(table.frame.index).sort_values("onset", kind="stable")
+
+
+def _check_extra_columns(table: Table) -> None:
+    """A lab's own columns are passed over with a note, but a misspelling of ours is refused."""
+    extra = [name for name in table.frame.columns if name not in (*COLUMNS, "orientation")]
+    absent = [name for name in COLUMNS if name not in table]
+    for name in extra:
+        like = get_close_matches(name, COLUMNS, 1, 0.8) or [c for c in absent if c[:5] in name]
+        if like:
+            raise DataError(
+                f"{table.source} has the unknown column {name!r}; did you mean {like[0]!r}? If "
+                f"not, rename it. A schedule's columns are {', '.join(COLUMNS)}"
+            )
+    if extra:
+        warnings.warn(
+            f"the circuit is not shown these columns of {table.source}: {', '.join(extra)}. A "
+            f"schedule's columns are {', '.join(COLUMNS)}",
+            stacklevel=2,
+        )
 
 
 def _check_times(frame: pd.DataFrame, source: str) -> None:

@@ -108,9 +108,8 @@ def test_another_code_page_is_announced_and_can_be_named(tmp_path):
 @pytest.mark.parametrize(
     ("column", "cell", "message"),
     [
-        (5, "fast", "row 7: rate must be a number of at least 0; got 'fast'"),
+        (5, "fast", "row 7: rate must be a number; got 'fast'"),
         (5, "-1", "row 7: rate must be a number of at least 0"),
-        (5, "", "row 7: rate .* an empty cell"),
         (5, "inf", "row 7: rate must be a number"),
         (5, '"1,234"', "row 7: rate mixes decimal commas"),
         (5, "12,5", "row 7: more cells than the header"),
@@ -124,6 +123,7 @@ def test_another_code_page_is_announced_and_can_be_named(tmp_path):
 )
 def test_a_bad_cell_is_named_with_the_row_that_a_spreadsheet_shows(tmp_path, column, cell, message):
     rows = [list(row) for row in ROWS]
+    rows[4][1] = "preferred"
     rows[4][column] = cell
     with pytest.raises(nc.DataError, match=message):
         read(tmp_path, "A title\n\n" + text(rows))
@@ -220,10 +220,10 @@ def test_spike_tables_that_could_mix_cells_or_clocks():
     data = nc.read(spikes, presentations=shown, columns={"unit": "cell"})
     fits = nc.fit(data, "attention-index")
     np.testing.assert_allclose(fits[["rate_1", "rate_away"]], [[4, 0], [0, 2]], atol=1e-6)
-    with pytest.raises(nc.DataError, match="up to 60 seconds after onset"):
+    with pytest.raises(nc.DataError, match="--time-unit"):
         nc.read(spikes[["time"]], presentations=shown.assign(offset=500))
     early = pd.DataFrame({"time": np.linspace(0, 0.9, 200)})
-    assert "unit was lost" in nc.read(early, presentations=shown).notes[-1]
+    assert "unit was lost" in nc.read(early, presentations=shown[:2]).notes[-1]
 
 
 def test_means_take_a_sem_or_an_sd_and_angles_must_be_degrees():

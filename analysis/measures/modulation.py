@@ -2,18 +2,27 @@
 
 Each takes mean rates whose last three axes are those of `pairs.SHAPE`. The two mirror
 arrangements, with the preferred stimulus at location 1 or at 2, are averaged before any ratio.
+Where a unit lacks a condition of one arrangement, the other serves alone.
 """
 
 import numpy as np
 
 from analysis.data.pairs import ATTEND_1, ATTEND_2, AWAY, BLANK, NULL, PREFERRED
-from analysis.stats.descriptive import Floats, ratio, slope
+from analysis.stats.descriptive import Floats, mean_of_known, ratio, slope
 
 
 def mirrored(mean: Floats, attend: int, first: int, second: int) -> Floats:
     """A condition averaged with its mirror image, in which the two locations change places."""
-    other = {AWAY: AWAY, ATTEND_1: ATTEND_2, ATTEND_2: ATTEND_1}[attend]
-    return (mean[..., attend, first, second] + mean[..., other, second, first]) / 2
+    return np.asarray(together(mean, (attend, first, second))[0])
+
+
+def together(mean: Floats, *conditions: tuple[int, int, int]) -> Floats:
+    """Several conditions, each `mirrored`, over only the arrangements that have them all."""
+    other = {AWAY: AWAY, ATTEND_1: ATTEND_2, ATTEND_2: ATTEND_1}
+    both = np.array(
+        [np.stack([mean[..., k, a, b], mean[..., other[k], b, a]], -1) for k, a, b in conditions]
+    )
+    return mean_of_known(np.where(np.isnan(both).any(axis=0), np.nan, both))
 
 
 def modulations(mean: Floats) -> dict[str, Floats]:
@@ -24,8 +33,8 @@ def modulations(mean: Floats) -> dict[str, Floats]:
     """
 
     def percent(second: int, against: int) -> Floats:
-        attended = mirrored(mean, ATTEND_1, PREFERRED, second)
-        return 100 * (ratio(attended, mirrored(mean, against, PREFERRED, second)) - 1)
+        rates = together(mean, (ATTEND_1, PREFERRED, second), (against, PREFERRED, second))
+        return 100 * (ratio(*rates) - 1)
 
     return {
         "single": percent(BLANK, AWAY),
@@ -47,11 +56,17 @@ def attention_slope(mean: Floats) -> Floats:
 
 def summation(mean: Floats) -> dict[str, Floats]:
     """Unattended pairs against their parts. Averaging gives 1; plain summing gives about 2."""
-    preferred, null = mirrored(mean, AWAY, PREFERRED, BLANK), mirrored(mean, AWAY, NULL, BLANK)
+    preferred, null, both = pair_and_parts(mean)
+    one = mirrored(mean, AWAY, PREFERRED, BLANK)
     return {
-        "pair_over_mean": ratio(mirrored(mean, AWAY, PREFERRED, NULL), (preferred + null) / 2),
-        "two_preferred_over_one": ratio(mean[..., AWAY, PREFERRED, PREFERRED], preferred),
+        "pair_over_mean": ratio(both, (preferred + null) / 2),
+        "two_preferred_over_one": ratio(mean[..., AWAY, PREFERRED, PREFERRED], one),
     }
+
+
+def pair_and_parts(mean: Floats) -> Floats:
+    """The unattended responses to preferred, to null at the other location, and to both."""
+    return together(mean, (AWAY, PREFERRED, BLANK), (AWAY, BLANK, NULL), (AWAY, PREFERRED, NULL))
 
 
 def plain_average(mean: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Peristimulus time histograms."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,22 +33,27 @@ def psth(
     condition: NDArray[np.int_],
     span: tuple[float, float],
     smoothing: float = 0.0,
+    held: Iterable[NDArray[np.int_]] | None = None,
+    conditions: int = 0,
 ) -> Psth:
     """Average over the onsets of each condition (numbered from 0), in bins of 1 ms.
 
     `smoothing` is the SD in seconds of a Gaussian. It draws on the real spikes on either side of
-    `span`, so the ends are not biased.
+    `span`, so the ends are not biased. If units have presentations of their own, `held` gives the
+    indices of each one's. There are at least so many `conditions`; one not shown has NaN.
     """
     margin = int(np.ceil(4 * smoothing / BIN))
     edges = np.arange(round(span[0] / BIN) - margin, round(span[1] / BIN) + margin + 1) * BIN
     steps, bins = session.steps(edges), len(edges) - 1
-    repeats = np.bincount(condition)
-    counts = np.empty((len(units), len(repeats), bins))
-    for row, unit in enumerate(units):
-        event, lag = session.align(unit, onsets, edges[0], edges[-1])
-        cell = condition[event] * bins + np.searchsorted(steps, lag, side="right") - 1
-        counts[row] = np.bincount(cell, minlength=counts[row].size).reshape(-1, bins)
-    rate = counts / np.where(repeats > 0, repeats, np.nan)[:, None] / BIN
+    conditions = max(conditions, condition.max(initial=0) + 1)
+    rate = np.empty((len(units), conditions, bins))
+    every = [np.arange(len(condition))] * len(units)
+    for row, (unit, own) in enumerate(zip(units, every if held is None else held, strict=True)):
+        event, lag = session.align(unit, np.asarray(onsets)[own], edges[0], edges[-1])
+        cell = condition[own][event] * bins + np.searchsorted(steps, lag, side="right") - 1
+        counts = np.bincount(cell, minlength=conditions * bins).reshape(-1, bins)
+        repeats = np.bincount(condition[own], minlength=conditions)
+        rate[row] = counts / np.where(repeats > 0, repeats, np.nan)[:, None] / BIN
     if smoothing:
         rate = gaussian_filter1d(rate, smoothing / BIN)
     return Psth(

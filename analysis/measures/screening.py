@@ -12,15 +12,16 @@ SILENT_RATE = 1.0
 RESPONSIVE_P = 0.01
 
 
-def screen(data: ConditionMeans) -> NDArray[np.str_]:
+def screen(data: ConditionMeans, whole: bool = True) -> NDArray[np.str_]:
     """``ok``, ``missing_conditions``, ``silent`` or ``unresponsive`` for each unit.
 
     With single presentations the ANOVA is undefined, and a unit has the benefit of the doubt.
+    Unless `whole` is asked for, it need not have every condition.
     """
     p = anova_p(data.mean, np.nan_to_num(data.sem**2 * data.repeats), data.repeats)
     reasons = {
-        "missing_conditions": np.isnan(data.mean).any(axis=1),
-        "silent": data.mean.max(axis=1) < SILENT_RATE,
+        "missing_conditions": (np.any if whole else np.all)(np.isnan(data.mean), axis=1),
+        "silent": np.fmax.reduce(data.mean, axis=1) < SILENT_RATE,
         "unresponsive": p >= RESPONSIVE_P,
     }
     return np.select(list(reasons.values()), list(reasons), default="ok")

@@ -64,6 +64,25 @@ def half_width(rates: ArrayLike, period: float = 360.0) -> Floats:
     return np.where(np.ptp(y, axis=-1) > 0, share.mean(axis=-1) * period / 2, np.nan)
 
 
+def latency(times: ArrayLike, psth: ArrayLike, baseline: ArrayLike) -> Floats:
+    """The first time after onset at which a smoothed PSTH is half way from baseline to its peak.
+
+    Times are seconds from onset. A PSTH that does not rise through that level has no value.
+    """
+    t, rate = np.asarray(times, dtype=float), np.asarray(psth, dtype=float)
+    if t.shape != rate.shape[-1:] or np.sum(t >= 0) < 2:
+        raise DataError("the PSTH needs a rate for each time, and two or more times after onset")
+    t, driven = t[t >= 0], rate[..., t >= 0] - np.asarray(baseline, dtype=float)[..., None]
+    above = driven - driven.max(axis=-1, keepdims=True) / 2
+    first = (above >= 0).argmax(axis=-1)
+    before, after = (
+        np.take_along_axis(above, k[..., None], -1)[..., 0]
+        for k in (np.asarray(first - 1), np.asarray(first))
+    )
+    crossing = t[first] - (t[first] - t[first - 1]) * np.nan_to_num(ratio(after, after - before))
+    return np.where((first > 0) & (driven.max(axis=-1) > 0), crossing, np.nan)
+
+
 def transient_ratio(times: ArrayLike, psth: ArrayLike, sustained: tuple[float, float]) -> Floats:
     """The peak of a smoothed PSTH before the `sustained` window, over its mean in that window.
 

@@ -5,12 +5,17 @@ taken about its own mean, so that tuning does not pass for noise.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
 
+from analysis.data import Responses
 from analysis.errors import DataError
 from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio, variance_of_known
+
+_FEWEST_IN_COMMON = 10
 
 
 def fano_factor(counts: ArrayLike) -> Floats:
@@ -38,6 +43,35 @@ def noise_correlation(counts: ArrayLike) -> Floats:
     if others < 1:
         return np.full(len(data), np.nan)
     return np.where(length > 0, (flat @ flat.sum(axis=0) - 1) / others, np.nan)
+
+
+def shared_noise(responses: Responses, condition: NDArray[np.int_]) -> Floats:
+    """`noise_correlation` where each pair of units has its own presentations in common.
+
+    `condition` numbers the rows of the responses' table. A unit with no partner has no value.
+    """
+    if responses.session is None or "unit" in responses.session.presentations:
+        return np.full(len(responses.units), np.nan)  # Nothing says which were recorded together.
+    _, slot = np.unique(
+        responses.unit * (condition.max() + 1) + condition[responses.row], return_inverse=True
+    )
+    repeats = np.bincount(slot)
+    error = responses.rate - (np.bincount(slot, responses.rate) / repeats)[slot]
+    spread = np.sqrt(np.bincount(slot, error**2) / repeats)[slot]
+    scores = np.where(spread > 1e-9, ratio(error, spread), 0)
+    moment = np.unique(responses.conditions.numbers("onset"), return_inverse=True)[1][responses.row]
+
+    def by_moment(values: Floats) -> Any:
+        shape = (len(responses.units), moment.max(initial=0) + 1)
+        matrix = csr_array((values, (responses.unit, moment)), shape=shape)
+        return matrix.toarray() if shape[0] * shape[1] < 4 * len(values) else matrix
+
+    z, held = by_moment(scores), by_moment(np.ones(len(scores)))
+    products, squares, common = (
+        csr_array(a @ b.T).toarray() for a, b in ((z, z), (z * z, held), (held, held))
+    )
+    paired = (common >= _FEWEST_IN_COMMON) & ~np.eye(len(common), dtype=bool)
+    return mean_of_known(np.where(paired, ratio(products, np.sqrt(squares * squares.T)), np.nan))
 
 
 def correlation_change(attended: ArrayLike, unattended: ArrayLike) -> float:

@@ -1,22 +1,27 @@
 """Fits several models to one data set, and gathers the tables."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from analysis.data import ConditionMeans, Responses
-from analysis.data.designs import RESPONSE_COLUMNS
+from analysis.data import Responses
+from analysis.data.responses import distinct
+from analysis.data.spelling import label
 from analysis.errors import DataError
 from analysis.fit import criteria, resampling
+from analysis.fit.fitted_inputs import MOST_INPUTS, with_inputs_fitted
 from analysis.fit.fitter import Fit, fit
-from analysis.fit.grouping import group
+from analysis.fit.grouping import Grouped, group
 from analysis.fit.problem import RateModel
+from analysis.fit.recovery import confusion
+from analysis.measures.spiking import spiking
 
 DEFAULT_RESAMPLES = 200
-_BOOKKEEPING = ("trial", "presentation", "repeat", "excluded", "target", "distractor", "stim_away")
-_MOST_LEVELS = 12
+#: So many of a design's best models are tried on one another's simulated cells.
+_RIVALS = 3
 
 
 @dataclass(frozen=True)
@@ -35,9 +40,9 @@ class Plan:
 class Comparison:
     """Several models fitted to one data set.
 
-    `fits`, `ranking`, `f_tests` and `conditions` are the tables of those names in a fit folder,
-    and `notes` say how the data were read and fitted. `details` pairs each model's arrays with
-    the labels of its units.
+    `fits`, `ranking`, `f_tests`, `conditions`, `recovery` and `measures` are the tables of those
+    names in a fit folder, and `notes` say how the `data` were read and fitted. `details` pairs
+    each model's arrays with the labels of its units.
     """
 
     source: str
@@ -47,9 +52,25 @@ class Comparison:
     f_tests: pd.DataFrame
     notes: Sequence[str]
     details: Sequence[tuple[Fit, pd.DataFrame]]
+    recovery: pd.DataFrame = field(default_factory=pd.DataFrame)
+    data: Responses | None = None
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(self.ranking['model'])}>"
+
+    @cached_property
+    def measures(self) -> pd.DataFrame:
+        """Each unit's mean rate; and its Fano factor, noise correlation and latency, if known.
+
+        They are taken within the first model's conditions, and within any factor that it pooled.
+        """
+        if self.data is None:
+            return pd.DataFrame()
+        grouped = group(self.data, self.details[0][0].model.design, self.plan.by, self.plan.best)
+        table = grouped.responses.conditions
+        factors = {name: table.text(name, label) for name in grouped.pooled}
+        condition = distinct(pd.DataFrame({"": grouped.condition, **factors}), sort=False)[0]
+        return grouped.labels.join(spiking(grouped.responses, condition), rsuffix="_measured")
 
     @property
     def conditions(self) -> pd.DataFrame:
@@ -74,16 +95,32 @@ def fit_and_rank(data: Responses, models: Sequence[RateModel], plan: Plan) -> Co
     """Fit every model before any resampling, so that a mistake shows early."""
     designs = list(dict.fromkeys(model.design for model in models))
     groups = {design: group(data, design, plan.by, plan.best) for design in designs}
-    fits = [fit(model, groups[model.design][1], plan.weighted) for model in models]
-    labels = [groups[model.design][0] for model in models]
+    fits = [fit(model, groups[model.design].means, plan.weighted) for model in models]
+    labels = [groups[model.design].labels for model in models]
     tables = [one.table.copy() for one in fits]
     if clash := {name for table in tables for name in table.columns} & set(labels[0].columns):
         raise DataError(f"cannot split by {min(clash)}, which is also a column of the results")
     notes = [
         *data.notes,
-        *_pooling(data, [means for _, means in groups.values()], plan),
+        *(note for grouped in groups.values() for note in _pooling(grouped)),
         *_few_repeats(fits),
         *(n for one in fits for n in one.problem.notes),
+    ]
+    tested = {
+        name
+        for m in models
+        for full in m.nested_in
+        if full in [o.name for o in models]
+        for name in (m.name, full)
+    }
+    alike = [
+        with_inputs_fitted(f) if plan.cross_validate or f.model.name in tested else f for f in fits
+    ]
+    notes += [
+        f"{one.model.name} has too many inputs to fit, so they stay as measured, which counts "
+        "against it in the ranking."
+        for one in alike
+        if (terms := one.problem.input_terms) and len(terms.points) > MOST_INPUTS
     ]
 
     for members in criteria.comparable(fits):
@@ -97,7 +134,7 @@ def fit_and_rank(data: Responses, models: Sequence[RateModel], plan: Plan) -> Co
         if plan.cross_validate and any(
             len(fits[k].problem.free) < len(fits[k].problem.points) for k in members
         ):
-            scores = resampling.cross_validate([fits[k] for k in members], plan.seed)
+            scores = resampling.cross_validate([alike[k] for k in members], plan.seed)
             for k, score in zip(members, scores, strict=True):
                 tables[k] = tables[k].join(score)
         for k in members:
@@ -109,23 +146,51 @@ def fit_and_rank(data: Responses, models: Sequence[RateModel], plan: Plan) -> Co
             elif resamples:
                 tables[k] = tables[k].join(resampling.intervals(fits[k], resamples, plan.seed))
 
-    named = {one.model.name: one for one in fits}
+    named = {one.model.name: one for one in alike}
     tests = [
         own.join(criteria.f_tests(one, named[full]), how="inner")
-        for one, own in zip(fits, labels, strict=True)
+        for one, own in zip(alike, labels, strict=True)
         for full in one.model.nested_in
         if full in named
     ]
     rows = [own.join(_explain_gaps(table)) for own, table in zip(labels, tables, strict=True)]
+    ranking = criteria.ranking(fits, tables)
     return Comparison(
         source=data.source,
         plan=plan,
         fits=pd.concat(rows, ignore_index=True),
-        ranking=criteria.ranking(fits, tables),
+        ranking=ranking,
         f_tests=pd.concat(tests, ignore_index=True) if tests else pd.DataFrame(),
         notes=list(dict.fromkeys(notes)),
         details=list(zip(fits, labels, strict=True)),
+        recovery=_recovery(ranking, named, plan.seed),
+        data=data,
     )
+
+
+def _recovery(ranking: pd.DataFrame, fits: Mapping[str, Fit], seed: int) -> pd.DataFrame:
+    scored = ranking[ranking["cv_variance_explained"].notna() & (ranking["rank"] <= _RIVALS)]
+    rivals = [[fits[name] for name in rows["model"]] for _, rows in scored.groupby("design")]
+    tables = [
+        confusion(own, seed)
+        for own in rivals
+        if len(own) > 1 and not any(f.model.costly for f in own)
+    ]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+
+
+def _pooling(grouped: Grouped) -> Iterator[str]:
+    """Say which other factors were averaged over, since that may not be what was meant."""
+    if pooled := grouped.pooled:
+        yield (
+            f"Responses were averaged over {', '.join(pooled)}. "
+            "To keep levels apart, use --where, --by or --best."
+        )
+    if "session" in pooled:
+        yield (
+            "A unit's name was taken for the same cell in every session. If the sessions have "
+            "different cells, give --by session."
+        )
 
 
 def _explain_gaps(table: pd.DataFrame) -> pd.DataFrame:
@@ -161,27 +226,3 @@ def _few_repeats(fits: Sequence[Fit]) -> list[str]:
         "intervals too narrow. Compare with --weighting none."
     )
     return [note] if few else []
-
-
-def _pooling(data: Responses, grouped: Sequence[ConditionMeans], plan: Plan) -> list[str]:
-    """Say which other factors were averaged over, since that may not be what was meant."""
-    table = data.conditions
-    notes = []
-    for means in grouped:
-        used = [*means.conditions.columns, *plan.by, plan.best or ""]
-        used = [name for name in (*used, *RESPONSE_COLUMNS) if name in table]
-        pooled = [
-            name
-            for name in table.frame.columns
-            if name not in (*used, *_BOOKKEEPING)
-            and not name.startswith("rate")
-            and 1 < table.frame[name].nunique() <= _MOST_LEVELS
-            and len(table.text(name, str.casefold).categories) > 1
-            and not any(table.frame[name].equals(table.frame[other]) for other in used)
-        ]
-        if pooled:
-            notes.append(
-                f"Responses were averaged over {', '.join(pooled)}. "
-                "To keep levels apart, use --where, --by or --best."
-            )
-    return notes

@@ -45,15 +45,36 @@ def f_tests(simple: Fit, full: Fit) -> pd.DataFrame:
     return table.assign(df2=remaining, p=p)[remaining > 0]
 
 
+def wins(scores: Sequence[pd.Series]) -> list[int]:
+    """For each model, the units in which it has the highest score, of those that all scored."""
+    best = _side_by_side(scores).to_numpy().argmax(axis=1)
+    return [int(count) for count in np.bincount(best, minlength=len(scores))]
+
+
+def _side_by_side(scores: Sequence[pd.Series]) -> pd.DataFrame:
+    """A model that could score no unit comes last, and does not stop the others' comparison."""
+    table = pd.DataFrame(dict(enumerate(scores)), dtype=float).dropna(how="all")
+    return table.fillna(dict.fromkeys(table.columns[table.isna().all()], -np.inf)).dropna()
+
+
 def ranking(fits: Sequence[Fit], tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """A row for each model, best first within each design.
 
-    The order is by cross-validated variance explained, or else by the mean AIC weight.
+    The order is by the mean place in the units' cross-validated scores, or else by the mean AIC
+    weight. Medians would not do: units differ far more than close rivals do.
     """
     rows = []
+    place: dict[int, float] = {}
+    won: dict[int, int] = {}
+    for design in {fit.model.design for fit in fits}:
+        members = [k for k, fit in enumerate(fits) if fit.model.design == design]
+        scores = [tables[k].reindex(columns=_CROSS_VALIDATED).iloc[:, 0] for k in members]
+        places = _side_by_side(scores).rank(axis="columns", ascending=False).mean()
+        place |= dict(zip(members, places, strict=True))
+        won |= dict(zip(members, wins(scores), strict=True))
     for number, members in enumerate(comparable(fits), start=1):
         weights = pd.DataFrame({k: tables[k]["aic_weight"] for k in members}).dropna(how="all")
-        wins = weights.idxmax(axis="columns").value_counts()
+        by_aic = weights.idxmax(axis="columns").value_counts()
         for k in members:
             table = tables[k].reindex(columns=["variance_explained", *_CROSS_VALIDATED])
             rows.append(
@@ -66,12 +87,14 @@ def ranking(fits: Sequence[Fit], tables: Sequence[pd.DataFrame]) -> pd.DataFrame
                     "aic_group": number,
                     "aic_weight": tables[k]["aic_weight"].mean(),
                     "bic_weight": tables[k]["bic_weight"].mean(),
-                    "best_by_aic": int(wins.get(k, 0)),
+                    "best_by_aic": int(by_aic.get(k, 0)),
+                    "best_by_cv": won[k],
+                    "mean_place": place[k],
                 }
             )
     table = pd.DataFrame(rows).sort_values(
-        ["design", "cv_variance_explained", "aic_group", "aic_weight"],
-        ascending=[True, False, True, False],
+        ["design", "mean_place", "cv_variance_explained", "aic_group", "aic_weight"],
+        ascending=[True, True, False, True, False],
         ignore_index=True,
     )
     table.insert(2, "rank", table.groupby("design").cumcount() + 1)

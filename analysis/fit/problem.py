@@ -36,6 +36,34 @@ def _means(data: ConditionMeans) -> Floats:
 
 
 @dataclass(frozen=True)
+class InputTerms:
+    """How the responses that a model takes as inputs can be fitted instead.
+
+    The further parameters are a rate for each of the conditions in `points`, and then `shape`,
+    which starts at `shape_start`. ``context(those parameters, measured context)`` gives the
+    context that they stand for.
+    """
+
+    points: NDArray[np.int_]
+    context: Callable[[Floats, Floats], Floats]
+    shape: Sequence[Free] = ()
+    shape_start: Sequence[float] = ()
+
+    @classmethod
+    def of(cls, found: NDArray[np.int_]) -> "InputTerms":
+        """For a context that starts with the means of these conditions; -1 marks an absent one."""
+        columns = np.flatnonzero(found >= 0)
+        points, term = np.unique(found[columns], return_inverse=True)
+
+        def context(rates: Floats, measured: Floats) -> Floats:
+            replaced = measured.copy()
+            replaced[:, columns] = rates[:, term]
+            return replaced
+
+        return cls(points, context)
+
+
+@dataclass(frozen=True)
 class Problem:
     """A model laid over one table's conditions.
 
@@ -55,6 +83,7 @@ class Problem:
     report: Callable[[Floats, Floats], dict[str, Floats]] | None = None
     not_identified: Sequence[str] = ()
     notes: Sequence[str] = ()
+    input_terms: InputTerms | None = None
 
 
 @dataclass(frozen=True)
@@ -62,7 +91,8 @@ class RateModel:
     """A named model. ``bind(data)`` raises a `DataError` if a condition that it needs is absent.
 
     `weighted` and `goodness` are its paper's. `nested_in` names the models of which it is a
-    special case. A `costly` one is bootstrapped only on request.
+    special case. A `costly` one is bootstrapped only on request. Where it is ranked against
+    others, `bind_alike` takes the place of `bind`, if that gives it the freedom that they have.
     """
 
     name: str
@@ -73,6 +103,7 @@ class RateModel:
     goodness: Goodness = fraction_explained
     nested_in: Sequence[str] = ()
     costly: bool = False
+    bind_alike: Callable[[ConditionMeans], Problem] | None = None
 
 
 def columns(parameters: Floats) -> Floats:

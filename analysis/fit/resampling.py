@@ -5,12 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from analysis.data import ConditionMeans
 from analysis.data.means import stack
 from analysis.fit.fitter import Fit, by_condition, reported
 from analysis.fit.solver import Solver, point_weights
 from analysis.stats.descriptive import Floats, mean_of_known, ratio, variance_of_known, wrap
 
-SPLITS = 5
+#: How often the presentations are split in half. Telling rivals apart takes more than a score.
+SPLITS, SPLITS_AMONG_RIVALS = 5, 10
 _MEANS_AT_ONCE = 1_000_000
 
 
@@ -64,24 +66,22 @@ def cross_validate(fits: Sequence[Fit], seed: int) -> list[pd.DataFrame]:
         [np.isin(range(len(f.data.conditions)), f.problem.points) for f in fits], axis=0
     )
     errors: list[list[Floats]] = [[] for _ in fits]
-    totals, noises = [], []
-    for _ in range(SPLITS):
-        halves = whole.halves(rng)
-        for train, test in (halves, halves[::-1]):
-            scored = shared & ~np.isnan(train.mean) & ~np.isnan(test.mean)
-            target = np.where(scored, test.mean, np.nan)
-            totals.append(variance_of_known(target))
-            noise = whole.sem**2 * np.nan_to_num(ratio(whole.repeats, test.repeats), nan=2.0)
-            noises.append(mean_of_known(np.where(scored, noise, np.nan)))
-            for fit, own in zip(fits, errors, strict=True):
-                data = train.take(fit.fitted)
-                solver = Solver(
-                    fit.problem, data, point_weights(fit.problem, data, fit.weighted)[0]
-                )
-                found = solver.solve(fit.parameters[:, None]).predicted
-                predicted = np.full_like(target, np.nan)
-                predicted[fit.fitted] = by_condition(fit.problem, data, found)
-                own.append(mean_of_known((predicted - target) ** 2))
+    totals: list[Floats] = []
+    noises = []
+    splits = SPLITS if len(fits) == 1 else SPLITS_AMONG_RIVALS
+    together = max(_MEANS_AT_ONCE // (2 * whole.mean.size), 1)
+    for done in range(0, splits, together):
+        trains, targets = [], []
+        for halves in (whole.halves(rng) for _ in range(min(together, splits - done))):
+            for train, test in (halves, halves[::-1]):
+                scored = shared & ~np.isnan(train.mean) & ~np.isnan(test.mean)
+                trains.append(train)
+                targets.append(np.where(scored, test.mean, np.nan))
+                noise = whole.sem**2 * np.nan_to_num(ratio(whole.repeats, test.repeats), nan=2.0)
+                noises.append(mean_of_known(np.where(scored, noise, np.nan)))
+        totals += map(variance_of_known, targets)
+        for fit, own in zip(fits, errors, strict=True):
+            own += list(mean_of_known((_refitted(fit, trains) - targets) ** 2))
 
     def over_folds(values: Sequence[Floats]) -> Floats:
         return mean_of_known(np.transpose(values))
@@ -98,3 +98,14 @@ def cross_validate(fits: Sequence[Fit], seed: int) -> list[pd.DataFrame]:
         }
         tables.append(pd.DataFrame(columns).iloc[fit.fitted])
     return tables
+
+
+def _refitted(fit: Fit, trains: Sequence[ConditionMeans]) -> Floats:
+    """The rates that each of `trains` leads to, as those by units by conditions."""
+    data = stack([train.take(fit.fitted) for train in trains])
+    solver = Solver(fit.problem, data, point_weights(fit.problem, data, fit.weighted)[0])
+    found = solver.solve(np.tile(fit.parameters, (len(trains), 1))[:, None]).predicted
+    predicted = np.full((len(trains), *fit.predicted.shape), np.nan)
+    shape = predicted[:, fit.fitted].shape
+    predicted[:, fit.fitted] = by_condition(fit.problem, data, found).reshape(shape)
+    return predicted

@@ -33,7 +33,7 @@ def sliding_fit(model: RateModel, session: Session, windows: Sequence[Window]) -
     """
     units = session.units
     stacked = stack([pair_means(Responses.of(session, window)) for window in windows])
-    result = fit(model, stacked, status=screen(stacked))
+    result = fit(model, stacked, status=screen(stacked, whole=False))
     changes = modulations(as_grid(stacked.mean))
     table = result.table.assign(**{f"{name}_modulation": v for name, v in changes.items()})
     table.insert(0, "unit", units * len(windows))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from analysis.data import ConditionMeans, designs
 from analysis.errors import DataError
 from analysis.fit.goodness import normalized_error
-from analysis.fit.problem import Free, Number, Problem, RateModel, columns
+from analysis.fit.problem import Free, InputTerms, Number, Problem, RateModel, columns
 from analysis.models.display import Display
 from analysis.stats.descriptive import Floats
 
@@ -65,7 +65,15 @@ def _bind(
         return ghose_maunsell(r1, r2, values["alpha"], values["n"], *(beta[:, k] for k in slot.T))
 
     starts = list(product(*(_STARTS.get(parameter.name, (1,)) for parameter in free)))
-    return Problem(free, points, predict, starts, lambda sample: sample.means_at(found), wanted)
+    return Problem(
+        free,
+        points,
+        predict,
+        starts,
+        lambda sample: sample.means_at(found),
+        wanted,
+        input_terms=InputTerms.of(found),
+    )
 
 
 def _model(

@@ -147,6 +147,7 @@ def _bind(form: _Form, data: ConditionMeans, force_curves: bool = False) -> Prob
         report,
         flagged,
         source.notes,
+        source.terms,
     )
 
 

@@ -8,8 +8,9 @@ import pandas as pd
 
 from analysis.data import ConditionMeans
 from analysis.errors import DataError
+from analysis.fit.problem import InputTerms, columns
 from analysis.fit.solver import Solver
-from analysis.models.contrast_response import hyperbolic_ratio, shared_curves
+from analysis.models.contrast_response import c50_starts, hyperbolic_ratio, parameter, shared_curves
 from analysis.models.display import Display
 from analysis.stats.descriptive import Floats
 
@@ -22,6 +23,7 @@ class Singles:
 
     rates: Callable[[ConditionMeans], Floats]
     inputs: pd.DataFrame
+    terms: InputTerms
     notes: tuple[str, ...] = ()
 
 
@@ -29,7 +31,7 @@ def measured(data: ConditionMeans, wanted: pd.DataFrame) -> Singles:
     """Each response as it was recorded."""
     inputs = pd.concat([Display.of(wanted).blank(), wanted])
     found = data.find(inputs)
-    return Singles(lambda sample: sample.means_at(found), inputs)
+    return Singles(lambda sample: sample.means_at(found), inputs, InputTerms.of(found))
 
 
 def from_contrast_response(data: ConditionMeans, wanted: pd.DataFrame) -> Singles:
@@ -69,12 +71,22 @@ def from_contrast_response(data: ConditionMeans, wanted: pd.DataFrame) -> Single
 
     def rates(sample: ConditionMeans) -> Floats:
         n, _, c50 = Solver(shape, sample).solve().parameters[:, :3].T[..., None]
-        m = sample.mean[:, [blank]]
+        return on_curves(sample.mean[:, [blank]], sample.mean[:, anchors], n, c50)
+
+    def on_curves(m: Floats, anchored: Floats, n: Floats, c50: Floats) -> Floats:
         reach = hyperbolic_ratio(np.where(contrast > 0, contrast, 1)[anchors], 1, c50, n, 0)
-        rmax = (sample.mean[:, anchors] - m) / reach
-        found = hyperbolic_ratio(parts.contrast.max(axis=1), rmax, c50, n, m)
+        found = hyperbolic_ratio(parts.contrast.max(axis=1), (anchored - m) / reach, c50, n, m)
         return np.hstack([m, np.maximum(found, 0)])
+
+    fitted, term = np.unique([blank, *anchors], return_inverse=True)
+
+    def context(values: Floats, given: Floats) -> Floats:
+        found = on_curves(values[:, term[:1]], values[:, term[1:]], *columns(values[:, -2:]))
+        return np.hstack([found, given[:, found.shape[1] :]])
+
+    start = (2, c50_starts(contrast)[1])
+    terms = InputTerms(fitted, context, [parameter("n"), parameter("c50")], start)
 
     basis = "single stimuli" if series is alone else "attended pairs of equal contrast"
     note = f"Responses to single stimuli come from a contrast response fitted to {basis}."
-    return Singles(rates, data.conditions.iloc[[blank, *anchors]], (note,))
+    return Singles(rates, data.conditions.iloc[[blank, *anchors]], terms, (note,))

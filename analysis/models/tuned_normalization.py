@@ -1,5 +1,7 @@
 """The tuned normalization of Ni, Ray & Maunsell (2012)."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -24,7 +26,8 @@ def tuned_normalization(
     return np.asarray((strength * drive).sum(-1) / ((strength * suppression).sum(-1) + sigma))
 
 
-def _bind(data: ConditionMeans) -> Problem:
+def _bind(data: ConditionMeans, by_location: bool = False) -> Problem:
+    """Its rivals take each location's own responses. `by_location` lets its drives differ too."""
     whole = Display.of(data.conditions)
     points = np.flatnonzero(whole.shown > 0)  # The equation has no spontaneous rate.
     display = whole.take(points)
@@ -34,8 +37,11 @@ def _bind(data: ConditionMeans) -> Problem:
             f"it needs a stimulus named preferred, and 1 to {_MOST_STIMULI - 1} others; "
             f"the data hold {', '.join(names[:10]) or 'none'}"
         )
+    places = np.arange(1, display.stimulus.shape[1] + 1).astype(str)
+    driven = np.char.add(display.stimulus, np.char.add(" at ", places) if by_location else "")
+    names = sorted(set(driven[display.contrast > 0]))
     # A blank has no contrast, so it may borrow any stimulus's drive.
-    stimulus = np.searchsorted(names, display.stimulus) % len(names)
+    stimulus = np.searchsorted(names, driven) % len(names)
     preferred = display.stimulus == "preferred"
 
     def predict(parameters: Floats, _: Floats) -> Floats:
@@ -52,7 +58,7 @@ def _bind(data: ConditionMeans) -> Problem:
         Free("sigma", 1e-3, 20, log=True),
     ]
     free += [Free(f"drive_{'_'.join(name.split())}", 0, 50, rate=True) for name in names]
-    drives = [1 if name == "preferred" else 0.3 for name in names]
+    drives = [1 if name.partition(" at ")[0] == "preferred" else 0.3 for name in names]
     starts = [(1, 2, 0.1, *drives), (0.2, 1, 1, *drives), (3, 5, 0.02, *drives)]
     return Problem(free, points, predict, starts)
 
@@ -63,5 +69,6 @@ MODELS = (
         "Tuned normalization: other stimuli suppress alpha times as much as the preferred",
         designs.STIMULI,
         _bind,
+        bind_alike=partial(_bind, by_location=True),
     ),
 )

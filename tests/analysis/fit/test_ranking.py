@@ -1,0 +1,59 @@
+"""Models are ranked and tested with their inputs treated alike."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import normcircuit as nc
+from normcircuit.report import fit_summary
+
+pytestmark = pytest.mark.slow
+TOOL = runpy.run_path(str(Path(__file__).parents[3] / "tools" / "confusion_matrix.py"))
+MODELS = list(TOOL["EQUATIONS"])
+
+
+def cells(equation, count, repeats=33, **changes):
+    return TOOL["cells"](lambda alone: equation(alone, **changes), count, repeats, seed=1)
+
+
+@pytest.mark.parametrize("true", MODELS)
+def test_the_true_model_wins_most_of_its_cells(true, monkeypatch):
+    monkeypatch.setattr("analysis.fit.recovery.CELLS", 10)
+    ranking = nc.compare_models(cells(TOOL["EQUATIONS"][true], 60), MODELS, bootstrap=0).ranking
+    assert ranking["model"][0] == true
+    assert ranking["best_by_cv"][0] >= 0.7 * 60
+
+
+def test_the_fits_keep_the_papers_own_method():
+    table = cells(TOOL["lee_maunsell"], 5)
+    ranked = nc.compare_models(table, "lee-maunsell", bootstrap=0).fits
+    plain = nc.fit(table, "lee-maunsell")
+    assert ranked[plain.columns.drop("detail")].equals(plain.drop(columns="detail"))
+    assert set(plain["n_points"]) == {41}
+
+
+@pytest.mark.parametrize(
+    ("simple", "full", "truth"),
+    [
+        ("averaging", "scaled-power", {"alpha": 0.5, "n": 1, "attended": 1, "other": 1}),
+        ("filter", "input-gain", {"attended": 1, "other": 0.7}),
+    ],
+)
+def test_a_true_model_is_rejected_at_the_nominal_rate(simple, full, truth):
+    models = [f"ghose-{simple}", f"ghose-{full}"]
+    table = cells(TOOL["ghose_maunsell"], 500, **truth)
+    tests = nc.compare_models(table, models, bootstrap=0, cross_validate=False).f_tests
+    assert 0.025 < np.mean(tests["p"] < 0.05) < 0.085
+
+
+def test_the_report_says_when_the_design_cannot_tell_models_apart():
+    def said(gain):
+        table = cells(TOOL["ghose_maunsell"], 8, attended=gain, other=1)
+        result = nc.compare_models(table, ["ghose-spotlight", "ghose-output-gain"], bootstrap=0)
+        np.testing.assert_allclose(result.recovery.groupby("generated_by")["share"].sum(), 1)
+        return " ".join(fit_summary.answer(result).paragraphs)
+
+    assert "cannot tell ghose-" in said(1.02)
+    assert "cannot tell" not in said(1.5)

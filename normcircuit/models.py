@@ -1,5 +1,6 @@
 """The rate models' equations, as plain functions of NumPy arrays."""
 
+from analysis.models.carandini_heeger import carandini_heeger
 from analysis.models.contrast_response import hyperbolic_ratio
 from analysis.models.dynamic import dynamic_normalization, filtered_pulse
 from analysis.models.ghose_maunsell import ghose_maunsell
@@ -7,15 +8,23 @@ from analysis.models.hara import classify_attention
 from analysis.models.lee_maunsell import exponential, hyperbolic, lee_maunsell, multiplicative
 from analysis.models.reynolds_heeger import THETA, AttentionField, Patch, X, reynolds_heeger
 from analysis.models.sanayei import sanayei
+from analysis.models.speed_and_size import log_gaussian, ratio_of_gaussians
 from analysis.models.tuned_normalization import tuned_normalization
-from analysis.models.tuning import von_mises, von_mises_half_width, wrapped_gaussian
+from analysis.models.tuning import (
+    double_von_mises,
+    von_mises,
+    von_mises_half_width,
+    wrapped_gaussian,
+)
 
 __all__ = [
     "THETA",
     "AttentionField",
     "Patch",
     "X",
+    "carandini_heeger",
     "classify_attention",
+    "double_von_mises",
     "dynamic_normalization",
     "exponential",
     "filtered_pulse",
@@ -23,7 +32,9 @@ __all__ = [
     "hyperbolic",
     "hyperbolic_ratio",
     "lee_maunsell",
+    "log_gaussian",
     "multiplicative",
+    "ratio_of_gaussians",
     "reynolds_heeger",
     "sanayei",
     "tuned_normalization",

@@ -33,6 +33,9 @@ ANGLES, CONTRASTS, STIMULI = range(0, 180, 30), (0, 0.1, 0.3, 1), ("blank", "nul
 PAIRS = {"attend": ("away", 1, 2), "stim1": STIMULI, "stim2": STIMULI}
 #: The levels of a small table that each design's models can fit.
 DESIGNS: dict[str, dict[str, Any]] = {
+    "plaid": {"contrast1": [0, 0.1, 0.3, 1], "contrast2": [0, 0.1, 1]},
+    "speed": {"speed": [1, 2, 4, 8, 16, 32]},
+    "size": {"size": [0.5, 1, 2, 4, 8, 16]},
     "stimuli": PAIRS | {"contrast1": CONTRASTS[1:], "contrast2": CONTRASTS[1:]},
     "psths": PAIRS | {"time": (0.05, 0.15), "shown": (0.2,)},
     "direction": {"direction": ANGLES},

@@ -2,6 +2,7 @@
 
 from analysis.fit.problem import RateModel
 from analysis.models import (
+    carandini_heeger,
     contrast_response,
     dynamic,
     ghose_maunsell,
@@ -9,12 +10,13 @@ from analysis.models import (
     lee_maunsell,
     reynolds_heeger,
     sanayei,
+    speed_and_size,
     tuned_normalization,
     tuning,
 )
 
 _MODULES = (
     *(lee_maunsell, ghose_maunsell, sanayei, reynolds_heeger, hara),
-    *(tuned_normalization, dynamic, tuning, contrast_response),
+    *(tuned_normalization, carandini_heeger, dynamic, tuning, speed_and_size, contrast_response),
 )
 MODELS: dict[str, RateModel] = {m.name: m for module in _MODULES for m in module.MODELS}

@@ -25,6 +25,20 @@ def von_mises_half_width(kappa: Number) -> Floats:
     return np.asarray(np.degrees(np.arccos(log_cosh / kappa)))
 
 
+def double_von_mises(
+    direction: ArrayLike,
+    preferred: Number,
+    kappa: Number,
+    height: Number,
+    null_ratio: Number,
+    baseline: Number,
+) -> Floats:
+    """Two peaks of one width, 180 degrees apart. The second is `null_ratio` times as high."""
+    cosine = np.cos(np.radians(np.subtract(direction, preferred)))
+    first, second = np.exp(kappa * (cosine - 1)), np.exp(-kappa * (cosine + 1))
+    return np.asarray(baseline + height * (first + null_ratio * second))
+
+
 def wrapped_gaussian(
     orientation: ArrayLike, preferred: Number, width: Number, amplitude: Number, baseline: Number
 ) -> Floats:
@@ -75,6 +89,35 @@ def _bind_von_mises(data: ConditionMeans) -> Problem:
     rest = [(kappa, 0.9, 0.1) for kappa in (0.5, 2, 10)]
     return Problem(
         free, points, predict, lambda d: _around_peak(d, points, direction, rest), report=report
+    )
+
+
+def _bind_double_von_mises(data: ConditionMeans) -> Problem:
+    points, direction = _angles(data)
+
+    def report(parameters: Floats, _: Floats) -> dict[str, Floats]:
+        preferred, null = double_von_mises([0, 180], 0, *columns(parameters[:, 1:])).T
+        return {
+            "hwhh": von_mises_half_width(parameters[:, 1]),
+            "direction_selectivity": modulation_index(preferred, null),
+            "direction_index": ratio(preferred - null, preferred - parameters[:, -1]),
+        }
+
+    def starts(sample: ConditionMeans) -> Floats:
+        """The best direction may, by noise, lie on the lower peak."""
+        rest = [(kappa, 0.9, null, 0.1) for kappa in (1.5, 8) for null in (0.1, 0.8)]
+        found = _around_peak(sample, points, direction, rest)
+        return np.concatenate([found, found[:, 1::2] + np.array([180, 0, 0, 0, 0])], axis=1)
+
+    free = [
+        Free("preferred", -720, 720, period=360),
+        Free("kappa", 0.01, 200, log=True),
+        Free("height", 0, 5, rate=True),
+        Free("null_ratio", 0, 1),
+        Free("baseline", 0, 1, rate=True),
+    ]
+    return Problem(
+        free, points, lambda x, _: double_von_mises(direction, *columns(x)), starts, report=report
     )
 
 
@@ -144,6 +187,14 @@ MODELS = (
         _bind_von_mises,
         True,
         squared_correlation,
+        nested_in=["double-von-mises"],
+    ),
+    RateModel(
+        "double-von-mises",
+        "Direction tuning with two opposite peaks, and its selectivity",
+        designs.DIRECTION,
+        _bind_double_von_mises,
+        goodness=squared_correlation,
     ),
     RateModel(
         "wrapped-gaussian", "Orientation tuning", designs.ORIENTATION, _bind_wrapped_gaussian, False

@@ -16,21 +16,27 @@ _PAIRS = (("preferred", "blank"), ("blank", "null"), ("preferred", "null"))
 _LETTERS = {"preferred": "P", "intermediate": "I", "null": "N"}
 
 
+def duration(shown: pd.DataFrame) -> float:
+    """The seconds for which the median stimulus was shown; 0 if the table does not say."""
+    lengths = (shown.get("offset", shown["onset"]) - shown["onset"]).dropna()
+    return float(np.median(lengths)) if len(lengths) else 0.0
+
+
 def unit_raster(session: Session, unit: str, span: Window) -> Figure:
     """One unit's response to preferred, to null and to both, grouped by attention."""
     figure, axes = style.grid(1, len(_PAIRS), (10, 4.2), sharex=True, sharey=True)
     for ax, (first, second) in zip(axes[0], _PAIRS, strict=True):
         shown = session.usable
+        shown = shown.iloc[next(session.held_around([unit], shown, (0, 0)))]
         shown = shown[(shown["stim1"] == first) & (shown["stim2"] == second)]
-        duration = (shown["offset"] - shown["onset"]).median()
-        ax.axvspan(0, 1000 * duration, color=style.FAINT, alpha=0.6, linewidth=0)
+        ax.axvspan(0, 1000 * duration(shown), color=style.FAINT, alpha=0.6, linewidth=0)
         row = 1
         for attend, colour in zip(ATTEND, style.ATTENTION_COLOURS, strict=True):
             onsets = shown.loc[shown["attend"] == attend, "onset"]
             event, lag = session.align(unit, onsets, *span)
-            _marks(ax, 1000 * lag * session.resolution, row + event, colour)
+            marks(ax, 1000 * lag * session.resolution, row + event, colour)
             row += len(onsets)
-        ax.set(xlim=np.multiply(span, 1000), ylim=(row, 0), xlabel=style.TIME)
+        ax.set(xlim=np.multiply(span, 1000), ylim=(max(row, 2), 0), xlabel=style.TIME)
         style.title(ax, f"Location 1: {first}, location 2: {second}")
     axes[0, 0].set_ylabel("Presentation")
     style.attention_legend(figure, f"Unit {unit}")
@@ -59,6 +65,7 @@ def shaded_raster(session: Session, groups: Mapping[str, Sequence[str]], span: W
         len(heights), 1, (10, max(5.5, 0.7 * sum(heights))), sharex=True, height_ratios=heights
     )
     shown = session.presentations
+    shown = shown if "offset" in shown else shown.assign(offset=shown["onset"] + 0.01)
     shown = shown[(shown["offset"] > span[0]) & (shown["onset"] < span[1])]
     colours = dict(zip(ATTEND, style.ATTENTION_COLOURS, strict=True))
     for ax, (name, cells) in zip(axes[:, 0], groups.items(), strict=True):
@@ -76,7 +83,7 @@ def draw_cells(ax: Axes, session: Session, name: str, cells: Sequence[str], span
     """A row of spikes for each cell, on the session's clock."""
     trains = [session.align(cell, [0.0], *span)[1] for cell in cells]
     rows = np.repeat(np.arange(1, len(cells) + 1), [len(train) for train in trains])
-    _marks(ax, np.concatenate(trains) * session.resolution, rows, "#333333", width=0.5)
+    marks(ax, np.concatenate(trains) * session.resolution, rows, "#333333", width=0.5)
     ax.set(ylim=(len(cells) + 0.5, 0.5), ylabel=name)
 
 
@@ -100,8 +107,8 @@ def draw_stimuli(ax: Axes, shown: pd.DataFrame) -> None:
     ax.set_ylim(2.6, -0.6)
 
 
-def _marks(ax: Axes, x: ArrayLike, y: ArrayLike, colour: str, width: float = 0.9) -> None:
-    # One broken line draws far faster than a line for each spike.
+def marks(ax: Axes, x: ArrayLike, y: ArrayLike, colour: str, width: float = 0.9) -> None:
+    """A tick for each spike. One broken line draws far faster than a line for each."""
     xs = np.add.outer(x, [0, 0, np.nan]).ravel()
     ys = np.add.outer(y, [-0.45, 0.45, np.nan]).ravel()
     ax.plot(xs, ys, color=colour, linewidth=width, solid_capstyle="butt")

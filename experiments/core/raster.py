@@ -1,8 +1,9 @@
-"""The figure with which every report opens: a stretch of the session's spikes."""
+"""The figure with which the report of a run opens: a stretch of the session's spikes."""
 
 from matplotlib.figure import Figure
 
 from analysis.data import Session
+from analysis.errors import DataError
 from analysis.plots import rasters
 from experiments.core.result import Result, plot
 
@@ -19,6 +20,8 @@ _MOST_ROWS = 150
 def session_raster(result: Result, start: float | None = None) -> Figure:
     """Six seconds of the recorded cells; by default from just before the first usable stimulus."""
     session = result.session
+    if not session.has_spikes:
+        raise DataError("a raster needs spike times, and the data hold only rates")
     if start is None:
         start = max(session.usable["onset"].min() - 0.5, 0) if len(session.usable) else 0.0
     groups = {name: cells[:_MOST_ROWS] for name, cells in cell_groups(session).items()}

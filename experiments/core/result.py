@@ -1,7 +1,9 @@
 """What an analysis gives: its tables, and the words and figures that report them."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,8 +12,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from analysis.data import Session
+from analysis.errors import DataError
 from analysis.fit.fitter import Fit
 from experiments.core.scorecard import Target, Values, scorecard
+
+_NAN = re.compile(r"[-+]?\bnan\b%?")
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,20 @@ class Result:
     state: str = field(default="ok", kw_only=True)
     #: What the study's observer made of the session, if it took part.
     behaviour: Any = field(default=None, kw_only=True)
+    #: Whether the session is a lab's own. The words and figures then speak of no circuit.
+    recorded: bool = field(default=False, kw_only=True)
+    #: The parts of the analysis that the data did not allow, as sentences.
+    omitted: Sequence[str] = field(default=(), kw_only=True)
+
+    @property
+    def main_fit(self) -> Fit | None:
+        """The fit by which to show a single unit, if the study has one."""
+        return getattr(self, "fit", None)
+
+    @property
+    def subject(self) -> str:
+        """What a figure calls the data."""
+        return "recordings" if self.recorded else "circuit"
 
     @property
     def card(self) -> pd.DataFrame:
@@ -41,6 +60,11 @@ class Answer:
     headline: str
     paragraphs: Sequence[str]
     lead: int = 0
+
+    def without_nan(self) -> "Answer":
+        """With words in place of the numbers that the data did not allow."""
+        first, *rest = (_NAN.sub("(no data)", text) for text in (self.headline, *self.paragraphs))
+        return Answer(first, rest, self.lead)
 
 
 @dataclass(frozen=True)
@@ -72,6 +96,15 @@ class Plot:
 def plot(title: str, caption: str, always: bool = False) -> Callable[[Callable[..., Figure]], Plot]:
     """Make a `Plot` of the function below, and name it after that."""
     return lambda draw: Plot(draw.__name__, title, caption, draw, always)
+
+
+def drawable(result: Result, plots: Iterable[Plot], *options: object) -> list[Panel]:
+    """Each plot's panel. Of recordings, a plot whose data are lacking is passed over."""
+    panels = []
+    for one in plots:
+        with suppress(DataError) if result.recorded else nullcontext():
+            panels.append(one.panel(result, *options))
+    return panels
 
 
 @dataclass(frozen=True)

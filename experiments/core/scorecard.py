@@ -146,14 +146,22 @@ def headline(
     fewest: int,
     finding: str,
     sure: bool = True,
+    recorded: bool = False,
 ) -> str:
     """A verdict, the `finding`, and a count of the rows in range for each role.
 
     It is yes only if every row that has a range is in it, and the study is `sure` of that. It is no
-    unless the study finds itself at least `partly` reproduced.
+    unless the study finds itself at least `partly` reproduced. A lab's `recorded` cells get no
+    verdict, and no roles, since nothing was tuned in them.
     """
     rows = ranged(card)
     within = rows["within"].fillna(False)
+    empty = f" ({n} without data)" if (n := rows["within"].isna().sum()) else ""
+    if recorded:
+        few = f", with only {repeats:g} repeats where {fewest} are needed" * (repeats < fewest)
+        count = f"{within.sum()} of {len(within) - n} measures are in range"
+        lacking = f", and {n} more have no data" * bool(n)
+        return f"In these recordings{few}, {finding} {count}{lacking}."
     verdict = "No:" if not partly else "Yes:" if within.all() and sure else "Partly:"
     if repeats < fewest:
         verdict = f"Too few repeats to tell ({repeats:g}, where {fewest} are needed). So far"
@@ -162,7 +170,6 @@ def headline(
         for role in ROLES
         if len(own := within[rows["role"] == role])
     ]
-    empty = f" ({n} without data)" if (n := rows["within"].isna().sum()) else ""
     return f"{verdict} {finding} Rows in range: {', '.join(counts)}{empty}."
 
 

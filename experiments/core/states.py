@@ -1,4 +1,4 @@
-"""Tells a circuit that can be analysed from one that cannot, and says why not."""
+"""Tells a session that can be analysed from one that cannot, and says why not."""
 
 import numpy as np
 
@@ -27,12 +27,26 @@ _FAILURES = {
         "afferents reach the units, or run more repeats.",
     ),
 }
+_CHECK = (
+    "Check what was read: that the spikes follow the onsets in the raster, that the window holds "
+    "the response, and that the conditions have the right levels. --where can choose the units."
+)
+_RECORDED = {
+    "silent": (f"Most units stay below {SILENT_RATE:g} spike/s, so nothing was fitted.", _CHECK),
+    "incomplete": ("No unit has a usable presentation, so nothing was fitted.", _CHECK),
+    "unresponsive": ("Few units tell the conditions apart, so nothing was fitted.", _CHECK),
+}
+_RESPONSIVE_IF_RECORDED = 0.1
 
 
-def of(means: ConditionMeans, responsive: float = 0.5) -> str:
-    """``ok`` if at least that share of the units responds, or else the commoner reason."""
-    status = screen(means)
-    if (status == "missing_conditions").any():
+def of(means: ConditionMeans, responsive: float = 0.5, recorded: bool = False) -> str:
+    """``ok`` if at least that share of the units responds, or else the commoner reason.
+
+    `recorded` units may lack conditions, and few of them need respond, as on an array.
+    """
+    status = screen(means, whole=not recorded)
+    responsive = min(responsive, _RESPONSIVE_IF_RECORDED) if recorded else responsive
+    if (np.all if recorded else np.any)(status == "missing_conditions"):
         return "incomplete"
     if np.mean(status == "ok") >= responsive and not (status == "silent").all():
         return "ok"
@@ -45,5 +59,5 @@ def of(means: ConditionMeans, responsive: float = 0.5) -> str:
 
 def failure(result: Result) -> Answer:
     """The answer of a run whose state is not ``ok``."""
-    headline, advice = _FAILURES[result.state]
+    headline, advice = (_RECORDED if result.recorded else _FAILURES)[result.state]
     return Answer(headline, [advice.format(runaway=result.session.runaway)])

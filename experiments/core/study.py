@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
@@ -13,13 +14,15 @@ from analysis.data import ConditionMeans, Responses, Session, Window
 from analysis.data.designs import Design
 from analysis.errors import DataError
 from analysis.fit.fitter import fit
+from analysis.io.notes import Notes
 from analysis.models.registry import MODELS
 from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
 from experiments.core import states
+from experiments.core.adoption import as_levels, with_columns
 from experiments.core.observer import Observer
 from experiments.core.raster import session_raster
-from experiments.core.result import Answer, Panel, Plot, ReportTable, Result, usual_tables
+from experiments.core.result import Answer, Panel, Plot, ReportTable, Result, drawable, usual_tables
 from experiments.core.rig import Rig
 from experiments.core.scorecard import Target, Values, misses, ranged, scorecard
 
@@ -66,6 +69,10 @@ class Study(ABC, Generic[R]):
     conditions_by_unit = False
     #: The share of the units whose rate must differ between the conditions.
     responsive = 0.5
+    #: Whether a lab's recordings can be put through it; and any reasons in the column ``excluded``
+    #: whose presentations it uses all the same.
+    takes_recordings = True
+    also_uses: Sequence[str] = ()
     #: The rate models that the usual `score` fits, by name.
     models: Sequence[str] = ()
 
@@ -99,6 +106,17 @@ class Study(ABC, Generic[R]):
         """The window behind each column of rates in the table of responses."""
         return {"rate": self.window}
 
+    def adopt(self, session: Session, notes: Notes) -> Session:
+        """A lab's session, with the columns and levels that `record` would have given it."""
+        columns = self.needs or self.factors
+        if self.design and set(self.design.needs) >= set(columns):
+            return with_columns(session, self.design.conditions, self.also_uses)
+        return with_columns(session, partial(as_levels, columns), self.also_uses)
+
+    def all_conditions(self, responses: Responses) -> pd.DataFrame | None:
+        """Conditions of the `design` that the `means` must have a place for, shown or not."""
+        return None
+
     def responses(self, session: Session, window: Window) -> Responses:
         """Each unit's response to each usable presentation."""
         return Responses.of(session, window)
@@ -109,7 +127,8 @@ class Study(ABC, Generic[R]):
 
     def means(self, session: Session) -> ConditionMeans:
         """Each unit's mean in each condition."""
-        return self.responses(session, self.window).means(self.design or self.factors)
+        responses = self.responses(session, session.window or self.window)
+        return responses.means(self.design or self.factors, self.all_conditions(responses))
 
     @abstractmethod
     def values(self, session: Session, means: ConditionMeans) -> Values:
@@ -119,7 +138,7 @@ class Study(ABC, Generic[R]):
         """The whole analysis, with every table but the responses."""
         fits = []
         if self.models:
-            responses = self.responses(session, self.window)
+            responses = self.responses(session, session.window or self.window)
             fits = [fit(MODELS[n], responses.means(MODELS[n].design)) for n in self.models]
         values = self.values(session, means)
         if missing := [target.measure for target in self.targets if target.measure not in values]:
@@ -147,21 +166,19 @@ class Study(ABC, Generic[R]):
 
     def own_panels(self, result: R) -> list[Panel]:
         """The report's figures but the observer's: by default, each plot that can be drawn."""
-        return [
-            p.panel(result)
-            for p in (session_raster, *self.plots)
-            if p.always or result.state == "ok"
-        ]
+        plots = self.plots if result.recorded else (session_raster, *self.plots)
+        return drawable(result, [p for p in plots if p.always or result.state == "ok"])
 
-    def analyse(self, session: Session) -> Result:
-        """Every table of a session, with those of any observer."""
+    def analyse(self, session: Session, recorded: bool = False) -> Result:
+        """Every table of a session, with those of any observer.
+
+        A simulation must have every condition; a `recorded` session gets what its own allow.
+        """
         session = self._checked(session)
-        state, means = self._screen(session)
+        state, means = self._screen(session, recorded)
         result = self.unscored(session, state) if means is None else self.score(session, means)
-        counted = {name: self.responses(session, window) for name, window in self.windows.items()}
-        rates = {name: responses.rate for name, responses in counted.items()}
-        table = counted["rate"].table(self.copied(session)).assign(**rates)
-        tables = {"responses": table, **result.tables}
+        result = replace(result, recorded=recorded)
+        tables = {"responses": self._table_of_responses(session), **result.tables}
         if not (self.observer and session.behaviour and (state == "ok" or self.observer.always)):
             return replace(result, tables=tables)
         behaviour = self.observer.analyse(session)
@@ -169,10 +186,10 @@ class Study(ABC, Generic[R]):
         tables |= {**behaviour.tables(), "scorecard": pd.concat(cards, ignore_index=True)}
         return replace(result, tables=tables, behaviour=behaviour)
 
-    def measure(self, session: Session) -> Values:
+    def measure(self, session: Session, recorded: bool = False) -> Values:
         """The `values` alone, for a calibration. There are none unless the units respond."""
         session = self._checked(session)
-        means = self._screen(session)[1]
+        means = self._screen(session, recorded)[1]
         return {} if means is None else self.values(session, means)
 
     def answer(self, result: Result) -> Answer:
@@ -181,7 +198,8 @@ class Study(ABC, Generic[R]):
             return states.failure(result)
         answer = self.conclude(cast(R, result))
         more = self.observer.conclude(result) if self.observer and result.behaviour else ()
-        return replace(answer, paragraphs=[*answer.paragraphs, *more])
+        answer = replace(answer, paragraphs=[*answer.paragraphs, *more])
+        return answer.without_nan() if result.recorded else answer
 
     def report_tables(self, result: Result) -> list[ReportTable]:
         """The study's tables for the report, and then the observer's."""
@@ -206,7 +224,9 @@ class Study(ABC, Generic[R]):
         plot = self.figures[name]
         observer = self.observer if plot in self._observer_plots else None
         if result.state != "ok" and not (observer or plot).always:
-            raise DataError(f"the circuit's state is {result.state!r}, so nothing was fitted")
+            raise DataError(
+                f"the state of the {result.subject} is {result.state!r}, so nothing was fitted"
+            )
         if observer and not result.behaviour:
             raise DataError(observer.absent)
         return plot.draw(result.behaviour if observer else result, *options)
@@ -220,18 +240,32 @@ class Study(ABC, Generic[R]):
     def _observer_plots(self) -> Sequence[Plot]:
         return self.observer.plots if self.observer else ()
 
+    def _table_of_responses(self, session: Session) -> pd.DataFrame:
+        main = self.responses(session, session.window or self.windows["rate"])
+        table = main.table(self.copied(session))
+        for name, window in self.windows.items():
+            if name != "rate" and (session.has_spikes or window in session.rate_columns):
+                other = self.responses(session, window)  # A unit may be held through only one.
+                keys = (r.unit * len(r.conditions) + r.row for r in (other, main))
+                table[name] = pd.Series(other.rate, next(keys)).reindex(next(keys)).to_numpy()
+        return table
+
     def _checked(self, session: Session) -> Session:
         """The session with ``excluded`` empty in each usable row, if it has all that is needed."""
         shown = session.presentations
         for table, needed, what in (
-            (shown, ("onset", *(self.needs or self.factors)), "presentations"),
+            (
+                shown,
+                (*["onset"] * session.has_spikes, *(self.needs or self.factors)),
+                "presentations",
+            ),
             (session.cells, self.cell_columns, "cells"),
         ):
             if missing := [name for name in needed if name not in table]:
                 raise DataError(f"the {what} have no column {missing[0]}, which {self.name} needs")
         if not session.units:
             raise DataError("no cell's kind is excitatory; say which are, or leave that column out")
-        if session.observed or "unit" in shown:
+        if not self.takes_recordings and (session.observed or "unit" in shown):
             raise DataError(
                 f"{self.name} needs every unit to be recorded through every presentation; give "
                 "it the units and presentations of one recording"
@@ -239,11 +273,11 @@ class Study(ABC, Generic[R]):
         excluded = np.where(session.table.usable(), "", shown.get("excluded", ""))
         return replace(session, presentations=shown.assign(excluded=excluded))
 
-    def _screen(self, session: Session) -> tuple[str, ConditionMeans | None]:
+    def _screen(self, session: Session, recorded: bool) -> tuple[str, ConditionMeans | None]:
         """The session's state, and its means if that is ``ok``."""
         if session.runaway or session.usable.empty:
             return "runaway" if session.runaway else "incomplete", None
         means = self.means(session)
-        whole = len(means.conditions) >= self.conditions
-        state = states.of(means, self.responsive) if whole else "incomplete"
+        whole = recorded or len(means.conditions) >= self.conditions
+        state = states.of(means, self.responsive, recorded) if whole else "incomplete"
         return state, means if state == "ok" else None

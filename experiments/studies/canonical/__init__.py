@@ -26,6 +26,7 @@ class Canonical(Study[SignsResult]):
     cell_columns = ("preferred_direction",)
     conditions = len(FLASHES)
     conditions_by_unit = True
+    takes_recordings = False
     targets = published.TARGETS
     plots = figures.PLOTS
     highlights = (

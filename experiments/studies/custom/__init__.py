@@ -12,8 +12,10 @@ from analysis.data.table import Table
 from analysis.errors import DataError
 from analysis.fit.fitter import fit
 from analysis.fit.problem import RateModel
+from analysis.io.notes import Notes
 from analysis.models.registry import MODELS
 from circuit.parameters import Settings
+from experiments.core.adoption import with_columns
 from experiments.core.result import Answer, Plot, Result
 from experiments.core.rig import Rig
 from experiments.core.scorecard import Target, Values
@@ -56,17 +58,22 @@ class CustomStudy(Study[Result]):
     def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
         return schedule.record(self._defined, rig, repeats)
 
+    def adopt(self, session: Session, notes: Notes) -> Session:
+        """Each presentation is the schedule's condition of that name, or else of those stimuli."""
+        return with_columns(session, partial(schedule.conditions_of, self._defined))
+
     def copied(self, session: Session) -> Sequence[str]:
         """All but the timeline's own, so that a column added after the recording is kept."""
-        own = (*timeline.FIRST, *timeline.LAST)
+        own = (*timeline.FIRST, *timeline.LAST, "unit", "rate", "sem", "n")
         return [c for c in session.presentations.columns if c not in own]
 
     def means(self, session: Session) -> ConditionMeans:
-        return self.responses(session, self.window).means(["condition"])
+        return self.responses(session, session.window or self.window).means(["condition"])
 
     def values(self, session: Session, means: ConditionMeans) -> Values:
         rows = zip(means.conditions["condition"], means.mean.T, strict=True)
-        return {f"rate: {name}": rates for name, rates in rows}
+        unshown = {target.measure: np.full(len(means), np.nan) for target in self.targets}
+        return unshown | {f"rate: {name}": rates for name, rates in rows}
 
     def score(self, session: Session, means: ConditionMeans) -> Result:
         """A table of ``conditions`` takes the place of the usual ``measures``."""
@@ -78,7 +85,7 @@ class CustomStudy(Study[Result]):
         return Result(session, tables)
 
     def conclude(self, result: Result) -> Answer:
-        return report.conclude(result, self.window)
+        return report.conclude(result, result.session.window or self.window)
 
 
 def _try(model: RateModel, shown: pd.DataFrame, contents: Sequence[str]) -> None:

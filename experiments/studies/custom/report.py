@@ -7,9 +7,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from analysis.data import Window
+from analysis.errors import DataError
 from analysis.measures.psth import psth
 from analysis.plots import style
-from analysis.stats.descriptive import quartiles
+from analysis.stats.descriptive import mean_of_known, quartiles
 from experiments.core.result import Answer, Result
 
 MOST_PSTHS = 24
@@ -40,15 +41,21 @@ def conclude(result: Result, window: Window) -> Answer:
 def psths(conditions: Sequence[str], window: Window, result: Result) -> Figure:
     """The population's PSTH in each of the first conditions."""
     session, names = result.session, conditions[:MOST_PSTHS]
+    if not session.has_spikes:
+        raise DataError("a PSTH needs spike times, and the data hold only rates")
     shown = session.usable[session.usable["condition"].isin(names)]
-    lengths = (shown["offset"] - shown["onset"]).groupby(shown["condition"]).max()
+    lengths = shown.get("offset", shown["onset"]) - shown["onset"]
+    lengths = lengths.groupby(shown["condition"]).max().reindex(list(names)).fillna(0)
     code = pd.Index(names).get_indexer(pd.Index(shown["condition"]))
     span = (-0.05, max(lengths.max(), window[1]) + 0.1)
-    found = psth(session, session.units, shown["onset"], code, span, _SMOOTHING)
+    held = session.held_around(session.units, shown, window)
+    found = psth(session, session.units, shown["onset"], code, span, _SMOOTHING, held, len(names))
     across = min(len(names), 4)
     rows = -(-len(names) // across)
     figure, axes = style.grid(rows, across, (10, 1.9 * rows + 0.7), sharex=True, sharey=True)
-    for ax, name, rate in zip(axes.flat, names, found.rate.mean(axis=0), strict=False):
+    for ax, name, rate in zip(
+        axes.flat, names, mean_of_known(np.moveaxis(found.rate, 0, -1)), strict=False
+    ):
         ax.axvspan(0, 1000 * lengths[name], color=style.FAINT, alpha=0.6, linewidth=0)
         ax.plot(1000 * found.times, rate, color=style.DATA)
         style.title(ax, name[:80].replace("; ", "\n"), size=8)

@@ -4,9 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from analysis.data import Session
+from analysis.data.spelling import attended, label
+from analysis.data.table import Table
+from analysis.errors import DataError
 from circuit.drive import Attention, Drive, Stimulus, ticks
 from circuit.layout import Layout, Place
 from experiments.core.rig import Rig, Schedule
@@ -48,6 +52,32 @@ def presentations(definition: Definition) -> list[dict[str, Any]]:
         columns["condition"] = rows[0]["condition"] or content
         found.append({"stimuli": rows, "columns": columns, "content": content})
     return found
+
+
+def conditions_of(definition: Definition, table: Table) -> pd.DataFrame:
+    """The schedule's columns for each row of a lab's table, matched by those that both have."""
+    ours = pd.DataFrame([row["columns"] for row in presentations(definition)]).drop_duplicates()
+    shared = ["condition"] if "condition" in table else [c for c in ours.columns if c in table]
+    if not shared or ours.drop_duplicates([*shared, "condition"]).duplicated(shared).any():
+        raise DataError(
+            f"{table.source} must say which of the schedule's conditions each row is: by a column "
+            f"condition, or by enough of {', '.join(ours.columns.drop('condition'))}"
+        )
+
+    def keys(rows: Table) -> pd.Index:
+        levels = [
+            rows.contrasts(c)
+            if c.startswith("contrast")
+            else rows.text(c, attended if c == "attend" else label)
+            for c in shared
+        ]
+        return pd.MultiIndex.from_arrays([np.asarray(own) for own in levels])
+
+    ours = ours.drop_duplicates(shared)
+    row = keys(Table(ours)).get_indexer(keys(table))
+    wanted = f"with {', '.join(shared[1:])} " * (len(shared) > 1) + "a condition of the schedule"
+    table.refuse(shared[0], row < 0, wanted, "--where can leave such rows out.")
+    return ours.iloc[row]
 
 
 def _describe(rows: list[dict[Any, Any]]) -> str:

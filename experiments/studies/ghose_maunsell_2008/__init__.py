@@ -1,10 +1,15 @@
 """Ghose & Maunsell (2008): how V4 sums two stimuli, and where attention's gain acts."""
 
-from analysis.data import ConditionMeans, Session, designs
+import pandas as pd
+
+from analysis.data import ConditionMeans, Responses, Session, designs
+from analysis.io.notes import Notes
 from circuit.parameters import Settings
+from experiments.core.adoption import with_columns
 from experiments.core.rig import Rig
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
+from experiments.studies.shared.pairs import named_pairs
 from . import figures, published, report, results, schedule
 from .results import SummationResult
 
@@ -21,7 +26,7 @@ class GhoseMaunsell2008(Study[SummationResult]):
     window = published.WINDOW
     factors = published.FACTORS
     design = designs.STIMULI
-    conditions = schedule.CONDITIONS
+    conditions = len(published.TRIAL_TYPES)
     targets = published.TARGETS
     plots = figures.PLOTS
     highlights = (*published.KEY, "alpha", "n", "attended_gain")
@@ -33,6 +38,12 @@ class GhoseMaunsell2008(Study[SummationResult]):
     def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
         rig.expect_one_column()
         return rig.record(schedule.schedule(task, repeats, rig.seed, rig.period))
+
+    def adopt(self, session: Session, notes: Notes) -> Session:
+        return with_columns(session, named_pairs)
+
+    def all_conditions(self, responses: Responses) -> pd.DataFrame:
+        return published.TRIAL_TYPES
 
     def values(self, session: Session, means: ConditionMeans) -> Values:
         return results.surfaces_of(session, means).measures()

@@ -1,10 +1,11 @@
-"""Figures 4, 5 and 7 to 9, from the circuit and from the input gain model."""
+"""Figures 4, 5 and 7 to 9, from the units and from the input gain model."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
+from analysis.errors import DataError
 from analysis.plots import style
 from analysis.stats.descriptive import quartiles
 from experiments.core.result import plot
@@ -25,7 +26,10 @@ _CUES = ("attend away", "attend the stronger", "attend the weaker")
 def surfaces(result: SummationResult) -> Figure:
     """Figure 4: the average cell's response to each single and paired stimulus."""
     figure, axes = style.grid(2, 3, (10, 6.4))
-    cells = {"Circuit": result.surfaces.average(), "Input gain model": result.modelled.average()}
+    cells = {
+        result.subject.capitalize(): result.surfaces.average(),
+        "Input gain model": result.modelled.average(),
+    }
     top = np.nanmax([np.nanmax(part) for c in cells.values() for part in (c.single, c.pair)])
     for row, (name, cell) in zip(axes, cells.items(), strict=True):
         for cue, ax in enumerate(row):
@@ -64,11 +68,11 @@ def regressions(result: SummationResult) -> Figure:
     figure, axes = style.grid(1, 2, (10, 4.6), sharex=True, sharey=True)
     for ax, kind in zip(axes[0], ("single", "pair"), strict=True):
         x, y = result.surfaces.against_away(kind)
-        ends = np.array([0, 1.05 * max(x.max(), y.max())])
+        ends = np.array([0, 1.05 * np.nanmax([*x, *y, 1])])
         ax.plot(ends, ends, **style.GUIDE)
         ax.plot(x, y, "o", color=style.DATA, markersize=2.5, alpha=0.4, markeredgewidth=0)
         for source, name, look in (
-            ("simulated", "circuit", {"color": "black"}),
+            ("simulated", result.subject, {"color": "black"}),
             ("rate_model", "input gain model", {"color": "black", "linestyle": ":"}),
             ("published", "monkeys", {"color": style.PUBLISHED}),
         ):
@@ -95,6 +99,8 @@ def regressions(result: SummationResult) -> Figure:
 )
 def model_errors(result: SummationResult) -> Figure:
     """Figures 7 and 8: each model's error in each reliable unit."""
+    if result.recorded and not result.reliable.any():
+        raise DataError("no unit is reliable enough for the models to be compared")
     figure, axes = style.grid(1, 2, (10, 3.8), sharex=True)
     groups = {"Summation models": published.SUMMATION, "Attention models": published.ATTENTION}
     jitter = np.linspace(-0.25, 0.25, result.reliable.sum())
@@ -127,9 +133,11 @@ def gains(result: SummationResult) -> Figure:
     )
     ax.axhline(1, **style.GUIDE)
     ax.axvline(1, **style.GUIDE)
-    ax.plot(x, y, "o", color=style.DATA, markersize=3.5, alpha=0.6, label="circuit: units")
+    ax.plot(
+        x, y, "o", color=style.DATA, markersize=3.5, alpha=0.6, label=f"{result.subject}: units"
+    )
     for source, name, colour in (
-        ("simulated", "circuit", "black"),
+        ("simulated", result.subject, "black"),
         ("published", "monkeys", style.PUBLISHED),
     ):
         point = result.card.loc[["unattended_gain", "attended_gain"], source]

@@ -1,5 +1,9 @@
 """The numbers of Ghose & Maunsell (2008), and the range that each measure is held to."""
 
+from itertools import product
+
+import pandas as pd
+
 from experiments.core.scorecard import Role, Target
 from experiments.studies.shared import normalization_index
 
@@ -7,6 +11,15 @@ ORIENTATIONS = ("preferred", "intermediate", "null")
 WINDOW = (0.5, 2.5)
 FACTORS = ("stim1", "stim2", "attend")
 BEFORE = (-0.5, 0.0)
+
+_PAIRS = list(product(ORIENTATIONS, ORIENTATIONS))
+AT_1, AT_2 = [(o, "blank") for o in ORIENTATIONS], [("blank", o) for o in ORIENTATIONS]
+#: The stimuli that are shown under each cue.
+SHOWN = {"away": _PAIRS + AT_1 + AT_2, "1": _PAIRS + AT_1, "2": _PAIRS + AT_2}
+TRIAL_TYPES = pd.DataFrame(
+    [(*pair, cue) for cue, pairs in SHOWN.items() for pair in pairs], columns=FACTORS
+)
+
 FEWEST_REPEATS = 8
 LEAST_SIGNAL_TO_NOISE = 2
 SIGNIFICANT = 0.05

@@ -14,7 +14,7 @@ def conclude(result: SummationResult) -> Answer:
     """The headline and the evidence for it."""
     card = result.card
     value = card["simulated"]
-    repeats = result.fits["averaging"].data.repeats.min()
+    repeats = result.fits["averaging"].data.fewest_repeats
     finding = (
         "attention "
         f"scales the response to one stimulus by {value['single_slope']:.2f} (monkeys: 1.13), and "
@@ -22,7 +22,12 @@ def conclude(result: SummationResult) -> Answer:
         "(monkeys: 1.55)."
     )
     summary = headline(
-        card, any_within(card, published.KEY), repeats, published.FEWEST_REPEATS, finding
+        card,
+        any_within(card, published.KEY),
+        repeats,
+        published.FEWEST_REPEATS,
+        finding,
+        recorded=result.recorded,
     )
     fitted = f"{result.reliable.sum()} of {len(result.reliable)} units"
     if result.reliable.any():
@@ -67,12 +72,12 @@ def tabulate(result: SummationResult) -> list[ReportTable]:
         ReportTable(
             "F tests",
             "Reliable units in which the fuller model fits better, at p < 0.05.",
-            pd.DataFrame(better, columns=["Models", "Circuit", "Monkeys"]),
+            pd.DataFrame(better, columns=["Models", result.subject.capitalize(), "Monkeys"]),
         ),
         ReportTable(
             "ANOVAs on log rates",
             "Units with each effect, at p < 0.05. More repeats, or less noise, raise every share.",
-            pd.DataFrame(effects, columns=["Effect", "Circuit", "Monkeys"]),
+            pd.DataFrame(effects, columns=["Effect", result.subject.capitalize(), "Monkeys"]),
         ),
     ]
 

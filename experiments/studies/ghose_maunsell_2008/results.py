@@ -33,22 +33,34 @@ class SummationResult(Result):
     fits: Mapping[str, Fit]
     reliable: NDArray[np.bool_]
 
+    @property
+    def main_fit(self) -> Fit:
+        return self.fits["input-gain"]
+
     def errors(self, model: str) -> NDArray[np.float64]:
         """A model's normalized error in each reliable unit."""
         return self.fits[model].column("normalized_error")[self.reliable]
 
 
 def surfaces_of(session: Session, means: ConditionMeans) -> Surfaces:
-    """The means of the 39 trial types, with the rates before the stimulus."""
-    rest = Responses.of(session, published.BEFORE).means(designs.ATTENTION)
-    return Surfaces.of(means, means.mean, rest.mean[:, rest.index(attend=ATTEND)])
+    """The means of the 39 trial types, with the rates before the stimulus or else with none."""
+    before = Responses.of(session, published.BEFORE)
+    if (before.rate > 0).any() or not session.window:
+        rest = before.means(designs.ATTENTION, also=pd.DataFrame({"attend": ATTEND}))
+        if not np.isnan(rest.mean).all():
+            return Surfaces.of(means, means.mean, rest.mean[:, rest.index(attend=ATTEND)])
+    # A lab kept only rates, or no spike from before the onset.
+    blank = pd.DataFrame(
+        {"attend": ATTEND, "stim1": "blank", "stim2": "blank", "contrast1": 0.0, "contrast2": 0.0}
+    )
+    return Surfaces.of(means, means.mean, means.means_at(means.find(blank)))
 
 
 def score(session: Session, means: ConditionMeans) -> SummationResult:
     """Every unit is measured and fitted. As in the paper, only reliable ones rank the models."""
     units, surfaces = session.units, surfaces_of(session, means)
     fitted = {
-        name: fit(MODELS[f"ghose-{name}"], means)
+        name: fit(MODELS[f"ghose-{name}"], means, status=np.full(len(units), "ok"))
         for name in (*published.SUMMATION, *published.ATTENTION)
     }
     power = fitted["scaled-power"]
@@ -79,17 +91,30 @@ def score(session: Session, means: ConditionMeans) -> SummationResult:
         names.join(f_tests(fitted[simple], fitted[full]), how="inner")
         for simple, full in published.F_TESTS
     ]
+    responses = Responses.of(session, session.window or published.WINDOW)
     from_model = {k: v for k, v in modelled.measures().items() if k in of_pairs}
     tables = {
         **usual_tables(units, fitted.values(), published.TARGETS, values, from_model),
         "f_tests": pd.concat(tests, ignore_index=True),
-        "anova": _anovas(Responses.of(session, published.WINDOW).table(published.FACTORS)),
+        "anova": _anovas(
+            responses.table(published.FACTORS)[: 0 if responses.sem is not None else None]
+        ),
     }
-    return SummationResult(session, tables, surfaces, modelled, fitted, reliable)
+    omitted = {
+        "Without spikes before the onset, or trials with no stimulus, the regressions lack their "
+        "points for the spontaneous rate.": np.isnan(surfaces.rest).all(),
+        "The ANOVAs need a row for each presentation.": responses.sem is not None,
+        "Some of the paper's 39 trial types are absent, so each measure rests on the others.": any(
+            np.isnan(part).all(axis=0).any() for part in (surfaces.single, surfaces.pair)
+        ),
+    }
+    lacking = [text for text, holds in omitted.items() if holds]
+    return SummationResult(session, tables, surfaces, modelled, fitted, reliable, omitted=lacking)
 
 
 def _anovas(table: pd.DataFrame) -> pd.DataFrame:
     """Both three-factor ANOVAs on log rates, for each unit that has repeats and spikes."""
+    table = table.merge(published.TRIAL_TYPES)
     at_2 = table["stim1"] == "blank"
     single = table.assign(
         position=at_2 + 1,

@@ -13,13 +13,9 @@ from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
 from experiments.core.rig import Schedule
 from experiments.tasks import timeline
-from .published import ORIENTATIONS
+from .published import AT_1, AT_2, SHOWN
 
 COLUMNS = ("attend", "stim1", "stim2", "change1", "change2", USABLE_UNTIL)
-_PAIRS = list(product(ORIENTATIONS, ORIENTATIONS))
-_AT_1, _AT_2 = [(o, "blank") for o in ORIENTATIONS], [("blank", o) for o in ORIENTATIONS]
-_TYPES = {"away": _PAIRS + _AT_1 + _AT_2, "1": _PAIRS + _AT_1, "2": _PAIRS + _AT_2}
-CONDITIONS = sum(map(len, _TYPES.values()))
 
 # In milliseconds.
 _BEFORE = 750  # The spontaneous rate is counted over the last 500 ms of it.
@@ -40,10 +36,10 @@ def schedule(task: Settings, repeats: int, seed: int, period: float = 180.0) -> 
     """A block shows each trial type of one cue once, and again if a change came too early."""
     trials, rng = timeline.Timeline(COLUMNS), stream(seed, "schedule")
     for cue in timeline.shuffled(ATTEND, repeats, rng):
-        alone = {"away": ("blank", "blank"), "1": _AT_1[0], "2": _AT_2[0]}[cue]
+        alone = {"away": ("blank", "blank"), "1": AT_1[0], "2": AT_2[0]}[cue]
         for _ in range(task.count("task.instruction_trials")):
             _add(trials, cue, alone, rng, instruction=True)
-        waiting = list(timeline.shuffled(_TYPES[cue], 1, rng))
+        waiting = list(timeline.shuffled(SHOWN[cue], 1, rng))
         while waiting:
             shown = waiting.pop(0)
             if not _add(trials, cue, shown, rng):

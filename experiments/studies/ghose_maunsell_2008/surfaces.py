@@ -44,7 +44,7 @@ class Surfaces:
     def average(self) -> "Surfaces":
         """The average cell of figure 4: each is scaled to its best response, at position 1."""
         best = self.single[:, 0, :, _PREFERRED]
-        flip, scale = best[:, 1] > best[:, 0], best.max(axis=1)
+        flip, scale = best[:, 1] > best[:, 0], np.fmax.reduce(best, axis=1)
 
         def mean(values: Floats, flipped: Floats) -> Floats:
             turned = np.where(flip, flipped.T, values.T)
@@ -72,14 +72,18 @@ class Surfaces:
     def switch(self) -> Floats:
         """With preferred and null together, attend preferred over attend null."""
         at_1, at_2 = self.pair[:, :, _PREFERRED, _NULL], self.pair[:, :, _NULL, _PREFERRED]
-        return ratio(at_1[:, 1] + at_2[:, 2], at_1[:, 2] + at_2[:, 1])
+        rates = np.array([[at_1[:, 1], at_2[:, 2]], [at_1[:, 2], at_2[:, 1]]])
+        return ratio(*np.sum(rates, axis=1, where=~np.isnan(rates).any(axis=0)))
 
     def measures(self) -> dict[str, ArrayLike]:
         """The measures of the scorecard that need no model."""
-        average, alone = self.average().single[0, 0], self.single[:, 0].mean(axis=1)
-        both = (self.pair[:, 0, _PREFERRED, _NULL] + self.pair[:, 0, _NULL, _PREFERRED]) / 2
+        average, alone = (
+            self.average().single[0, 0],
+            mean_of_known(self.single[:, 0].swapaxes(1, 2)),
+        )
+        both = mean_of_known(self.pair[:, 0, [_PREFERRED, _NULL], [_NULL, _PREFERRED]])
         found: dict[str, ArrayLike] = {
-            "null_over_preferred": ratio(*average[:, [_NULL, _PREFERRED]].sum(axis=0)),
+            "null_over_preferred": ratio(*mean_of_known(average[:, [_NULL, _PREFERRED]].T)),
             "weaker_position": ratio(*average[::-1, _PREFERRED]),
             "preferred_over_null_attended": self.switch,
             "preferred_rate": alone[:, _PREFERRED],
@@ -94,7 +98,7 @@ class Surfaces:
             x, y = x[known], y[known]
             found |= {
                 f"{kind}_slope": slope(x, y),
-                f"{kind}_intercept": y.mean() - slope(x, y) * x.mean(),
+                f"{kind}_intercept": mean_of_known(y) - slope(x, y) * mean_of_known(x),
             }
         return found
 
@@ -109,13 +113,23 @@ class Surfaces:
         second = np.array([away[1], away[1], attended[1]])[:, None, :]
 
         def summation(values: Floats) -> Floats:
-            return np.ravel(ghose_maunsell(first, second, values[0], values[1]) - pair)
+            return _known(ghose_maunsell(first, second, values[0], values[1]) - pair)
+
+        if len(summation(np.ones(2))) < 3:
+            return dict.fromkeys(("attended_gain", "unattended_gain"), np.nan)
 
         shape = least_squares(summation, [0.6, 2], bounds=([0.01, 0.1], [10, 50])).x
 
         def errors(gain: Floats) -> Floats:
             rates = [ghose_maunsell(first[0], second[0], *shape, *g) for g in (gain, gain[::-1])]
-            return np.ravel(rates - pair[1:])
+            return _known(rates - pair[1:])
+
+        if len(errors(np.ones(2))) < 3:
+            return dict.fromkeys(("attended_gain", "unattended_gain"), np.nan)
 
         found = least_squares(errors, [1, 1], bounds=(0.01, 100)).x
         return {"attended_gain": found[0], "unattended_gain": found[1]}
+
+
+def _known(values: Floats) -> Floats:
+    return np.asarray(values[~np.isnan(values)])

@@ -28,6 +28,7 @@ class Hara2014(Study[SheetResult]):
     conditions = 2 * len(CONTRASTS)
     conditions_by_unit = True
     responsive = 0.1  # Most of a sheet lies outside the grating, or prefers another orientation.
+    takes_recordings = False
     targets = published.TARGETS
     plots = figures.PLOTS
     highlights = (*published.KEY, "peak_rate", "drive_width", "field_width", "cueing_gain")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from analysis.data import designs
 from circuit.parameters import Settings
 from experiments.studies.shared.speed_change import SpeedChangeStudy
-from . import figures, published, report, results, schedule
+from . import figures, published, recordings, report, results, schedule
 from .results import ContrastResult
 
 
@@ -21,10 +21,13 @@ class LeeMaunsell2009(SpeedChangeStudy[ContrastResult]):
     factors = ("stim1", "stim2", "attend", "contrast1", "contrast2", "part")
     design = designs.STIMULI
     conditions = schedule.CONDITIONS
+    also_uses = recordings.MAPPING
     targets = published.TARGETS
     plots = figures.PLOTS
     highlights = (*published.KEY, "hit_rate")
 
+    adopt = staticmethod(recordings.adopt)
+    all_conditions = staticmethod(recordings.all_conditions)
     finish = staticmethod(schedule.add_mapping)
     values = staticmethod(results.values)
     score = staticmethod(results.score)

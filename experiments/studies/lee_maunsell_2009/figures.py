@@ -1,15 +1,16 @@
-"""Figures 2, 3, 5 and 6, from the circuit and from the equation."""
+"""Figures 2, 3, 5 and 6, from the units and from the equation."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from analysis.errors import DataError
 from analysis.plots import style
 from analysis.stats.descriptive import Floats, mean_of_known
 from experiments.core.result import plot
 from . import mapping
 from .indices import PARTS
-from .published import CONTRASTS, DIRECTIONS, SURFACE_CONTRASTS
+from .published import DIRECTIONS, SURFACE_CONTRASTS
 from .results import ContrastResult
 
 _CURVES = {
@@ -21,7 +22,7 @@ _BAR_CUES = (0, 1, 0, 1, 0, 1, 2)
 
 @plot(
     "Contrast responses (figure 5)",
-    "Points are the circuit's means with their SEMs. Lines are one four-parameter equation, "
+    "Points are the measured means with their SEMs. Lines are one four-parameter equation, "
     "fitted to both rows together. Below, attention is away, and the preferred stimulus has "
     "twice or half the null's contrast.",
 )
@@ -44,11 +45,11 @@ def contrast_responses(result: ContrastResult) -> Figure:
                 x, colour = 100 * data.conditions["contrast"][at], style.ATTENTION_COLOURS[cue]
                 error = data.sem[rows[0], at] if len(rows) == 1 else None
                 face = "white" if marker == "s" else colour
-                y = data.mean[rows][:, at].mean(axis=0)
+                y = mean_of_known(data.mean[rows][:, at].T)
                 ax.errorbar(x, y, error, fmt=marker, color=colour, mfc=face, ms=5, label=label)
                 line = "--" if marker == "s" else "-"
                 ax.plot(x, mean_of_known(model.mean[rows][:, at].T), line, color=colour, lw=1.2)
-            shown = CONTRASTS if part == "attention" else (0, CONTRASTS[1] / 2, *CONTRASTS[1:])
+            shown = sorted(set(data.conditions["contrast"]))
             style.contrast_axis(ax, shown, "Contrast of the null stimulus (%)")
             ax.tick_params(axis="x", labelsize=7.5)
             ax.set_ylim(bottom=0)
@@ -74,7 +75,7 @@ def indices(result: ContrastResult) -> Figure:
     )
     axes[0, 0].vlines(x, measures["attention_index_low"], measures["attention_index_high"], **faint)
     points = {
-        "simulated": ("Circuit", x, y),
+        "simulated": (result.subject.capitalize(), x, y),
         "rate_model": ("Fitted equation", *(result.modelled[part].index for part in PARTS[::-1])),
     }
     ends = np.array([-0.1, 0.1]) + np.clip(np.nanquantile([*x, *y, 0], [0, 1]), -1, 1)
@@ -106,7 +107,7 @@ def summation(result: ContrastResult) -> Figure:
     figure, axes = style.grid(1, 2, (10, 4.5), sharey=True)
     contrast = 100 * np.array(SURFACE_CONTRASTS)
     sources = {
-        "Circuit": result.maps,
+        result.subject.capitalize(): _maps(result),
         "Equation, with the paper's parameters": mapping.of_equation(),
     }
     for ax, (name, maps) in zip(axes[0], sources.items(), strict=True):
@@ -129,7 +130,10 @@ def tuning(result: ContrastResult) -> Figure:
     """Figure 3: attention on one stimulus across directions, and on single and paired stimuli."""
     figure, axes = style.grid(2, 2, (10, 6), sharey="row")
     sources = {
-        "Circuit, mean of all units": (result.maps, _bars_of_circuit(result)),
+        f"{result.subject.capitalize()}, mean of all units": (
+            _maps(result),
+            _measured_bars(result),
+        ),
         "Equation, with the paper's parameters": (
             mapping.of_equation(),
             mapping.bars_of_equation(),
@@ -147,9 +151,15 @@ def tuning(result: ContrastResult) -> Figure:
     return figure
 
 
-def _bars_of_circuit(result: ContrastResult) -> Floats:
+def _maps(result: ContrastResult) -> mapping.MappedResponses:
+    if result.maps is None:
+        raise DataError("this figure needs the mapping runs, which the session lacks")
+    return result.maps
+
+
+def _measured_bars(result: ContrastResult) -> Floats:
     """The task has no unattended pair of equal contrast."""
-    curves, data = result.maps.tuning.mean(axis=0), result.fit.data
+    curves, data = _maps(result).tuning.mean(axis=0), result.fit.data
     pair = data.mean[:, data.index(attend=["1", "2"], contrast1=1, contrast2=1)].mean(axis=0)
     preferred, null = (curves[:, DIRECTIONS.index(angle)] for angle in (0, 180))
     return np.array([*preferred, *null, np.nan, *pair])

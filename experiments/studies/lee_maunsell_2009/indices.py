@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.data import Responses
+from analysis.data.responses import distinct
 from analysis.errors import DataError
 from analysis.fit.fitter import Fit, fit
 from analysis.fit.resampling import intervals
@@ -30,14 +31,17 @@ class ContrastFits:
     fit: Fit
 
     @classmethod
-    def of(cls, part: str, shown: pd.DataFrame, rates: Floats) -> "ContrastFits":
-        """Fit the hyperbolic ratio to `rates`, an array of units by the presentations `shown`."""
+    def of(cls, part: str, responses: Responses) -> "ContrastFits":
+        """Fit the hyperbolic ratio to one part's responses."""
+        shown = responses.conditions.frame
         chosen = (shown["part"] == part).to_numpy()
         by_contrast = np.where(shown["contrast1"] >= shown["contrast2"], "1", "2")
         curve = shown["attend"].to_numpy() if part == "attention" else by_contrast
         conditions = pd.DataFrame({"curve": curve, "contrast": shown["contrast2"].to_numpy()})
-        responses = Responses.from_rates(conditions[chosen], rates[:, chosen])
-        return cls(fit(MODELS["hyperbolic-ratio"], responses.means(["curve", "contrast"])))
+        code = np.zeros(len(shown), dtype=int)
+        code[chosen], levels = distinct(conditions[chosen], sort=True)
+        means = responses.take(chosen[responses.row]).means_by_code(code, levels)
+        return cls(fit(MODELS["hyperbolic-ratio"], means))
 
     @property
     def index(self) -> Floats:
@@ -77,6 +81,7 @@ def relation(
     }
     with suppress(DataError):  # Too few units, or single presentations, which give no intervals.
         found["partial_correlation"] = partial_correlation(x, y, directionality).r
+    with suppress(DataError):
         found["regression_slope"], found["intercept"] = york_regression(x, y, dx, dy)
         found["intercept_one_sided"] = weighted_regression(x, y, dy**-2).intercept
     return found

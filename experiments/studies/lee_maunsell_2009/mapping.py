@@ -1,4 +1,4 @@
-"""Direction tuning and the summation surface: from the circuit, and from the equation."""
+"""Direction tuning and the summation surface: from the units, and from the equation."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from analysis.data import ConditionMeans, Responses, Session
+from analysis.errors import DataError
 from analysis.fit.fitter import fit
 from analysis.models.contrast_response import hyperbolic_ratio
 from analysis.models.lee_maunsell import exponential, lee_maunsell
@@ -54,16 +55,21 @@ class MappedResponses:
         }
 
 
-def of_circuit(session: Session) -> MappedResponses:
-    """From the session's mapping runs."""
+def of_session(session: Session) -> MappedResponses | None:
+    """From the session's mapping runs, if it has both at the levels that are simulated."""
 
     def means(part: str, **levels: ArrayLike) -> Floats:
         shown = session.presentations[session.presentations["part"] == part]
-        found = Responses.of(session, WINDOW, shown).means(list(levels))
+        found = Responses.of(session, session.window or WINDOW, shown).means(list(levels))
         return found.mean[:, found.index(**levels)]
 
-    tuning = means("tuning", attend=["away", "1"], stim1=[str(angle) for angle in DIRECTIONS])
-    surfaces = means("summation", contrast1=SURFACE_CONTRASTS, contrast2=SURFACE_CONTRASTS)
+    if not {"tuning", "summation"} <= set(session.presentations["part"]):
+        return None
+    try:
+        tuning = means("tuning", attend=["away", "1"], stim1=[str(angle) for angle in DIRECTIONS])
+        surfaces = means("summation", contrast1=SURFACE_CONTRASTS, contrast2=SURFACE_CONTRASTS)
+    except DataError:
+        return None
     return MappedResponses(tuning, _scaled_mean(surfaces))
 
 

@@ -20,7 +20,12 @@ def conclude(result: ContrastResult) -> Answer:
         f"{published['variance_explained']:.0%})."
     )
     summary = headline(
-        card, any_within(card, KEY), result.fit.data.repeats.min(), FEWEST_REPEATS, finding
+        card,
+        any_within(card, KEY),
+        result.fit.data.fewest_repeats,
+        FEWEST_REPEATS,
+        finding,
+        recorded=result.recorded,
     )
     paragraphs = [
         f"The regression of one index on the other has an intercept of {value['intercept']:z.3f}. "

@@ -1,25 +1,27 @@
 """The paper's analysis, from spikes to the scorecard."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.data import ConditionMeans, Session, designs
+from analysis.data import ConditionMeans, Responses, Session, designs
 from analysis.data.table import Table
 from analysis.fit.fitter import Fit, fit
 from analysis.models.hara import classify_attention
 from analysis.models.registry import MODELS
-from analysis.stats.descriptive import Floats, modulation_index
+from analysis.stats.descriptive import Floats, modulation_index, ratio
 from experiments.core.result import Result, fit_table, usual_tables
 from experiments.core.scorecard import Values
 from . import mapping
 from .indices import PARTS, ContrastFits, relation
-from .published import CONTRASTS, FEWEST_REPEATS, RESAMPLES, TARGETS, WINDOW
+from .published import FEWEST_REPEATS, RESAMPLES, TARGETS, WINDOW
 
 _FEW_RESAMPLES = 60
+_NO_MAPS = "Figures 2 and 3 need the two mapping runs, named in a column part."
+_NO_FIT = "The equation needs the blank, and each stimulus alone with attention away."
 
 
 @dataclass(frozen=True)
@@ -29,29 +31,31 @@ class ContrastResult(Result):
     fit: Fit
     curves: Mapping[str, ContrastFits]
     modelled: Mapping[str, ContrastFits]
-    maps: mapping.MappedResponses
+    maps: mapping.MappedResponses | None
 
 
 def values(session: Session, means: ConditionMeans) -> Values:
     """The measures of the contrast responses, with rough intervals to weight the regression."""
-    curves = _curves(session)
+    curves = _curves(Responses.of(session, session.window or WINDOW))
     intervals = {part: curves[part].interval(_FEW_RESAMPLES) for part in PARTS}
     return _of_curves(curves, means, intervals)
 
 
 def score(session: Session, means: ConditionMeans) -> ContrastResult:
     """Measure and fit every excitatory unit; none is dropped."""
-    curves, fitted = _curves(session), fit(MODELS["lee-maunsell-2009"], means)
+    responses = Responses.of(session, session.window or WINDOW)
+    fitted = fit(MODELS["lee-maunsell-2009"], means, status=np.full(len(means), "ok"))
     condition = means.find(designs.STIMULI.conditions(Table.of(session.usable)))
-    modelled = _curves(session, fitted.with_inputs()[:, condition])
+    rates = fitted.with_inputs()[responses.unit, condition[responses.row]]
+    curves, modelled = _curves(responses), _curves(replace(responses, rate=rates))
     # With few repeats the refits converge slowly, and the intervals mean little.
-    resamples = RESAMPLES if means.repeats.min() >= FEWEST_REPEATS else _FEW_RESAMPLES
+    resamples = _FEW_RESAMPLES if means.fewest_repeats < FEWEST_REPEATS else RESAMPLES
     intervals = {part: curves[part].interval(resamples) for part in PARTS}
-    maps = mapping.of_circuit(session)
+    maps = mapping.of_session(session)
 
     found = {
         **_of_curves(curves, means, intervals),
-        **maps.measures(),
+        **(maps.measures() if maps else {}),
         **{name: fitted.column(name) for name in ("variance_explained", "u", "alpha", "s")},
     }
     from_equation = {**_of_curves(modelled, means, intervals), **mapping.of_equation().measures()}
@@ -61,30 +65,37 @@ def score(session: Session, means: ConditionMeans) -> ContrastResult:
         tables["measures"][[f"{part}_index_low", f"{part}_index_high"]] = np.c_[low, high]
     contrast_fits = [fit_table(session.units, [curves[p].fit]).assign(part=p) for p in PARTS]
     tables["contrast_fits"] = pd.concat(contrast_fits, ignore_index=True)
-    return ContrastResult(session, tables, fitted, curves, modelled, maps)
+    omitted = [_NO_MAPS] * (maps is None) + [_NO_FIT] * (not len(fitted.fitted))
+    return ContrastResult(session, tables, fitted, curves, modelled, maps, omitted=omitted)
 
 
-def _curves(session: Session, rates: Floats | None = None) -> dict[str, ContrastFits]:
-    if rates is None:
-        rates = session.rates(session.units, session.usable["onset"], *WINDOW)
-    return {part: ContrastFits.of(part, session.usable, rates) for part in PARTS}
+def _curves(responses: Responses) -> dict[str, ContrastFits]:
+    return {part: ContrastFits.of(part, responses) for part in PARTS}
+
+
+def _alone(means: ConditionMeans, place: int) -> Floats:
+    """The unattended response to the stimulus of one location, at its highest contrast."""
+    own, other = (means.conditions[f"contrast{k}"] for k in (place, 3 - place))
+    alone = (means.conditions["attend"] == "away") & (other == 0) & (own > 0)
+    return means.mean[:, np.where(alone, own, -1).argmax()]
 
 
 def _of_curves(
     curves: Mapping[str, ContrastFits], means: ConditionMeans, intervals: Mapping[str, Floats]
 ) -> dict[str, ArrayLike]:
-    preferred, null = (
-        means.mean[:, means.index(attend="away", contrast1=c, contrast2=1 - c)] for c in (1, 0)
-    )
+    preferred, null = _alone(means, 1), _alone(means, 2)
     attention = curves["attention"]
     data = attention.fit.data
-    on_preferred, on_null = (data.mean[:, data.index(curve=k, contrast=CONTRASTS)] for k in "12")
-    effects = classify_attention(CONTRASTS, on_preferred, on_null)["effect"]
+    levels = data.conditions["contrast"]
+    contrasts = list(levels[levels.duplicated()])  # Those of both curves.
+    on_preferred, on_null = (data.mean[:, data.index(curve=k, contrast=contrasts)] for k in "12")
+    effects = classify_attention(contrasts, on_preferred, on_null)["effect"]
+    measured = ~np.isnan(on_preferred - on_null).all(axis=1)
     return {
         **relation(curves, modulation_index(preferred, null), intervals),
         "sigmoid_fit": attention.fit.column("variance_explained"),
         "exponent": attention.fit.column("n"),
         "c50": attention.fit.column("c50_1"),
         "high_contrast_ratio": np.min([curves[part].high_contrast_ratios for part in PARTS]),
-        "response_gain": np.mean(effects == "response-gain"),
+        "response_gain": ratio(np.sum(effects == "response-gain"), measured.sum()),
     }

@@ -2,7 +2,10 @@
 
 from analysis.data import ConditionMeans, Session
 from analysis.data.pairs import pair_means
+from analysis.io.notes import Notes
+from experiments.core.adoption import with_columns
 from experiments.core.result import Result
+from experiments.studies.shared.pairs import named_pairs
 from experiments.studies.shared.speed_change import SpeedChangeStudy
 from . import figures, published, report, results, schedule
 from .results import PairResult
@@ -36,8 +39,11 @@ class LeeMaunsell2010(SpeedChangeStudy[PairResult]):
         """Without `over_time` the slow fits in sliding windows are left out."""
         self.over_time = over_time
 
+    def adopt(self, session: Session, notes: Notes) -> Session:
+        return with_columns(session, named_pairs)
+
     def means(self, session: Session) -> ConditionMeans:
-        return pair_means(self.responses(session, self.window))
+        return pair_means(self.responses(session, session.window or self.window))
 
     def score(self, session: Session, means: ConditionMeans) -> PairResult:
         return results.score(session, "ok", self.over_time)

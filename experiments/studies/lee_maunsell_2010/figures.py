@@ -10,10 +10,14 @@ from analysis.errors import DataError
 from analysis.fit.sliding import SlidingFit
 from analysis.plots import distributions as distribution_plots, fits, rasters, time_course
 from analysis.plots.psth_grid import psth_grid as draw_psth_grid
-from experiments.core.raster import RASTER_SECONDS, cell_groups
-from experiments.core.result import Panel, plot
+from analysis.stats.descriptive import mean_of_known
+from experiments.core.raster import (
+    RASTER_SECONDS,
+    cell_groups,
+    session_raster as any_session_raster,
+)
+from experiments.core.result import Panel, drawable, plot
 from experiments.studies.shared import normalization_index
-from experiments.tasks.speed_change.conditions import STIMULUS
 from . import published
 from .results import PSTH_SPAN, SLIDING_WIDTH, PairResult
 
@@ -30,6 +34,8 @@ _WIDTH = f"{1000 * SLIDING_WIDTH:g} ms"
 )
 def session_raster(result: PairResult, start: float | None = None) -> Figure:
     """Six seconds of every cell; by default from the first trial with attention in the field."""
+    if result.recorded:  # Only a run's table says what else was on the screen.
+        return any_session_raster.draw(result, start)
     if start is None:
         attended = result.session.usable[result.session.usable["attend"] != "away"]
         start = float(attended["trial_start"].iloc[0]) if len(attended) else 0.0
@@ -45,6 +51,8 @@ def session_raster(result: PairResult, start: float | None = None) -> Figure:
 def raster(result: PairResult, unit: str | None = None) -> Figure:
     """One unit's spikes over repeats; by default those of the typical unit."""
     unit = unit or result.typical_unit
+    if not result.session.has_spikes:
+        raise DataError("a raster needs spike times, and the data hold only rates")
     return rasters.unit_raster(result.session, unit, PSTH_SPAN)
 
 
@@ -68,13 +76,13 @@ def psth_grid(result: PairResult, unit: str | None = None) -> Figure:
         heading = f"Mean of {len(chosen)} " + (f"cells of {unit}" if unit else "units")
     else:
         raise DataError(f"unknown unit {unit!r}; give a cell's name, or one of {', '.join(groups)}")
-    rate = result.psth.rate[np.isin(cells, chosen)].mean(axis=0)
-    return draw_psth_grid(result.psth.times, rate, STIMULUS / 1000, heading)
+    rate = mean_of_known(np.moveaxis(result.psth.rate[np.isin(cells, chosen)], 0, -1))
+    return draw_psth_grid(result.psth.times, rate, rasters.duration(result.session.usable), heading)
 
 
 @plot(
     "Measured against fitted rates",
-    "Each unit has 41 points. The other seven conditions, the unattended single stimuli and "
+    "The whole design has 41 points. The other seven conditions, the unattended single stimuli and "
     "the blank, are the equation's inputs.",
 )
 def fit(result: PairResult, unit: str | None = None) -> Figure:
@@ -83,17 +91,19 @@ def fit(result: PairResult, unit: str | None = None) -> Figure:
     if unit not in result.session.units:
         raise DataError(f"{unit!r} is not one of the fitted, excitatory units")
     row, ok = result.session.units.index(unit), (result.fit.table["status"] == "ok").to_numpy()
+    if not ok.any():
+        raise DataError("no unit could be fitted")
     measured = as_grid(result.fit.data.mean)
     predicted = result.fit.predicted.reshape(measured.shape)
     scatters = {
         f"Unit {unit}": (measured[row], predicted[row]),
         f"Mean of {ok.sum()} units and of their fits": (
-            measured[ok].mean(0),
-            predicted[ok].mean(0),
+            mean_of_known(np.moveaxis(measured[ok], 0, -1)),
+            mean_of_known(np.moveaxis(np.where(np.isnan(measured), np.nan, predicted)[ok], 0, -1)),
         ),
         "Every unit": (measured[ok], predicted[ok]),
     }
-    return fits.measured_against_fitted(scatters, ~np.isnan(predicted[ok.argmax()]))
+    return fits.measured_against_fitted(scatters, np.isfinite(predicted[ok]).sum(axis=0) > 0)
 
 
 @plot(
@@ -150,11 +160,14 @@ def distributions(result: PairResult) -> Figure:
         compare("variance_explained", "The equation's fit", "Variance explained"),
         compare("u", "The equation's exponent", "u"),
     ]
-    return distribution_plots.distributions(comparisons, "circuit", f"{published.CELLS} MT cells")
+    return distribution_plots.distributions(
+        comparisons, result.subject, f"{published.CELLS} MT cells"
+    )
 
 
 def _sliding(result: PairResult) -> SlidingFit:
-    assert result.sliding, "only the bench leaves the fits over time out, and it draws none"
+    if result.sliding is None:
+        raise DataError("the course over time needs spike times, and the data hold only rates")
     return result.sliding
 
 
@@ -165,24 +178,25 @@ PLOTS = (session_raster, raster, psth_grid, *_OF_FITS)
 def panels(result: PairResult) -> list[Panel]:
     """The report's figures. A circuit that was not fitted gets only those that show why."""
 
-    def grid(name: str, of: str, unit: str | None = None) -> Panel:
-        return replace(psth_grid, name=f"psth_{name}", title=psth_grid.title.format(of)).panel(
-            result, unit
-        )
+    def grid(name: str, of: str, unit: str | None = None) -> list[Panel]:
+        titled = replace(psth_grid, name=f"psth_{name}", title=psth_grid.title.format(of))
+        return drawable(result, [titled], unit)
 
+    session = [] if result.recorded else [session_raster.panel(result)]
     if result.state in _CUT_SHORT:
-        return [session_raster.panel(result)]
+        return session
     if result.state != "ok":
-        return [session_raster.panel(result), grid("population", "the population")]
+        return [*session, *grid("population", "the population")]
     return [
-        session_raster.panel(result),
-        replace(raster, caption=raster.caption.format(result.typical_unit)).panel(result),
-        grid("unit", "that unit", result.typical_unit),
-        grid("population", "the population"),
+        *session,
+        *drawable(result, [replace(raster, caption=raster.caption.format(result.typical_unit))]),
+        *grid("unit", "that unit", result.typical_unit),
+        *grid("population", "the population"),
         *(
-            grid(word, f"location 1's {pool} pool", f"{word}1")
+            panel
             for pool, word in (("lateral", "pool"), ("local", "local"))
             if result.session.interneurons(pool)
+            for panel in grid(word, f"location 1's {pool} pool", f"{word}1")
         ),
-        *(plot.panel(result) for plot in _OF_FITS),
+        *drawable(result, _OF_FITS),
     ]

@@ -34,10 +34,11 @@ def conclude(result: PairResult) -> Answer:
         _fit_paragraph(result.fit.table, result.tables["measures"], card),
         *misses(card),
     ]
-    return Answer(_headline(card, int(result.fit.data.repeats.min())), paragraphs)
+    return Answer(_headline(result), paragraphs)
 
 
-def _headline(card: pd.DataFrame, repeats: int) -> str:
+def _headline(result: PairResult) -> str:
+    card = result.card
     value, within = card["simulated"], card["within"].fillna(False)
     averages = bool(within["pair_over_mean"] and within["two_preferred_over_one"])
     matched = int(within[_NINE].sum())
@@ -51,13 +52,23 @@ def _headline(card: pd.DataFrame, repeats: int) -> str:
         fit = "follows the rates, but misses them by more than their noise"
     else:
         fit = "fits"
+    verb = "averages" if averages else "fails to average"
+    summation = f"this circuit {verb} two stimuli as MT cells do, "
+    measured = len(_NINE)
+    if result.recorded:
+        known = card["within"][["pair_over_mean", "two_preferred_over_one"]].dropna()
+        verb = "averages" if known.all() else "does not average"
+        summation = f"the median unit {verb} two stimuli, " * bool(len(known))
+        measured = int(value[_NINE].notna().sum())
     finding = (
-        f"this circuit {'averages' if averages else 'fails to average'} two stimuli as MT cells "
-        f"do, attention's effect is in the monkeys' range on {matched} of {len(_NINE)} measures, "
-        f"and the normalization equation {fit}."
+        f"{summation}attention's effect is in the monkeys' range on {matched} of {measured} "
+        f"measures, and the normalization equation {fit}."
     )
+    repeats = result.fit.data.fewest_repeats
     partly = averages or matched == len(_NINE)
-    return headline(card, partly, repeats, published.FEWEST_REPEATS, finding)
+    return headline(
+        card, partly, repeats, published.FEWEST_REPEATS, finding, recorded=result.recorded
+    )
 
 
 def _fit_paragraph(fits: pd.DataFrame, measures: pd.DataFrame, card: pd.DataFrame) -> str:
@@ -66,7 +77,8 @@ def _fit_paragraph(fits: pd.DataFrame, measures: pd.DataFrame, card: pd.DataFram
     value = card["simulated"]
     explained = value["variance_explained"]
     if np.isnan(explained):
-        return f"No unit could be fitted: {reasons}."
+        why = f" For the first, {detail}." if (detail := fits["detail"].iloc[0]) else ""
+        return f"No unit could be fitted: {reasons}.{why}"
     sentences = [
         f"The equation explains {explained:.1%} of the variance of the median unit's responses "
         f"(monkeys: {published.VARIANCE_EXPLAINED[0]:.1%}). That alone says little: with no "

@@ -3,18 +3,30 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.data import ConditionMeans, Responses, Session
-from analysis.data.pairs import AWAY, BLANK, NULL, PREFERRED, as_grid, condition_of, pair_means
+from analysis.data.pairs import (
+    AWAY,
+    BLANK,
+    NULL,
+    PREFERRED,
+    SHAPE,
+    as_grid,
+    condition_of,
+    pair_means,
+)
+from analysis.errors import DataError
 from analysis.fit.fitter import Fit, fit
 from analysis.fit.sliding import SlidingFit, sliding_fit
 from analysis.measures.modulation import (
     attention_slope,
     mirrored,
     modulations,
+    pair_and_parts,
     plain_average,
     plain_sum,
     summation,
@@ -53,44 +65,69 @@ class PairResult(Result):
         """Every recorded cell's smoothed PSTH in each condition."""
         session, usable = self.session, self.session.usable
         cells = [cell for group in cell_groups(session).values() for cell in group]
-        return psth(session, cells, usable["onset"], condition_of(usable), PSTH_SPAN, SMOOTHING)
+        if not session.has_spikes:
+            raise DataError("a PSTH needs spike times, and the data hold only rates")
+        held = session.held_around(cells, usable, session.window or WINDOWS[""])
+        onsets, condition = usable["onset"], condition_of(usable)
+        return psth(session, cells, onsets, condition, PSTH_SPAN, SMOOTHING, held, prod(SHAPE))
 
     @property
     def typical_unit(self) -> str:
         """The unit nearest the median switch modulation: an example that nobody chose."""
         switch = self.tables["measures"]["switch_modulation"].to_numpy()
         switch = np.nan_to_num(switch, nan=1e9, posinf=1e9)
-        return self.session.units[int(np.abs(switch - np.median(switch)).argmin())]
+        middle = np.median(switch[switch < 1e9] if self.recorded and min(switch) < 1e9 else switch)
+        return self.session.units[int(np.abs(switch - middle).argmin())]
 
 
 def score(session: Session, state: str, over_time: bool) -> PairResult:
     """Measure and fit every excitatory unit; none is dropped. Rates are given in any `state`."""
     pairs = _pairs(session)
     fitted = fit(MODEL, pairs[""], status=np.full(len(session.units), state))
-    found = _plain_measures(pairs) | _fitted_measures(fitted)
+    found = _plain_measures(session, pairs) | _fitted_measures(fitted)
     if state == "ok":
         found |= cortex.measures(session)
     else:
         found = {k: v if k in _PLAIN_RATES else np.multiply(v, np.nan) for k, v in found.items()}
     tables, sliding = usual_tables(session.units, [fitted], TARGETS, found), None
-    if over_time:
+    if over_time and session.has_spikes:
         sliding = sliding_fit(MODEL, session, _SLIDING)
         tables["fits_over_time"] = sliding.table
-    return PairResult(session, tables, fitted, sliding, state=state)
+    omitted = _omitted(session, pairs)
+    return PairResult(session, tables, fitted, sliding, state=state, omitted=omitted)
 
 
 def values(session: Session, means: ConditionMeans) -> Values:
     """The whole scorecard's measures, without the tables or the fits over time."""
-    fitted = _fitted_measures(fit(MODEL, means))
-    return _plain_measures(_pairs(session)) | fitted | cortex.measures(session)
+    fitted = _fitted_measures(fit(MODEL, means, status=np.full(len(means), "ok")))
+    return _plain_measures(session, _pairs(session)) | fitted | cortex.measures(session)
 
 
-def _plain_measures(pairs: Mapping[str, ConditionMeans]) -> dict[str, ArrayLike]:
+def _omitted(session: Session, pairs: Mapping[str, ConditionMeans]) -> list[str]:
+    found = []
+    if absent := int(np.isnan(pairs[""].mean).all(axis=0).sum()):
+        found.append(
+            f"{absent} of the paper's 48 conditions are absent; the measures rest on the others."
+        )
+    if not session.has_spikes:
+        found.append(
+            "Rasters, PSTHs, the fits along them and the noise correlation need spike times."
+        )
+        if np.isnan(pairs["_late"].mean).all():
+            found.append(
+                "The early and late modulations need spikes, or columns rate_early and rate_late."
+            )
+        if session.window is None:
+            found.append("The Fano factor needs counts in a window of one known length.")
+    return found
+
+
+def _plain_measures(session: Session, pairs: Mapping[str, ConditionMeans]) -> dict[str, ArrayLike]:
     """From each unit's responses in each of `WINDOWS`."""
-    whole, (start, stop) = as_grid(pairs[""].mean), WINDOWS[""]
+    whole = as_grid(pairs[""].mean)
+    start, stop = session.window or (WINDOWS[""] if session.has_spikes else (np.nan, np.nan))
     fano = ratio(as_grid(pairs[""].sem ** 2 * pairs[""].repeats), whole) * (stop - start)
     blank, null, preferred = (mirrored(whole, AWAY, k, BLANK) for k in (BLANK, NULL, PREFERRED))
-    both = mirrored(whole, AWAY, PREFERRED, NULL)
     found = {
         **{
             f"{name}_modulation{suffix}": values
@@ -101,13 +138,14 @@ def _plain_measures(pairs: Mapping[str, ConditionMeans]) -> dict[str, ArrayLike]
         **summation(whole),
         **dict(zip(_PLAIN_RATES, (blank, null, preferred), strict=True)),
         "fano_factor": mirrored(fano, AWAY, PREFERRED, BLANK),
-        "normalization_index": normalization_index.index(preferred, null, both),
+        "normalization_index": normalization_index.index(*pair_and_parts(whole)),
         "direction_selectivity": modulation_index(preferred, null),
     }
     low, _, high = quartiles(found["switch_modulation"])
     two = found["two_preferred_over_one"]
     averages = (two >= AVERAGING[0]) & (two <= AVERAGING[1])
-    return {**found, "switch_modulation_iqr": high - low, "averaging_share": averages.mean()}
+    share = ratio(averages.sum(), np.sum(~np.isnan(two)))
+    return {**found, "switch_modulation_iqr": high - low, "averaging_share": share}
 
 
 def _fitted_measures(fitted: Fit) -> dict[str, ArrayLike]:
@@ -137,4 +175,5 @@ def _fitted_measures(fitted: Fit) -> dict[str, ArrayLike]:
 
 
 def _pairs(session: Session) -> dict[str, ConditionMeans]:
-    return {suffix: pair_means(Responses.of(session, window)) for suffix, window in WINDOWS.items()}
+    windows = {**WINDOWS, "": session.window or WINDOWS[""]}
+    return {suffix: pair_means(Responses.of(session, window)) for suffix, window in windows.items()}

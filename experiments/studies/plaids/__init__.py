@@ -3,7 +3,7 @@
 from analysis.data import ConditionMeans, Session, designs
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
-from . import figures, published, report, results, schedule
+from . import figures, published, recordings, report, results, schedule
 from .results import PlaidResult
 
 
@@ -19,18 +19,19 @@ class Plaids(Study[PlaidResult]):
     columns = schedule.COLUMNS
     window = published.WINDOW
     factors = ("stim1", "stim2", "attend", "contrast1", "contrast2")
-    needs = columns
-    cell_columns = ("preferred_direction",)
+    needs = ("contrast1", "contrast2")
     design = designs.STIMULI
     conditions = len(published.CONDITIONS)
     conditions_by_unit = True
     targets = published.TARGETS
     plots = figures.PLOTS
 
+    adopt = staticmethod(recordings.adopt)
+    all_conditions = staticmethod(recordings.all_conditions)
     record = staticmethod(schedule.record)
     responses = staticmethod(results.responses)
     score = staticmethod(results.score)
     conclude = staticmethod(report.conclude)
 
     def values(self, session: Session, means: ConditionMeans) -> Values:
-        return results.measures(results.by_contrast(means, means.mean))
+        return results.measures(means, means.mean)

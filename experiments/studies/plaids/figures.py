@@ -1,4 +1,4 @@
-"""The responses under a mask, from the circuit and from the equation."""
+"""The responses under a mask, from the units and from the equation."""
 
 import numpy as np
 from matplotlib import colormaps
@@ -8,8 +8,7 @@ from analysis.plots import style
 from analysis.stats.descriptive import mean_of_known
 from experiments.core.result import plot
 from experiments.studies.shared import normalization_index
-from .published import CONTRASTS
-from .results import PlaidResult
+from .results import PlaidResult, contrasts
 
 
 @plot(
@@ -20,20 +19,21 @@ from .results import PlaidResult
 def masking(result: PlaidResult) -> Figure:
     """The mean response to the test, under each contrast of mask."""
     figure, axes = style.grid(1, 2, (10, 4), sharey=True)
-    colours = colormaps["viridis"](np.linspace(0, 0.9, len(CONTRASTS)))
-    sources = {"Circuit": result.rates, "Tuned normalization": result.modelled}
+    tests, masks = contrasts(result.fit.data)
+    colours = colormaps["viridis"](np.linspace(0, 0.9, len(masks)))
+    sources = {result.subject.capitalize(): result.rates, "Tuned normalization": result.modelled}
     for ax, (name, rates) in zip(axes[0], sources.items(), strict=True):
         mean = mean_of_known(rates.T)
-        for mask, curve, colour in zip(CONTRASTS, mean, colours, strict=True):
+        for mask, curve, colour in zip(masks, mean, colours, strict=True):
             ax.plot(
-                100 * np.array(CONTRASTS),
+                100 * np.array(tests),
                 curve,
                 "o-",
                 color=colour,
                 ms=4,
                 label=f"{100 * mask:.3g}%",
             )
-        style.contrast_axis(ax, CONTRASTS, "Test contrast (%)")
+        style.contrast_axis(ax, tests, "Test contrast (%)")
         style.title(ax, name)
     axes[0, 0].set(ylabel=style.RATE, ylim=(0, None))
     style.legend(axes[0, 0], title="Mask", loc="upper left")

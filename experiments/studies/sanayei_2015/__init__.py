@@ -5,7 +5,7 @@ from circuit.parameters import Settings
 from experiments.core.rig import Rig
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
-from . import figures, published, report, results, schedule
+from . import figures, published, recordings, report, results, schedule
 from .results import SurroundResult
 from .tuning import Tuning
 
@@ -26,6 +26,7 @@ class Sanayei2015(Study[SurroundResult]):
     needs = columns
     design = designs.SURROUND
     conditions = len(published.CONDITIONS)
+    also_uses = (published.OTHER_SITE,)
     targets = published.TARGETS
     plots = figures.PLOTS
     highlights = (
@@ -33,6 +34,8 @@ class Sanayei2015(Study[SurroundResult]):
         *("suppression_index", "unnormalized_share", "additive_share"),
     )
 
+    adopt = staticmethod(recordings.adopt)
+    all_conditions = staticmethod(recordings.all_conditions)
     score = staticmethod(results.score)
     conclude = staticmethod(report.conclude)
     tabulate = staticmethod(report.tabulate)

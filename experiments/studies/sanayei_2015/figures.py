@@ -3,19 +3,21 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from analysis.errors import DataError
 from analysis.models.tuning import wrapped_gaussian
 from analysis.plots import style
-from analysis.stats.descriptive import mean_of_known, ratio
+from analysis.stats.descriptive import ratio, wrap
 from experiments.core.result import plot
 from . import published
+from .recordings import RECORDED
 from .report import short
 from .results import SurroundResult
-from .tuning import ANGLES, Tuning
+from .tuning import Tuning
 
-_FROM_BEST = np.arange(-6, 7)
 _SITE_COLOURS = (style.DATA, "#E69F00", "#56B4E9", "#666666")
 
 
@@ -25,14 +27,16 @@ _SITE_COLOURS = (style.DATA, "#E69F00", "#56B4E9", "#666666")
     "narrow-field one that wins most units; it takes the unattended bar alone as given.",
 )
 def tuning(result: SurroundResult) -> Figure:
-    """Figure 2B: the mean tuning curves of the circuit and of the winning model."""
+    """Figure 2B: the mean tuning curves of the units and of the winning model."""
     figure, axes = style.grid(1, 3, (10, 3.9), sharey=True)
     own = result.tuning[result.site]
+    data = "Recordings" if result.site == RECORDED else f"Circuit: attention {result.site}"
     for ax, name, curves in (
-        (axes[0, 0], f"Circuit: attention {result.site}", own),
-        (axes[0, 1], f"Model: {short(result.winner)}", result.modelled),
+        (axes[0, 0], data, own),
+        (axes[0, 1], f"Model: {short(result.winner or 'not fitted')}", result.modelled),
     ):
-        _mean_curves(ax, curves, own)
+        if curves:
+            _mean_curves(ax, curves, own)
         style.title(ax, name)
     angle = np.linspace(-90, 90, 91)
     for k, curve in enumerate(published.CURVES):
@@ -56,6 +60,8 @@ def tuning(result: SurroundResult) -> Figure:
 @plot("The same, with attention at each site", "One circuit and one gain; lines as above.")
 def sites(result: SurroundResult) -> Figure:
     """The mean tuning curves with attention at each site."""
+    if result.site == RECORDED:
+        raise DataError("only in a circuit can attention be moved to another site")
     figure, axes = style.grid(1, len(result.tuning), (10, 3.6), sharey=True)
     for ax, (site, curves) in zip(axes[0], result.tuning.items(), strict=True):
         _mean_curves(ax, curves, curves)
@@ -66,10 +72,14 @@ def sites(result: SurroundResult) -> Figure:
 
 
 def _mean_curves(ax: Axes, curves: Tuning, aligned_by: Tuning) -> None:
-    at = (aligned_by.best[:, None] + _FROM_BEST) % len(ANGLES)
+    angles = aligned_by.angles
+    step = 180 / max(np.median(np.sum(~np.isnan(aligned_by.fits["away"].data.mean), axis=1)), 1)
+    offset = step * np.round(wrap(angles - angles[aligned_by.best, None], 180) / step)
     for name, fit in curves.fits.items():
-        rates = np.take_along_axis(fit.data.mean, at, axis=1)
-        ax.plot(15 * _FROM_BEST, mean_of_known(rates.T), marker="o", markersize=3, **_look(name))
+        rates = pd.Series(fit.data.mean.ravel()).groupby(wrap(offset, 180).round(6).ravel()).mean()
+        if -90 in rates.index:  # Both ends are the one orthogonal orientation.
+            rates = pd.concat([rates, rates.iloc[:1].set_axis([90.0])])
+        ax.plot(rates.index, rates, marker="o", markersize=3, **_look(name))
 
 
 def _look(curve: str) -> dict[str, Any]:
@@ -105,14 +115,14 @@ def correlations(result: SurroundResult) -> Figure:
 
 @plot(
     "Which model wins (table 2)",
-    "The site is known here, so this shows what the paper's analysis makes of each.",
+    "A circuit's site is known, so its bars show what the paper's analysis makes of each.",
 )
 def model_choice(result: SurroundResult) -> Figure:
     """Table 2: the share of units that each narrow-field model wins."""
     figure, axes = style.grid(1, 1, (10, 3.9))
     ax = axes[0, 0]
     won = {
-        f"circuit: {site}": result.choice(site)["best_by_aic"].to_numpy() for site in result.tuning
+        result.name(site): result.choice(site)["best_by_aic"].to_numpy() for site in result.tuning
     }
     won["monkeys"] = np.array([cells for _, cells, _ in published.TABLE_2.values()])
     colours, width = [*_SITE_COLOURS[: len(won) - 1], style.PUBLISHED], 0.8 / len(won)

@@ -6,6 +6,7 @@ from analysis.stats.descriptive import quartiles
 from experiments.core.result import Answer, ReportTable
 from experiments.core.scorecard import any_within, headline, misses
 from . import published, selection
+from .recordings import RECORDED
 from .results import SurroundResult
 
 ROUTES = {
@@ -14,13 +15,14 @@ ROUTES = {
     "output": "on the units' output, bypassing the pools",
     "additive": "as an added current, bypassing the pools",
     "mixed": "at the circuit's mixture of sites",
+    RECORDED: "in the receptive field",
 }
 
 
 def conclude(result: SurroundResult) -> Answer:
     """The headline, and what the paper's analysis concludes for each attention site."""
     card = result.card
-    repeats = result.modelled.fits["away"].data.repeats.min()
+    repeats = result.tuning[result.site].fits["away"].data.fewest_repeats
     value, levels = card["simulated"], card.loc[published.LEVELS, "within"]
     finding = "no unit passes the tuning criteria, so table 1 has no values."
     if value["tuned_share"]:
@@ -31,18 +33,26 @@ def conclude(result: SurroundResult) -> Answer:
             "the monkeys' quartiles."
         )
     summary = headline(
-        card, any_within(card, published.KEY), repeats, published.FEWEST_REPEATS, finding
+        card,
+        any_within(card, published.KEY),
+        repeats,
+        published.FEWEST_REPEATS,
+        finding,
+        recorded=result.recorded,
     )
+    if result.winner is None:
+        return Answer(summary, misses(card))
     paragraphs = [
         f"{value['unnormalized_share']:.0%} of units are best fitted with attention outside "
         "normalization (monkeys: 66%). This analysis also picks those models for many cells "
-        "whose attention acts inside normalization, so the share says little about the circuit."
+        "whose attention acts inside normalization, so the share says little about the "
+        f"{'cells' if result.recorded else 'circuit'}."
     ]
     for site, tuning in result.tuning.items():
         choice = result.choice(site)
         best = choice.iloc[int(choice["best_by_aic"].argmax())]
         index = quartiles(tuning.indices()["attention_index_alone"])[1]
-        own = " (the circuit's own)" * (site == result.site)
+        own = " (the circuit's own)" * (site == result.site != RECORDED)
         paragraphs.append(
             f"With attention {ROUTES[site]}{own}, the preferred response changes by "
             f"{200 * index / (1 - index) if index < 1 else float('inf'):+z.0f}%. The model that "
@@ -61,6 +71,15 @@ def tabulate(result: SurroundResult) -> list[ReportTable]:
         for name, label in published.PARAMETERS.items()
         for effect, theirs in zip(published.EFFECTS, published.TABLE_1_P[name], strict=True)
     ]
+    anovas = ReportTable(
+        "Table 1: repeated-measures ANOVAs",
+        "p values over the tuned units. Table 1's medians are in the scorecard.",
+        pd.DataFrame(
+            effects, columns=["Parameter", "Effect", result.subject.capitalize(), "Monkeys"]
+        ),
+    )
+    if result.winner is None:
+        return [anovas]
     table_2 = {
         "Model": list(published.TABLE_2),
         "Monkeys": [_won(*v) for v in published.TABLE_2.values()],
@@ -68,9 +87,11 @@ def tabulate(result: SurroundResult) -> list[ReportTable]:
     fields = {"Field": list(published.FIELDS), "Monkeys": list(map(str, published.FIELDS.values()))}
     for site in result.tuning:
         rows = result.choice(site)[["aic_weight", "best_by_aic", "best_by_bic"]]
-        table_2[f"Circuit: {site}"] = [_won(*row) for row in rows.itertuples(index=False)]
+        table_2[result.name(site).capitalize()] = [
+            _won(*row) for row in rows.itertuples(index=False)
+        ]
         every = result.choice(site, "all")
-        fields[f"Circuit: {site}"] = [
+        fields[result.name(site).capitalize()] = [
             str(every.loc[every["model"].str.endswith(field), "best_by_aic"].sum())
             for field in published.FIELDS
         ]
@@ -86,11 +107,7 @@ def tabulate(result: SurroundResult) -> list[ReportTable]:
             "Units won by AIC.",
             pd.DataFrame(fields),
         ),
-        ReportTable(
-            "Table 1: repeated-measures ANOVAs",
-            "p values over the tuned units. Table 1's medians are in the scorecard.",
-            pd.DataFrame(effects, columns=["Parameter", "Effect", "Circuit", "Monkeys"]),
-        ),
+        anovas,
     ]
 
 

@@ -15,16 +15,13 @@ from analysis.models.registry import MODELS
 from analysis.stats.descriptive import (
     Floats,
     modulation_index,
-    nearest_angle,
     quartiles,
     ratio,
     wrap,
 )
 from analysis.stats.inference import repeated_measures_anova, spearman, suppression_index
 from . import published
-from .published import ORIENTATIONS
 
-ANGLES = wrap(np.array(ORIENTATIONS, dtype=float), 180)
 _LEAST_EXPLAINED, _LEAST_INDEX = 0.5, 0.33
 
 
@@ -38,12 +35,19 @@ class Tuning:
     def of(cls, means: ConditionMeans, mean: Floats) -> "Tuning":
         """Fit `mean`, which has a column for each condition of `means`."""
         fits = {}
+        angles = sorted(
+            set(means.conditions["orientation"].dropna()), key=lambda angle: angle % 180
+        )
         for name, (surround, attend) in published.CURVES.items():
-            at = means.index(surround=surround, attend=attend, orientation=list(ANGLES))
-            conditions = pd.DataFrame({"orientation": ANGLES})
+            at = means.index(surround=surround, attend=attend, orientation=angles)
+            conditions = pd.DataFrame({"orientation": angles})
             data = ConditionMeans(conditions, mean[:, at], means.sem[:, at], means.repeats[:, at])
             fits[name] = fit(MODELS["wrapped-gaussian"], data)
         return cls(fits)
+
+    @property
+    def angles(self) -> Floats:
+        return np.asarray(self.fits["away"].data.conditions["orientation"])
 
     @property
     def tuned(self) -> NDArray[np.bool_]:
@@ -54,9 +58,10 @@ class Tuning:
 
     @property
     def best(self) -> NDArray[np.int_]:
-        """The index of the orientation nearest each unit's fitted peak."""
-        peak = np.nan_to_num(self.fits["away"].column("preferred"))
-        return nearest_angle(ANGLES, peak, 180)
+        """The index of the orientation, of those that it saw, nearest each unit's fitted peak."""
+        away = self.fits["away"]
+        apart = wrap(self.angles - np.nan_to_num(away.column("preferred"))[:, None], 180)
+        return np.asarray(np.where(np.isnan(away.data.mean), np.inf, np.abs(apart)).argmin(axis=1))
 
     def indices(self) -> dict[str, Floats]:
         """Modulation by attention and by the surround, at the preferred orientation."""

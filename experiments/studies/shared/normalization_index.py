@@ -1,7 +1,9 @@
 """The normalization index, beside its values in three areas of the macaque."""
 
+import numpy as np
 from matplotlib.figure import Figure
 
+from analysis.errors import DataError
 from analysis.plots import distributions
 from analysis.stats.descriptive import Floats, ratio
 from experiments.core.result import Plot, Result
@@ -25,7 +27,9 @@ def target(area: str) -> Target:
 
 def _figure(result: Result) -> Figure:
     values = result.tables["measures"]["normalization_index"].to_numpy()
-    return distributions.beside_several(values, _TITLE, "circuit", RECORDED)
+    if result.recorded and np.isnan(values).all():
+        raise DataError("no unit has preferred and null both alone and together")
+    return distributions.beside_several(values, _TITLE, result.subject, RECORDED)
 
 
 #: A histogram over units, under each area's median and quartiles.
@@ -33,7 +37,7 @@ PLOT = Plot(
     "normalization_index",
     _TITLE,
     "(R1 + R2) / R12 for a preferred and a null stimulus, unattended: 1 is adding and 2 is "
-    "averaging. The recordings (Song, Ruff, Cohen & Huang) used other stimuli, so no preset was "
-    "tuned to them.",
+    "averaging. The three areas' values (Song, Ruff, Cohen & Huang) are for other stimuli, so no "
+    "preset was tuned to them.",
     _figure,
 )

@@ -9,7 +9,7 @@ from analysis.data import ConditionMeans
 from experiments.core.scorecard import ROLES, Target, any_within, headline as sum_up, scorecard
 from experiments.studies import STUDIES
 from experiments.studies.sanayei_2015 import published as v1
-from experiments.studies.sanayei_2015.tuning import ANGLES, Tuning
+from experiments.studies.sanayei_2015.tuning import Tuning
 
 
 def test_within_is_true_false_or_open():
@@ -84,7 +84,8 @@ def test_a_headline_says_yes_only_with_every_row_in_range_and_counts_the_roles_a
 
 def test_a_v1_cell_with_no_effects_passes_table_1_but_not_the_scorecard():
     conditions = pd.DataFrame(
-        product([False, True], ["away", "1"], ANGLES), columns=["surround", "attend", "orientation"]
+        product([False, True], ["away", "1"], np.arange(-90.0, 90, 15)),
+        columns=["surround", "attend", "orientation"],
     )
     curve = 15 + 23 * 0.5 ** ((conditions["orientation"].to_numpy() / 24) ** 2)
     mean = np.outer(np.linspace(0.9, 1.1, 5), curve)

@@ -10,6 +10,7 @@ import pytest
 import normcircuit as nc
 from analysis.data import Session
 from analysis.io.extraction import from_session
+from analysis.io.options import Reading
 from experiments.studies import STUDIES
 
 STUDY = type(STUDIES["lee-maunsell-2010"])(over_time=False)
@@ -45,12 +46,20 @@ def test_the_study_and_the_fitter_count_the_same_responses(lab):
     session = replace(lab, presentations=marked)
     ours = STUDY.responses(session, STUDY.window)
     assert len(ours.rate) == 6 * len(marked) * 3 // 4
-    np.testing.assert_array_equal(ours.rate, from_session(session, [], STUDY.window, []).rate)
+    np.testing.assert_array_equal(
+        ours.rate, from_session(session, Reading(window=STUDY.window)).rate
+    )
 
 
-def test_units_that_were_not_held_throughout_are_refused_and_not_counted_as_silent(lab):
-    with pytest.raises(nc.DataError, match="recorded through every presentation"):
-        STUDY.analyse(replace(lab, observed={"a": np.array([[0, 100.0]])}))
+def test_a_unit_that_was_not_held_throughout_is_not_counted_as_silent(lab):
+    spikes = {**lab.spikes, "a": lab.spikes["a"][lab.times("a") < 2000]}
+    shuffled = lab.presentations.sample(frac=1, random_state=0)
+    lost = replace(
+        lab, spikes=spikes, observed={"a": np.array([[0, 2000.0]])}, presentations=shuffled
+    )
+    found, whole = (STUDY.analyse(s, recorded=True).tables["measures"] for s in (lost, lab))
+    assert found["single_modulation"][0] == pytest.approx(whole["single_modulation"][0], abs=8)
+    assert np.isnan(found["switch_modulation"][0])  # Attention went to location 2 only later.
 
 
 def test_a_missing_column_is_named(lab):

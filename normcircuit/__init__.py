@@ -25,10 +25,12 @@ if TYPE_CHECKING:
     from circuit.model import Circuit as Circuit
     from circuit.simulation import NoCompilerWarning as NoCompilerWarning
     from experiments.calibration.result import Calibration as Calibration
+    from experiments.core.analysis import Analysis as Analysis
     from experiments.core.run import Run as Run
     from normcircuit import extend as extend, models as models, plot as plot, stats as stats
     from normcircuit.inputs.additions import register as register
     from normcircuit.inputs.custom_experiment import custom_experiment as custom_experiment
+    from normcircuit.jobs.analyse import analyse as analyse
     from normcircuit.jobs.calibrate import calibrate as calibrate
     from normcircuit.jobs.compare import Bench as Bench, compare as compare
     from normcircuit.jobs.export import export_nwb as export_nwb, to_neo as to_neo
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
     from normcircuit.jobs.run import run as run
     from normcircuit.jobs.save import (
         rebuild_report as rebuild_report,
+        save_analysis as save_analysis,
         save_fit as save_fit,
         save_run as save_run,
     )

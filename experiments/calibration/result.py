@@ -35,6 +35,8 @@ class Calibration(Reported):
     before: Checks
     after: Checks
     plan: Mapping[str, object]
+    #: The parameters that the goals could not constrain, and that kept their values.
+    held: Sequence[str] = ()
 
     def __repr__(self) -> str:
         return f"<Calibration of {self.start.name!r} to {self.experiment}>"
@@ -48,6 +50,7 @@ class Calibration(Reported):
                 "generation": e.generation + 1,
                 "loss": e.loss,
                 **e.values,
+                **{name: self.start[name] for name in self.held},
                 **e.measures,
             }
             for e in self.evaluations
@@ -82,6 +85,11 @@ class Calibration(Reported):
             f"never saw, the loss went from {before:.2f} to {after:.2f}; a measure at the edge of "
             "its range costs 1.61."
         ]
+        if self.held:
+            paragraphs.append(
+                f"The goals cannot constrain {', '.join(self.held)}, so the search left "
+                f"{'them as they were' if len(self.held) > 1 else 'it as it was'}."
+            )
         if after >= before:
             paragraphs.append(
                 "That is no better than the start, so keep the start, or search with more repeats."

@@ -112,7 +112,7 @@ class Search:
             generation, place = divmod(number, len(seeds))
             if (measures := recall(number)) is None:
                 seed = self.first_seed + generation * (max(seeds) + 1) + seeds[place]
-                measures = self._measure(values, seed)
+                measures = self.measure(values, seed)
             return Evaluation(
                 number, generation, values, measures, loss(self.probe.goals, measures)
             )
@@ -126,7 +126,8 @@ class Search:
                     yield evaluation
             self._strategy.tell(points, found)
 
-    def _measure(self, values: Mapping[str, float], seed: int) -> Mapping[str, float]:
+    def measure(self, values: Mapping[str, float], seed: int) -> Mapping[str, float]:
+        """The goals' measures for the start with these values. There are none if it fails."""
         try:
             circuit = self.start.replace(values)
         except CircuitError:  # Such as a reset above the threshold.

@@ -33,7 +33,7 @@ def _options(
 
 
 for _command in (
-    *(runs.list_, runs.parameters, runs.run, runs.report, fits.fit, runs.export),
+    *(runs.list_, runs.parameters, runs.run, runs.report, fits.fit, fits.analyse, runs.export),
     *(searches.compare, searches.calibrate, searches.sweep, cache.cache),
 ):
     app.command(_command.__name__.rstrip("_"))(plain_errors()(_command))

@@ -57,6 +57,11 @@ def long_job(command: Callable[..., None]) -> Callable[..., None]:
     ) -> None:
         command(Job(out=out, workers=workers, overwrite=overwrite, progress=True), **own)
 
+    return with_options_of(run, command)
+
+
+def with_options_of(run: Callable[..., None], command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the wrapper `run` as `command`, whose first argument it makes from its options."""
     *shared, _ = inspect.signature(run).parameters.values()
     _, *own = inspect.signature(command).parameters.values()
     update_wrapper(run, command, assigned=("__name__", "__doc__"))

@@ -1,72 +1,49 @@
-"""The command that fits rate models."""
+"""The commands that fit rate models to recordings, and analyse them as a paper did."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import normcircuit as nc
-from normcircuit.cli.common import OutOption, OverwriteOption
+from normcircuit.cli.common import ExperimentArgument, OutOption, OverwriteOption
+from normcircuit.cli.reading import DrawOption, Sources, reads_files
 
 
+@reads_files
 def fit(
-    source: Annotated[
-        Path, typer.Argument(help="A run folder, an .nwb file, or a CSV, TSV or xlsx table.")
-    ],
+    reading: dict[str, Any],
+    source: Sources,
     model: Annotated[
         list[str], typer.Option(metavar="NAME", help="A model or family from 'normcircuit list'.")
     ],
     out: OutOption,
-    column: Annotated[
-        list[str] | None,
-        typer.Option(metavar="OURS=THEIRS", help="Your name for a column, as in attend=cue."),
-    ] = None,
-    where: Annotated[
-        list[str] | None,
-        typer.Option(metavar="FILTER", help="Keep rows, as in speed=32 or 'contrast>=0.5'."),
-    ] = None,
     by: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="Fit each of its levels separately.")
     ] = None,
     best: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Fit each unit at its best level.")
     ] = None,
-    presentations: Annotated[
-        Path | None, typer.Option(metavar="TABLE", help="Onsets and conditions, for spike times.")
-    ] = None,
-    window: Annotated[
-        tuple[float, float] | None,
-        typer.Option(metavar="START STOP", help="Seconds from onset in which to count spikes."),
-    ] = None,
-    duration: Annotated[float | None, typer.Option(help="Seconds behind a count column.")] = None,
     weighting: Annotated[str, typer.Option(help="paper, variance or none.")] = "paper",
     bootstrap: Annotated[
         int | None, typer.Option(help="Resamples for intervals: 200, or 0 for none.")
     ] = None,
     cross_validate: Annotated[bool, typer.Option(help="Score on held-out presentations.")] = True,
     seed: Annotated[int, typer.Option(help="Decides the resamples and splits.")] = 1,
-    encoding: Annotated[str | None, typer.Option(help="A text file's code page.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="A workbook's sheet.")] = None,
+    draw: DrawOption = None,
     overwrite: OverwriteOption = False,
 ) -> None:
     """Fit rate models to a run or to your own recordings, rank them, and write a report."""
     from normcircuit.cli import terminal
-    from normcircuit.cli.assignments import column_names
-    from normcircuit.inputs.models import find_models
+    from normcircuit.inputs.arguments import known_units
+    from normcircuit.inputs.models import find_models, needed_columns
+    from normcircuit.jobs.read import read_for
     from normcircuit.store.folder import ResultFolder
 
     models = find_models(model)
     ResultFolder(out, "fit", overwrite).check()
-    data = nc.read(
-        source,
-        columns=column_names(column or []),
-        where=where or (),
-        presentations=presentations,
-        window=window,
-        duration=duration,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    data = read_for(source, reading, needed_columns(models))
+    known_units(data.units, draw or ())
     result = nc.compare_models(
         data,
         models,
@@ -77,5 +54,27 @@ def fit(
         cross_validate=cross_validate,
         seed=seed,
     )
-    page = nc.save_fit(result, out, overwrite=overwrite)
+    page = nc.save_fit(result, out, overwrite=overwrite, draw=draw or ())
     print(f"{terminal.comparison(result)}\n\nReport: {page}")
+
+
+@reads_files
+def analyse(
+    reading: dict[str, Any],
+    experiment: ExperimentArgument,
+    source: Sources,
+    out: OutOption,
+    beside: Annotated[
+        Path | None, typer.Option(metavar="RUN_DIR", help="A run to set beside your cells.")
+    ] = None,
+    draw: DrawOption = None,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Put your own recordings through a paper's whole analysis, and write a report."""
+    from normcircuit.cli import terminal
+    from normcircuit.store.folder import ResultFolder
+
+    ResultFolder(out, "analysis", overwrite).check()
+    result = nc.analyse(experiment, source, beside=beside, **reading)
+    page = nc.save_analysis(result, out, overwrite=overwrite, draw=draw or ())
+    print(f"{terminal.analysis(result)}\n\nReport: {page}")

@@ -1,5 +1,6 @@
 """The commands that run many circuits."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -37,6 +38,12 @@ def calibrate(
             help="A row of the scorecard, or EXPERIMENT:MEASURE; by default the study's goals.",
         ),
     ] = None,
+    to: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="ANALYSIS_DIR", help="Aim at your own cells, as 'analyse' found them."
+        ),
+    ] = None,
     budget: Annotated[int, typer.Option(help="Circuits to try.")] = 360,
     repeats: Annotated[int, typer.Option(help="Presentations per condition for each.")] = 6,
     method: Annotated[
@@ -49,15 +56,19 @@ def calibrate(
 ) -> None:
     """Tune a circuit to published values or your own. The same command resumes it."""
     from normcircuit.cli import assignments, terminal
+    from normcircuit.jobs.calibrate import USUAL_EXPERIMENT
+    from normcircuit.store.goals import RecordedGoals
 
     changes = assignments.split(set_)
     elsewhere = {name: changes.pop(name) for name in list(changes) if ":" in name}
-    study, start, task = assignments.configure(experiment, circuit, changes, quick=True)
+    chosen = RecordedGoals.of(to).study if to and experiment == USUAL_EXPERIMENT else experiment
+    study, start, task = assignments.configure(chosen, circuit, changes, quick=True)
     result = nc.calibrate(
         study,
         start,
         parameters=assignments.ranges(parameter or []),
         targets=assignments.aims(target or []),
+        to=to,
         budget=budget,
         method=method,
         step=step,

@@ -10,6 +10,7 @@ from circuit.attention import SITES
 from circuit.files import preset_names, preset_summary
 from circuit.mechanisms import MECHANISMS
 from circuit.parameters import Settings
+from experiments.core.analysis import Analysis
 from experiments.core.result import Answer, ReportTable
 from experiments.core.run import Run
 from experiments.core.scorecard import ROLES
@@ -17,6 +18,7 @@ from experiments.studies import STUDIES
 from normcircuit.inputs.models import FAMILIES
 from normcircuit.report import fit_summary, scorecard
 from normcircuit.report.page import PAGE
+from normcircuit.report.reading import in_brief
 
 _WIDTH, _NARROW = 100, 80
 _MOST_ROWS = 24
@@ -39,6 +41,38 @@ def summary(run: Run) -> str:
         *(textwrap.fill(t, _NARROW) for t in (answer.headline, *answer.paragraphs[: answer.lead])),
         _card(shown),
         textwrap.fill(" ".join(notes), _NARROW),
+    )
+    return "\n\n".join(filter(None, parts))
+
+
+def analysis(result: Analysis) -> str:
+    """What was read, the headline, the main rows of the scorecard, and what was not possible."""
+    answer, main = result.answer, result.experiment.highlights
+    rows = [
+        row for row in scorecard.rows(result.scorecard) if row.simulated and result.state == "ok"
+    ]
+    rows = [row for row in rows if row.measure in main or row.verdict == "NO" or not main][
+        :_MOST_ROWS
+    ]
+    circuit = (
+        {r.measure: r.simulated for r in scorecard.rows(result.beside.scorecard)}
+        if result.beside
+        else {}
+    )
+    table = [("", "yours", "circuit" * bool(circuit), "paper", "range", "within")]
+    table += [
+        (r.label, r.simulated, circuit.get(r.measure, ""), r.published, r.range, r.verdict)
+        for r in rows
+    ]
+    notes = [
+        *(f"note: {note}" for note in result.notes),
+        *(f"not done: {t}" for t in result.omitted),
+    ]
+    opening = [in_brief(result.data), answer.headline, *(() if rows else answer.paragraphs)]
+    parts = (
+        *(textwrap.fill(text, _WIDTH) for text in opening),
+        _columns(table, right=(1, 2, 3, 4)) * bool(rows),
+        "\n".join(textwrap.fill(note, _WIDTH, break_on_hyphens=False) for note in notes),
     )
     return "\n\n".join(filter(None, parts))
 
@@ -67,7 +101,8 @@ def comparison(result: Comparison) -> str:
     answer = fit_summary.answer(result)
     lines = [answer.headline, *answer.paragraphs, *(f"note: {note}" for note in result.notes)]
     text = "\n".join(textwrap.fill(line, _WIDTH, break_on_hyphens=False) for line in lines)
-    return f"{_columns(fit_summary.ranking_rows(result), right=range(2, 10))}\n\n{text}"
+    table = _columns(fit_summary.ranking_rows(result), right=range(2, 11))
+    return "\n\n".join([*([in_brief(result.data)] if result.data else []), table, text])
 
 
 def findings(tables: Sequence[ReportTable], answer: Answer, out: Path, **files: str) -> str:

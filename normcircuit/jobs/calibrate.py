@@ -2,16 +2,20 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
+from analysis.stats.descriptive import Floats
+from circuit.engine.processes import in_order
 from circuit.errors import unknown_name
 from circuit.simulation import Progress
 from experiments.calibration import goals
+from experiments.calibration.constraint import unconstrained, without_effect
 from experiments.calibration.result import Calibration
 from experiments.calibration.search import Probe, Search
-from experiments.calibration.space import Axis
+from experiments.calibration.space import Axis, values_at
 from experiments.calibration.strategies import METHODS
 from experiments.core.study import Study
 from experiments.studies import STUDIES
@@ -28,8 +32,10 @@ from normcircuit.inputs.limits import MOST_REPEATS
 from normcircuit.jobs.progress import progress_bar
 from normcircuit.report.page import write_summary
 from normcircuit.store.folder import resumable
+from normcircuit.store.goals import AnalysisSource, RecordedGoals
 from normcircuit.store.journal import Journal
 
+USUAL_EXPERIMENT = "lee-maunsell-2010"
 MOST_EVALUATIONS = 20_000
 #: The search uses seeds from this many times its own upwards, and the check those just below.
 _SEEDS = 100_000
@@ -40,11 +46,12 @@ Targets = Sequence[str] | Mapping[str, float | tuple[float, float] | None]
 
 
 def calibrate(
-    experiment: ExperimentSource = "lee-maunsell-2010",
+    experiment: ExperimentSource = USUAL_EXPERIMENT,
     circuit: CircuitSource = None,
     *,
     parameters: Parameters = (),
     targets: Targets = (),
+    to: AnalysisSource | None = None,
     budget: int = 360,
     repeats: int = 6,
     method: str = "cma",
@@ -64,11 +71,15 @@ def calibrate(
         As for `run`. The circuit is where the search starts, and it must fire.
     parameters
         Names to tune, or a mapping of each to its (low, high). By default, `Circuit.tuned`.
+        One that the targets cannot constrain keeps its value.
     targets
         Measures of the scorecard, to aim at their published values; or a mapping of each to a
         value, or to (value, tolerance). ``"canonical:within_location"`` names another experiment's
         measure, which is then run too, with any ``"canonical:task.NAME"`` in `task`.
         By default, the experiment's own goals.
+    to
+        What `analyse` gave, or its folder. The targets then take the values of its cells, with
+        tolerances from their spread, and the experiment is its own.
     method, step
         ``cma`` explores widely, and ``regression`` polishes a circuit that is nearly right. They
         first change each value by about the share `step`: by default 0.35 and 0.08.
@@ -79,10 +90,13 @@ def calibrate(
     out, overwrite
         A folder for ``circuit.toml`` and the report. An interrupted search resumes from it.
     """
-    study = find_experiment(experiment)
+    cells = None if to is None else RecordedGoals.of(to)
+    study = cells.study if cells and experiment == USUAL_EXPERIMENT else find_experiment(experiment)
+    if cells:
+        cells.check_against(study)
     start = find_circuit(circuit, study)
     repeat_count(study, start, repeats)
-    probe = _probe(study, task or {}, _goals(study, targets))
+    probe = _probe(study, task or {}, _goals(study, targets, cells))
     if method not in METHODS:
         raise UsageError(unknown_name("method", str(method), METHODS))
     if step is not None and not (isinstance(step, int | float) and 0.001 <= step <= 2):
@@ -109,17 +123,24 @@ def calibrate(
         },
         **{"budget": search.budget, "repeats": search.repeats, "seed": int(seed)},
         **{"method": method, "step": step},
+        **({"to": cells.source} if cells else {}),
     }
     workers = worker_count(workers)
     with resumable(out, "calibration", plan, overwrite) as (folder, kept):
         with progress_bar(progress) as show:
-            result = _search(search, plan, kept, workers, show)
+            _try_start(search, kept, workers, show)
+            # The published goals were chosen to constrain the usual parameters, and a user who
+            # names parameters means them to move if they do anything at all.
+            strict = bool(cells or targets) and not parameters
+            held = _held(search, unconstrained if strict else without_effect, kept, workers, show)
+            search = replace(search, axes=[a for a in search.axes if a.name not in held])
+            result = replace(_search(search, plan, kept, workers, show), held=held)
         if folder:
             with folder.writing(
                 plan, {"history": result.history, "check": result.check}
             ) as scratch:
                 (scratch / "circuit.toml").write_text(result.circuit.to_toml(), encoding="utf-8")
-                subject = f"Calibration of {start.name} to {study.name}"
+                subject = f"Calibration of {start.name} to {cells.source if cells else study.name}"
                 write_summary(scratch, subject, result, iter([result.panel()]))
     return result
 
@@ -137,9 +158,7 @@ def _probe(study: Study[Any], task: Mapping[str, object], aims: Sequence[goals.G
     return Probe(study, study.task({**study.quick, **left}), aims, others)
 
 
-def _search(
-    search: Search, plan: Mapping[str, object], kept: Journal, workers: int | None, show: Progress
-) -> Calibration:
+def _try_start(search: Search, kept: Journal, workers: int | None, show: Progress) -> None:
     probe, start = search.probe, search.start
     if not len(kept):
         show("Trying the start", 0, None)
@@ -149,6 +168,44 @@ def _search(
                 "slope to follow. 'normcircuit run' says which. Start from a circuit that fires, "
                 "for example by changing units.bias or excitation.weight with --set."
             )
+
+
+def _held(
+    search: Search,
+    find: Callable[..., list[str]],
+    kept: Journal,
+    workers: int | None,
+    show: Progress,
+) -> list[str]:
+    """The parameters to leave alone, found on a seed that neither the search nor the check uses."""
+
+    def one(job: tuple[int, Floats]) -> Mapping[str, float]:
+        if (known := kept.get(f"trial {job[0]}")) is not None:
+            return cast(Mapping[str, float], known)
+        return search.measure(values_at(search.axes, job[1]), search.first_seed - _CHECKS - 1)
+
+    def measure(points: Sequence[Floats]) -> list[Mapping[str, float]]:
+        found: list[Mapping[str, float]] = []
+        with closing(in_order(one, enumerate(points), workers)) as results:
+            for measures in results:
+                kept.add(f"trial {len(found)}", measures)
+                found.append(measures)
+                show("Trying each parameter", len(found), len(points))
+        return found
+
+    held = find(search.axes, search.probe.goals, measure)
+    if len(held) == len(search.axes):
+        raise UsageError(
+            f"the targets cannot constrain {', '.join(held)}, so there is nothing to tune; choose "
+            "other parameters or other targets"
+        )
+    return held
+
+
+def _search(
+    search: Search, plan: Mapping[str, object], kept: Journal, workers: int | None, show: Progress
+) -> Calibration:
+    probe, start = search.probe, search.start
     evaluations, total = [], search.generations * search.population
     for evaluation in search.run(kept.get, workers):
         kept.add(evaluation.number, evaluation.measures)
@@ -184,16 +241,20 @@ def _as_mapping(given: Sequence[str] | Mapping[str, Any]) -> Mapping[str, Any]:
     )
 
 
-def _goals(study: Study[Any], targets: Targets) -> list[goals.Goal]:
+def _goals(study: Study[Any], targets: Targets, cells: RecordedGoals | None) -> list[goals.Goal]:
     known = {f"{e.name}:{t.measure}": t for e in STUDIES.values() for t in e.targets}
     known, found = known | {target.measure: target for target in study.targets}, []
-    for name, aim in _as_mapping(targets).items():
+    for name, aim in _as_mapping(targets or (cells.usual if cells else ())).items():
         if name not in known:
             raise UsageError(
                 f"{unknown_name('target', name, known)}\nThe targets are the measures of "
                 f"{study.name}'s scorecard, or those of another experiment as EXPERIMENT:MEASURE."
             )
-        if aim is None:
+        if aim is None and cells and name in [target.measure for target in study.targets]:
+            if name not in cells.goals:
+                raise UsageError(f"the analysis of {cells.source} has no value of {name}")
+            found.append(cells.goals[name])
+        elif aim is None:
             found.append(replace(goals.Goal.of(known[name]), measure=name))
         else:
             value, tolerance = aim if isinstance(aim, tuple | list) else (aim, None)
@@ -202,6 +263,10 @@ def _goals(study: Study[Any], targets: Targets) -> list[goals.Goal]:
             found.append(goals.Goal.near(name, float(value), tolerance))
         if not math.isfinite(found[-1].value):
             raise UsageError(f"the target {name} has no published value; give one, as in {name}=1")
+    if cells and not found:
+        raise UsageError(
+            f"the analysis of {cells.source} has none of the usual goals; name a target"
+        )
     found = found or goals.published(study.goals or study.targets)
     if not found:
         raise UsageError(f"{study.name} has no published values; name a target, and give its value")

@@ -1,12 +1,17 @@
 """Saves each kind of result as a folder, with its report."""
 
 import os
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 
 from analysis.fit.comparison import Comparison
+from experiments.calibration.recorded import goals_of
+from experiments.core.analysis import Analysis
 from experiments.core.run import Run
+from normcircuit.inputs.arguments import known_units
+from normcircuit.report.analysis_page import write_analysis_report
 from normcircuit.report.fit_page import write_fit_report
 from normcircuit.report.page import PAGE
 from normcircuit.report.run_page import write_report
@@ -48,17 +53,54 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
 
 
 def save_fit(
-    result: Comparison, folder: str | os.PathLike[str], *, overwrite: bool = False
+    result: Comparison,
+    folder: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    draw: str | Sequence[str] = (),
 ) -> Path:
-    """Write what `compare_models` gave as tables and a report, on the terms of `save_run`."""
+    """Write what `compare_models` gave as tables and a report, on the terms of `save_run`.
+
+    The report also draws the units in `draw`.
+    """
+    draw = known_units(list(result.fits["unit"].unique()), draw)
     record = {
         "source": result.source,
         "models": list(result.ranking["model"]),
         "options": asdict(result.plan),
         "notes": result.notes,
     }
-    names = ("fits", "ranking", "conditions", "f_tests")
+    names = ("fits", "ranking", "conditions", "f_tests", "recovery", "measures")
     tables = {name: table for name in names if len(table := getattr(result, name))}
     with ResultFolder(folder, "fit", overwrite).writing(record, tables) as scratch:
-        write_fit_report(result, scratch)
+        write_fit_report(result, scratch, draw)
+    return Path(folder) / PAGE
+
+
+def save_analysis(
+    analysis: Analysis,
+    folder: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    draw: str | Sequence[str] = (),
+) -> Path:
+    """Write what `analyse` gave as tables and a report, on the terms of `save_fit`.
+
+    `calibrate` can take the folder as its ``to``.
+    """
+    study, run = analysis.experiment, analysis.beside
+    draw = known_units(analysis.result.session.units, draw)
+    record = {
+        "experiment": study.name,
+        **({"definition": study.definition} if study.definition else {}),
+        "source": analysis.data.source,
+        "state": analysis.state,
+        "window": analysis.result.session.window,
+        "beside": run and {"circuit": run.circuit.name, "seed": run.seed},
+        "notes": analysis.notes,
+        "omitted": analysis.omitted,
+    }
+    tables = {**analysis.tables, "goals": goals_of(analysis)}
+    with ResultFolder(folder, "analysis", overwrite).writing(record, tables) as scratch:
+        write_analysis_report(analysis, scratch, draw)
     return Path(folder) / PAGE

@@ -1,43 +1,49 @@
 """The report of rate models fitted to a data set."""
 
-import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from analysis.data.means import describe
 from analysis.fit.comparison import Comparison
-from analysis.plots import model_fits
+from analysis.fit.fitter import Fit
+from analysis.plots import model_fits, unit_fits
 from experiments.core.result import Panel
+from normcircuit.errors import UsageError
 from normcircuit.report import fit_summary
 from normcircuit.report.page import write_page
+from normcircuit.report.reading import WhatWasRead, raster_panel
 
 _MOST_ROWS = 200
 _EXAMPLES = 8
+_MOST_DRAWN = 48
 _MODELS_SHOWN = 3
 
 
-def write_fit_report(result: Comparison, folder: Path) -> None:
-    """Write ``report.html`` and ``figures/`` into a folder."""
+def write_fit_report(result: Comparison, folder: Path, draw: Sequence[str] = ()) -> None:
+    """Write ``report.html`` and ``figures/`` into a folder. The units in `draw` are drawn too."""
     tables = [
         (one.model, len(labels), _unit_rows(result, one.model.name, list(labels.columns)))
         for one, labels in result.details
     ]
-    with warnings.catch_warnings():
-        # A name in a script that the plot's font lacks is still right in the tables.
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        write_page(
-            "fit.html",
-            folder,
-            _panels(result),
-            result=result,
-            answer=fit_summary.answer(result),
-            ranking=fit_summary.ranking_rows(result),
-            f_tests=fit_summary.f_test_rows(result),
-            tables=tables,
-        )
+    write_page(
+        "fit.html",
+        folder,
+        _panels(result, draw),
+        read=WhatWasRead.of(result.data, result.notes, _levels(result))
+        if result.data
+        else WhatWasRead((), (), result.notes),
+        recovery=fit_summary.recovery_rows(result),
+        measures=fit_summary.measure_rows(result, _MOST_ROWS),
+        result=result,
+        answer=fit_summary.answer(result),
+        ranking=fit_summary.ranking_rows(result),
+        f_tests=fit_summary.f_test_rows(result),
+        tables=tables,
+    )
 
 
 def _unit_rows(result: Comparison, model: str, keys: list[str]) -> list[list[str]]:
@@ -61,7 +67,9 @@ def _unit_rows(result: Comparison, model: str, keys: list[str]) -> list[list[str
     return rows
 
 
-def _panels(result: Comparison) -> Iterator[Panel]:
+def _panels(result: Comparison, draw: Sequence[str]) -> Iterator[Panel]:
+    if result.data:
+        yield from raster_panel(result.data)
     details = {one.model.name: (one, labels) for one, labels in result.details if len(one.fitted)}
     ranking = result.ranking[result.ranking["fitted"] > 0]
     if ranking.empty:
@@ -86,19 +94,64 @@ def _panels(result: Comparison) -> Iterator[Panel]:
         model_fits.all_units([details[name][0] for name in ranking["model"]]),
     )
     for number, name in enumerate(ranking["model"][ranking["rank"] <= _MODELS_SHOWN], start=1):
-        one, labels = details[name]
-        explained = one.table["variance_explained"].to_numpy()
-        order = one.fitted[np.argsort(-explained[one.fitted], kind="stable")]
-        chosen = order[np.unique(np.linspace(0, len(order) - 1, _EXAMPLES).round().astype(int))]
-        titles = {
-            k: f"{describe(labels.iloc[k].to_dict())[:30]}\n{explained[k]:.1%} explained"
-            for k in chosen
-        }
+        one = details[name][0]
+        caption = "Means with their SEM, and the fitted rates."
+        chosen = (
+            f"{len(_examples(one))} of {len(one.fitted)} fitted units, evenly spaced from the best "
+            "fit to the worst."
+        )
         yield Panel(
             f"units_{number}",
             f"Data and fits: {name}",
-            f"{len(chosen)} of {len(order)} fitted units, evenly spaced from the best fit to the "
-            "worst. Points are means with their SEM"
-            + (", and lines join the fitted rates." if one.model.design.axis else "."),
-            model_fits.unit_by_unit(one, titles),
+            f"{chosen} {caption}",
+            unit_figure(result, name),
         )
+        if draw:
+            yield Panel(
+                f"chosen_{number}",
+                f"The units that you asked for: {name}",
+                caption,
+                unit_figure(result, name, draw),
+            )
+
+
+def unit_figure(result: Comparison, model: str, units: Sequence[str] = ()) -> Figure:
+    """One model's fits to these units; by default to a few, from the best fitted to the worst."""
+    one, labels = next(pair for pair in result.details if pair[0].model.name == model)
+    chosen = np.flatnonzero(labels["unit"].isin(units)) if units else _examples(one)
+    if not len(chosen):
+        raise UsageError(f"{model} was fitted to no such unit")
+    if len(chosen) > _MOST_DRAWN:
+        raise UsageError(
+            f"one figure takes {_MOST_DRAWN} fits at most; these units have {len(chosen)}"
+        )
+    shares = one.table["variance_explained"].map("{:.1%} explained".format)
+    shares = shares.where(one.table["status"] == "ok", "not fitted")
+    titles = {k: f"{describe(labels.iloc[k].to_dict())[:36]}\n{shares[k]}" for k in chosen}
+    return unit_fits.unit_by_unit(one, titles, _first_angle(result, one))
+
+
+def _examples(one: Fit) -> np.ndarray:
+    order = one.fitted[np.argsort(-one.column("variance_explained")[one.fitted], kind="stable")]
+    wanted = _EXAMPLES // 2 if unit_fits.as_bars(one) else _EXAMPLES
+    places = np.linspace(0, len(order) - 1, min(wanted, len(order))).round().astype(int)
+    return np.asarray(order[places])
+
+
+def _first_angle(result: Comparison, one: Fit) -> float | None:
+    """The lowest angle in the user's own table."""
+    if result.data is None or (axis := one.model.design.axis) not in ("direction", "orientation"):
+        return None
+    return float(np.fmin.reduce(result.data.conditions.loose_numbers(str(axis))))
+
+
+def _levels(result: Comparison) -> pd.DataFrame:
+    """The first model's conditions, with angles as the user wrote them."""
+    one = result.details[0][0]
+    conditions = one.data.conditions.drop(columns=["time", "shown"], errors="ignore")
+    if result.data and _first_angle(result, one) is not None:
+        axis = str(one.model.design.axis)
+        conditions = conditions.drop(columns=axis).merge(
+            pd.DataFrame({axis: np.unique(result.data.conditions.loose_numbers(axis))}), how="cross"
+        )
+    return conditions

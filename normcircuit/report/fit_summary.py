@@ -1,8 +1,13 @@
 """A comparison of models in words and in short tables, for the page and the terminal."""
 
+from collections.abc import Iterator
+
+import numpy as np
 import pandas as pd
+from scipy.stats import binomtest
 
 from analysis.fit.comparison import Comparison
+from analysis.fit.recovery import ENOUGH
 from experiments.core.result import Answer
 
 _RANKING = {
@@ -13,6 +18,7 @@ _RANKING = {
     "variance_explained": "explained",
     "cv_variance_explained": "cross-validated",
     "noise_ceiling": "ceiling",
+    "best_by_cv": "units won",
     "aic_group": "AIC group",
     "aic_weight": "AIC weight",
     "best_by_aic": "best by AIC",
@@ -33,6 +39,8 @@ def ranking_rows(result: Comparison) -> list[list[str]]:
     table = result.ranking[list(_RANKING)].astype(object)
     alone = ~result.ranking["aic_group"].duplicated(keep=False)  # With no rival it always wins.
     table.loc[alone, ["aic_group", "aic_weight", "best_by_aic"]] = ""
+    unrivalled = ~result.ranking["design"].duplicated(keep=False)
+    table.loc[unrivalled | result.ranking["cv_variance_explained"].isna(), "best_by_cv"] = ""
     rows = table.itertuples(index=False)
     return [list(_RANKING.values()), *([cell(value) for value in row] for row in rows)]
 
@@ -48,9 +56,35 @@ def f_test_rows(result: Comparison) -> list[list[str]]:
     ]
 
 
+def recovery_rows(result: Comparison) -> list[list[list[str]]]:
+    """For each design with rivals, its confusion matrix under a row of headings."""
+    tables = []
+    for _, rows in result.recovery.groupby("design") if len(result.recovery) else ():
+        own = rows.groupby("generated_by", sort=False)["share"]
+        body = [[str(name), *(f"{share:.0%}" for share in shares)] for name, shares in own]
+        tables.append(
+            [["simulated from", *(f"won by {n}" for n in rows["won_by"].unique())], *body]
+        )
+    return tables
+
+
+def measure_rows(result: Comparison, most: int) -> list[list[str]]:
+    """The measures of spiking, if the data allow any."""
+    if "fano_factor" not in (table := result.measures):
+        return []
+    return [
+        list(table.columns),
+        *([cell(v) for v in row] for row in table.head(most).itertuples(index=False)),
+    ]
+
+
 def answer(result: Comparison) -> Answer:
     """Which model did best in each design, and what to be careful of."""
-    claims = [_claim(rows, result.fits) for _, rows in result.ranking.groupby("design", sort=False)]
+    claims = [
+        sentence
+        for _, rows in result.ranking.groupby("design", sort=False)
+        for sentence in (_claim(rows, result.fits), *_doubts(rows, result))
+    ]
     fits, cautions = result.fits, []
     failed = fits["status"][fits["status"] != "ok"].value_counts()
     if len(failed):
@@ -68,6 +102,47 @@ def answer(result: Comparison) -> Answer:
             f"{noisy} such are kept here."
         )
     return Answer(claims[0], [*claims[1:], *cautions])
+
+
+def _doubts(rows: pd.DataFrame, result: Comparison) -> Iterator[str]:
+    """How far the first place can be trusted: in single units, and over all of them."""
+    if rows["cv_variance_explained"].notna().sum() < 2:
+        return
+    first, second = rows["model"].iloc[:2]
+    scores = [
+        result.fits.loc[result.fits["model"] == name, "cv_variance_explained"].to_numpy()
+        for name in (first, second)
+    ]
+    ahead, behind = int(np.sum(scores[0] > scores[1])), int(np.sum(scores[0] < scores[1]))
+    if not ahead + behind:
+        yield f"This design cannot tell {first} and {second} apart: they score alike in every unit."
+        return
+    p = binomtest(ahead, ahead + behind).pvalue
+    sure = "" if p < 0.05 else ", so their order could be chance"
+    if ahead + behind > 1:
+        count = f"{ahead} of {ahead + behind} units"
+        yield f"It beats {second} in {count} (sign test, p = {p:.2g}){sure}."
+    own = (
+        result.recovery[result.recovery["design"] == rows["design"].iloc[0]]
+        if len(result.recovery)
+        else None
+    )
+    if own is None or own.empty:
+        return
+    right = own[own["generated_by"] == own["won_by"]].set_index("won_by")["share"]
+    wrong = own[own["generated_by"] != own["won_by"]].sort_values("share")
+    rival = wrong.groupby("generated_by")["won_by"].last()
+    for true, share in right[right < ENOUGH].items():
+        yield (
+            f"This design cannot tell {true} and {rival[str(true)]} apart in a single unit: cells "
+            f"simulated from the fits of {true} go to it only {share:.0%} of the time."
+        )
+    if right.min() >= ENOUGH and rows["best_by_cv"].iloc[0] < ENOUGH * rows["best_by_cv"].sum():
+        yield (
+            f"No model wins {ENOUGH:.0%} of the units. Either the units differ, or the design "
+            "cannot tell the models apart in them; on simulated cells the true one wins "
+            f"{right.min():.0%} or more."
+        )
 
 
 def _claim(rows: pd.DataFrame, fits: pd.DataFrame) -> str:

@@ -1,6 +1,7 @@
 """Renders a self-contained page, and saves its figures beside it."""
 
 import base64
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -24,7 +25,10 @@ def write_page(template: str, folder: Path, panels: Iterator[Panel], **content: 
     """Write ``report.html`` and ``figures/``. Each figure is drawn as `panels` yields it."""
     (folder / "figures").mkdir(exist_ok=True)
     images = []
-    with matplotlib.style.context("default"):  # The page looks the same under any matplotlibrc.
+    # The page looks the same under any matplotlibrc.
+    with matplotlib.style.context("default"), warnings.catch_warnings():
+        # A name in a script that the plot's font lacks is still right in the tables.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
         for panel in panels:
             path = folder / "figures" / f"{panel.name}.png"
             _save(panel.figure, path)

@@ -29,9 +29,9 @@ _LITTER = (*staging.LEFTOVERS, ".DS_Store", "Thumbs.db")
 
 
 class ResultFolder:
-    """The folder of one ``run``, ``fit``, ``sweep``, ``calibration`` or ``comparison``.
+    """The folder of one result of any `kind`: a ``run``, ``fit``, ``sweep`` and so on.
 
-    Its manifest, such as ``run.json``, is named for that `kind`. It lists the result's files and
+    Its manifest, such as ``run.json``, is named for that kind. It lists the result's files and
     is written last, so a folder that has it is whole. `overwrite` replaces those files alone.
     """
 
@@ -62,9 +62,10 @@ class ResultFolder:
                 "choose a new or empty folder"
             ) from None
         if not self._overwrite:
+            article = "an" if self._kind[0] in "aeiou" else "a"
             raise UsageError(
-                f"{folder} already holds a {self._kind}; choose a new folder, or replace it with "
-                "--overwrite (overwrite=True in Python)"
+                f"{folder} already holds {article} {self._kind}; choose a new folder, or replace "
+                "it with --overwrite (overwrite=True in Python)"
             )
         # Only what is really inside the folder can be matched, whatever the manifest says.
         return [self.manifest, *(folder / n for n in staging.files_in(folder) if n in listed)]

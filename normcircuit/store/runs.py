@@ -66,7 +66,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
     """Open a stored run. Its analysis is redone from the spikes, with no simulation."""
     stored = ResultFolder(folder, "run")
     manifest, folder = stored.read("experiment"), stored.path
-    experiment = _experiment(manifest, stored.manifest)
+    experiment = stored_experiment(manifest, stored.manifest)
     units = read_back(folder / "units.csv", "unit", "kind", "location")
     try:
         text = manifest.get("text_columns", TEXT)
@@ -125,7 +125,8 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
         raise UsageError(f"{stored.manifest} lacks an entry or has a wrong one: {error}") from None
 
 
-def _experiment(manifest: dict[str, Any], path: Path) -> Study[Any]:
+def stored_experiment(manifest: dict[str, Any], path: Path) -> Study[Any]:
+    """The study that the manifest at `path` names or defines."""
     try:
         if "definition" in manifest:
             return from_definition(manifest["definition"])

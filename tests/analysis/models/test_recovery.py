@@ -1,7 +1,10 @@
 """Every model recovers known parameters, from rates made by equations restated here."""
 
+import math
+import re
 from functools import partial
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -108,6 +111,39 @@ def von_mises(preferred, kappa, amplitude, baseline):
     return t.assign(rate=amplitude * shape + baseline)
 
 
+def two_peaks(preferred, kappa, height, null_ratio, baseline):
+    t = grid(direction=range(0, 360, 15))
+    peaks = [
+        np.exp(kappa * np.cos(np.radians(t["direction"] - preferred - turn))) for turn in (0, 180)
+    ]
+    return t.assign(rate=baseline + height * (peaks[0] + null_ratio * peaks[1]) / np.exp(kappa))
+
+
+def plaid(rmax1, rmax2, sigma, n, m, mask_weight=1):
+    t = grid(contrast1=CONTRASTS[:-1], contrast2=CONTRASTS[:-1])
+    test, mask = t["contrast1"] ** n, t["contrast2"] ** n
+    return t.assign(rate=m + (rmax1 * test + rmax2 * mask) / (sigma**n + test + mask_weight * mask))
+
+
+def speeds(preferred, width, height, baseline):
+    t = grid(speed=[0, *2.0 ** np.arange(-1, 7)])
+    rates = [
+        baseline + height * 2 ** -(math.log(v / preferred, 2) ** 2 / (2 * width**2 * math.log(2)))
+        if v
+        else baseline
+        for v in t["speed"]
+    ]
+    return t.assign(rate=rates)
+
+
+def sizes(centre_gain, centre_width, surround_gain, surround_width, baseline, levels=None):
+    t = grid(size=[0, *np.geomspace(0.15, 16, 14)] if levels is None else levels)
+    centre, surround = (
+        t["size"].map(lambda x, w=w: math.erf(x / w) ** 2) for w in (centre_width, surround_width)
+    )
+    return t.assign(rate=baseline + centre_gain * centre / (1 + surround_gain * surround))
+
+
 def gaussian(x, preferred, width, amplitude, baseline):
     copies = (np.exp(-((x - preferred + 180 * k) ** 2) / (2 * width**2)) for k in range(-5, 6))
     return baseline + amplitude * sum(copies)
@@ -143,7 +179,23 @@ NAKA = {"rmax": 60, "c50": 0.15, "n": 2, "m": 10}
 POWER = {"alpha": 0.6, "n": 2}
 ATTENDED = {"attended_gain1": 1.4, "attended_gain2": 1.3}
 UNATTENDED = {"unattended_gain1": 0.8, "unattended_gain2": 0.7}
+PLAID = {"rmax1": 70, "rmax2": 12, "sigma": 0.12, "n": 1.8, "m": 8}
+SIZES = {
+    "centre_gain": 90,
+    "centre_width": 0.7,
+    "surround_gain": 2,
+    "surround_width": 3,
+    "baseline": 6,
+}
 CASES = {
+    "carandini-heeger": (plaid, PLAID),
+    "carandini-heeger-tuned": (plaid, PLAID | {"mask_weight": 0.5}),
+    "double-von-mises": (
+        two_peaks,
+        {"preferred": 170, "kappa": 4, "height": 50, "null_ratio": 0.6, "baseline": 8},
+    ),
+    "speed-tuning": (speeds, {"preferred": 11, "width": 1.3, "height": 50, "baseline": 9}),
+    "size-tuning": (sizes, SIZES),
     "lee-maunsell": (partial(lee_maunsell, exponential), SLOPED),
     "lee-maunsell-2009": (partial(lee_maunsell, exponential), SLOPED),
     "lee-maunsell-multiplicative": (partial(lee_maunsell, multiplicative), SLOPED),
@@ -222,7 +274,12 @@ def coverage(fits, truth):
         for k, v in truth.items()
         if k != "preferred"
     ]
-    if "preferred" in truth:
+    if "preferred" in truth and "width" in truth and "height" in truth:
+        inside.append(
+            fits["preferred_low"].le(truth["preferred"])
+            & fits["preferred_high"].ge(truth["preferred"])
+        )
+    elif "preferred" in truth:
         period = 360 if "kappa" in truth else 180
         inside.append(
             (truth["preferred"] - fits["preferred_low"]) % period
@@ -253,6 +310,46 @@ def test_intervals_cover_the_truth_at_about_their_nominal_rate(name):
     print(name, covered.round(2))  # pytest -rP shows it.
     assert covered.min() >= 0.8
     assert 0.86 <= covered.mean() < 1
+
+
+def test_what_the_tuning_curves_report_follows_from_their_rates():
+    row = nc.fit(two_peaks(90, 6, 50, 0.4, 10), "double-von-mises").iloc[0]
+    assert row["direction_selectivity"] == pytest.approx((60 - 30) / (60 + 30), abs=1e-3)
+    assert row["direction_index"] == pytest.approx(0.6, abs=1e-3)
+    row = nc.fit(sizes(**SIZES), "size-tuning").iloc[0]
+    dense = sizes(**SIZES, levels=np.linspace(0, 16, 3201)).set_index("size")["rate"] - 6
+    assert row["preferred"] == pytest.approx(dense.idxmax(), rel=0.02)
+    assert row["suppression_index"] == pytest.approx(1 - dense[16] / dense.max(), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "name", ["von-mises", "size-tuning", "hara-response-gain", "carandini-heeger"]
+)
+def test_curves_are_drawn_between_the_levels_and_through_the_rates(name):
+    make, truth = CASES[name]
+    table, axis = make(**truth), MODELS[name].design.axis
+    ax = nc.plot.fit(nc.compare_models(table, name, bootstrap=0)).axes[0]
+    points = [line for line in ax.lines if line.get_linestyle() == "None"]
+    curves = [line for line in ax.lines if len(line.get_xdata()) > 100]
+    assert set(points[0].get_xdata()) == set(table[axis])  # 0 to 345 degrees, not -180 to 165.
+    for dots, curve in zip(points, curves, strict=True):
+        np.testing.assert_allclose(
+            np.interp(dots.get_xdata(), *curve.get_data()), dots.get_ydata(), rtol=0.01
+        )
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_docs_define_every_column_of_the_fits(name):
+    docs = Path(__file__).parents[3] / "docs"
+    text = "".join(
+        (docs / page).read_text(encoding="utf-8") for page in ("models.md", "fitting.md")
+    )
+    table = surround_table(name, 0.7, 1.6) if name in SANAYEI else CASES[name][0](**CASES[name][1])
+    general = (
+        re.sub(r"(_(1|2|away|preferred|null)|(?<=gain)\d|\d_\w+)$", "", c)
+        for c in nc.fit(table, name)
+    )
+    assert [c for c in general if not re.search(rf"`{c}(_?[A-Z]+\w*|\d)?`", text)] == []
 
 
 def test_three_locations():

@@ -37,7 +37,7 @@ def test_a_search_recovers_a_known_weight_and_resumes_to_the_same_result(
     assert whole.check["within"].all()
     assert not {100_000 + e.generation for e in whole.evaluations} & set(whole.after)
 
-    calls, measure = [], search.Search._measure
+    calls, measure = [], search.Search.measure
 
     def interrupted(*arguments):
         calls.append(1)
@@ -45,7 +45,7 @@ def test_a_search_recovers_a_known_weight_and_resumes_to_the_same_result(
             raise KeyboardInterrupt
         return measure(*arguments)
 
-    monkeypatch.setattr(search.Search, "_measure", interrupted)
+    monkeypatch.setattr(search.Search, "measure", interrupted)
     with pytest.raises(KeyboardInterrupt):
         nc.calibrate(mine, start, **options, out=tmp_path)
     with pytest.raises(nc.UsageError, match="unfinished job with other options"):

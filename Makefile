@@ -26,6 +26,7 @@ benchmark: .venv/.with-benchmark
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/engine.py
 	$(BIN)/python benchmarks/fitting.py
+	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/release.py
 
 $(BIN)/pip:

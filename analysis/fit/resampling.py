@@ -33,7 +33,10 @@ def intervals(fit: Fit, resamples: int, seed: int) -> pd.DataFrame:
         count = min(together, resamples - done)
         data = stack([fit.data.resample(rng).take(units) for _ in range(count)])
         solver = Solver(problem, data, np.tile(weights[units], (count, 1)))
-        found = solver.solve(np.tile(parameters, (count, 1))[:, None]).parameters
+        starts = np.tile(parameters, (count, 1))[:, None]
+        if problem.several_valleys:  # Or the interval would span only the estimate's own.
+            starts = np.concatenate([starts, solver.starts()], axis=1)
+        found = solver.solve(starts).parameters
         for name, values in reported(problem, found, solver.context).items():
             draws.setdefault(name, []).append(values.reshape(count, -1))
 

@@ -31,11 +31,14 @@ def read_spike_table(table: Table, reading: Reading) -> Unaligned:
         named = named.assign(unit=pd.Categorical.from_codes(codes, pd.Index([stem(table.source)])))
     names, times = named.unit_names(), named.numbers("time", words=MISSING)
     timed = ~np.isnan(times)  # A row with no time keeps the place of a trial with no spike.
-    reading.notes.leave_out(int(np.sum(~timed)), "row", f"in {table.source} they have no time")
+    named.refuse("time", ~timed & ~timed.any(), "a number")
+    reading.notes.leave_out(int(np.sum(~timed)), "row", f"{table.source} gives no time")
     order = np.argsort(names.codes, kind="stable")
     order = order if timed.all() else order[timed[order]]
     rows = np.split(order, np.searchsorted(names.codes[order], range(1, len(names.categories))))
     by_unit = dict(zip(map(str, names.categories), rows, strict=True))
+    if "trial" not in named:
+        by_unit = {name: own for name, own in by_unit.items() if len(own)}
     trains = {name: times[own] for name, own in by_unit.items()}
     if not (keys := {key: named.text(key, label) for key in KEYS if key in named}):
         return Unaligned(table.source, trains)

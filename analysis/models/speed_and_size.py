@@ -86,7 +86,13 @@ def _bind_size(data: ConditionMeans) -> Problem:
         for gain in (0.3, 3)
     ]
     return Problem(
-        free, np.arange(len(size)), lambda x, _: curve(size, x), starts, largest, report=report
+        free,
+        np.arange(len(size)),
+        lambda x, _: curve(size, x),
+        starts,
+        largest,
+        report=report,
+        several_valleys=True,
     )
 
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.data.spelling import column_name, some_of
 from analysis.data.table import Table
 from analysis.errors import DataError
-from analysis.io.clocks import APART
+from analysis.io.clocks import APART, TIMES
 from analysis.io.frames import table_of
 from analysis.io.options import Reading
 from analysis.io.unaligned import Unaligned
@@ -92,21 +93,14 @@ def _neo(
         invalid += [
             _marks(m)[["onset", "offset"]].to_numpy() + shift for m in marks if m.name in _GAPS
         ]
-        frame = _stimuli(
-            [m for m in marks if m.name not in _GAPS and len(m) and not reading.spikes_only],
-            reading,
-        )
-        if frame is None and (
-            len(segments) > 1 or _scalars(annotations).keys() & set(reading.expected)
-        ):
-            frame = _whole_segment(first, last, annotations, reading)
+        own = _in_our_times(_scalars(annotations), reading)
+        stimuli = [m for m in marks if m.name not in _GAPS and len(m)]
+        frame = None if "onset" in own or reading.spikes_only else _stimuli(stimuli, own, reading)
+        if frame is None and (len(segments) > 1 or own.keys() & set(reading.expected)):
+            frame = _whole_segment(first, last, own, reading)
         if frame is not None:
-            frame[
-                frame.columns.intersection(["onset", "offset", "usable_until", "trial_start"])
-            ] += shift
-            shown.append(
-                frame.assign(**{k: v for k, v in _scalars(annotations).items() if k not in frame})
-            )
+            frame = frame.assign(**{k: v for k, v in own.items() if k not in frame})
+            shown.append(frame.assign(**{k: frame[k] + shift for k in TIMES if k in frame}))
         end = last + shift
     if reading.spikes_only and len(segments) > 1:
         raise DataError(
@@ -122,40 +116,67 @@ def _neo(
         step=1.0,
         observed={name: np.array(spans) for name, spans in observed.items()},
         invalid=np.concatenate(invalid),
+        settled=tuple(k for k in (*TIMES, "duration") if shown and reading.theirs(k) in shown[0]),
     )
 
 
+def _in_our_times(columns: dict[str, Any], reading: Reading) -> dict[str, Any]:
+    """With our names for the columns of times, which have to move with their segment."""
+    named = {column_name(name): values for name, values in columns.items()}
+    return named | {
+        k: named[v] for k, v in reading.columns.items() if k in (*TIMES, "duration") and v in named
+    }
+
+
 def _whole_segment(
-    first: float, last: float, annotations: dict[str, Any], reading: Reading
+    first: float, last: float, own: dict[str, Any], reading: Reading
 ) -> pd.DataFrame:
     """A segment with no epoch is one presentation. If it starts before 0, its onset is at 0."""
-    edges = {"onset": 0.0 if first < 0 < last else first, "offset": last}
-    given = {k: annotations[k] for k in edges if k in annotations}
-    if "onset" not in given:
+    if "onset" not in own:
         reading.notes.append(
             "Each segment is a presentation, from its start or else from its time 0."
         )
-    stated = {k: _seconds(v)[0] if hasattr(v, "rescale") else float(v) for k, v in given.items()}
-    return pd.DataFrame([edges | stated])
+    onset = float(own.get("onset", 0.0 if first < 0 < last else first))
+    offset = own.get("offset", onset + own["duration"] if "duration" in own else last)
+    return pd.DataFrame({"onset": [onset], "offset": [float(offset)]})
 
 
-def _stimuli(marks: list[Any], reading: Reading) -> pd.DataFrame | None:
-    """The epochs or events of the name that the user chose, or those with most known columns."""
+def _stimuli(marks: list[Any], own: dict[str, Any], reading: Reading) -> pd.DataFrame | None:
+    """The epochs or events of the name or label that the user chose, or with most known columns.
+
+    `own` has the annotations of their segment.
+    """
+    if not marks:
+        return None
     frames: dict[str, list[pd.DataFrame]] = {}
     for mark in marks:
-        frames.setdefault(str(mark.name), []).append(_marks(mark))
-    merits = {name: sum(c in reading.expected for c in own[0]) for name, own in frames.items()}
-    best = [name for name, merit in merits.items() if merit == max(merits.values())]
-    chosen = [reading.intervals] if reading.intervals else best
-    if frames and (len(chosen) > 1 or chosen[0] not in frames):
-        raise DataError(f"choose the stimuli's epoch with intervals=: {', '.join(frames)}")
-    return pd.concat(frames[chosen[0]], ignore_index=True) if frames else None
+        frames.setdefault(str(mark.name), []).append(
+            pd.DataFrame(_in_our_times({str(k): v for k, v in _marks(mark).items()}, reading))
+        )
+    named = {name: pd.concat(parts, ignore_index=True) for name, parts in frames.items()}
+    labelled = {
+        str(k): rows for f in named.values() if "label" in f for k, rows in f.groupby("label")
+    }
+    if reading.intervals in (choices := labelled | named):
+        return choices[str(reading.intervals)].dropna(axis="columns", how="all")
+    merits = {
+        name: len(set(frame) & set(reading.expected) - set(TIMES)) for name, frame in named.items()
+    }
+    first, *tied = (name for name, merit in merits.items() if merit == max(merits.values()))
+    # Where the segment has the conditions, only one of its several events can be the stimulus.
+    vague = not merits[first] and own.keys() & set(reading.expected) and len(named[first]) > 1
+    if reading.intervals or tied or vague:
+        raise DataError(
+            "choose the stimuli's epoch, event or label with intervals=: "
+            + some_of([name for name in choices if name != "None"], 12)
+        )
+    return named[first]
 
 
 def _marks(mark: Any) -> pd.DataFrame:
     columns = {
         **_scalars(mark.annotations),
-        **{k: np.asarray(v) for k, v in mark.array_annotations.items()},
+        **{k: _magnitude(v) for k, v in mark.array_annotations.items()},
     }
     columns["onset"] = _seconds(mark.times)
     if hasattr(mark, "durations"):
@@ -174,11 +195,17 @@ def _named(trains: Any) -> dict[str, Any]:
 
 
 def _scalars(annotations: dict[str, Any]) -> dict[str, Any]:
+    """The annotations that have one value. A time is in seconds."""
     plain = {
-        k: v.item() if isinstance(v, np.ndarray) and v.size == 1 else v
+        k: _magnitude(v).item() if isinstance(v, np.ndarray) and v.size == 1 else v
         for k, v in annotations.items()
     }
     return {k: v for k, v in plain.items() if np.isscalar(v)}
+
+
+def _magnitude(values: Any) -> np.ndarray:
+    timed = hasattr(values, "simplified") and str(values.simplified.dimensionality) == "s"
+    return _seconds(values) if timed else np.asarray(values)
 
 
 def _seconds(quantity: Any) -> Floats:

@@ -283,7 +283,8 @@ def test_phys_labels_and_its_rate(tmp_path):
     folder, options = as_phy(Lab.draw(0, 3, 8, "s"), tmp_path, None)
     assert nc.read(folder, **options).left_out == ["1 cluster was left out: labelled as noise."]
     assert nc.read(folder, where="quality=good", **options).units == ["1"]
-    assert nc.read(folder, where="kslabel=good", **options).units == ["99"]
+    assert nc.read(folder, where="unit!=2", **options).units == ["1", "3"]
+    assert nc.read(folder, where="quality=noise", **options).units == ["99"]
     (folder / "params.py").write_text("sample_rate = 3 * 10_000\n")
     with pytest.raises(nc.DataError, match="--spike-time-unit 30kHz"):
         nc.read(folder, **options)
@@ -326,3 +327,41 @@ def test_a_long_table_of_spikes_is_read_like_a_short_one(cell, tmp_path, monkeyp
         file.write(options.get("sep", ",").join(["9", "a", "soon\n"]))
     with pytest.raises(nc.DataError, match="row 9206: time must be a number"):
         nc.read(path, presentations=cell.shown)
+
+
+def test_matlab_trials_with_one_onset_for_all_or_within_each_unit(cell, tmp_path):
+    path, direction = tmp_path / "lab.mat", cell.shown["direction"].to_numpy()
+    lags = [own.to_numpy() for _, own in cell.by_trial.groupby("trial")["time"]]
+    late = {"direction": direction, "spikes": cells([lag + 0.3 for lag in lags])}
+    cell.is_read_from(nc.read(save_mat(path, late | {"onset": 0.3, "offset": 0.8}, "7")))
+
+    units = np.zeros((1, 2), [(name, "O") for name in ("name", "direction", "onset", "spikes")])
+    for k, name in enumerate("xy"):
+        onset, times = (t.to_numpy() + 0.7 * k for t in (cell.shown["onset"], cell.spikes["time"]))
+        units[0, k] = (name, direction, onset, times)
+    data = nc.read(save_mat(path, {"units": units}, "7"), window=(0, 0.5))
+    np.testing.assert_array_equal(data.rate, np.tile(cell.rates, 2))
+
+    for filler in (0, np.nan):
+        padded = [np.pad(lag, (0, 20 - len(lag)), constant_values=filler) for lag in lags]
+        save_mat(path, {"direction": direction, "spike_times": np.array(padded)}, "7")
+        if filler == 0:
+            with pytest.raises(nc.DataError, match="padded with 0"):
+                nc.read(path, window=(0, 0.5))
+    cell.is_read_from(nc.read(path, window=(0, 0.5)))
+
+
+def test_an_event_of_several_kinds_is_not_all_onsets(cell):
+    import neo
+    import quantities as pq
+
+    block = neo.Block()
+    for trial, own in cell.by_trial.groupby("trial")["time"]:
+        segment = neo.Segment(direction=cell.shown["direction"][trial - 1])
+        times = 1000 * (own.to_numpy() + 0.6) * pq.ms
+        segment.spiketrains.append(neo.SpikeTrain(times, t_stop=2500 * pq.ms, name="a"))
+        segment.events.append(neo.Event([0, 0.6, 1.5] * pq.s, labels=["fix", "on", "reward"]))
+        block.segments.append(segment)
+    with pytest.raises(nc.DataError, match=r"intervals=: fix, on, reward$"):
+        nc.read(block, window=(0, 0.5))
+    cell.is_read_from(nc.read(block, window=(0, 0.5), intervals="on"))

@@ -36,6 +36,8 @@ class ConditionMeans:
         `values` has a row for each, and a column for each time bin. `slot` numbers each row's unit
         and condition together, time bins apart.
         """
+        if not len(values):
+            return cls(conditions, *np.full((3, units, len(conditions)), np.nan))
         presentations = _Presentations(conditions, units, slot, values)
         return replace(presentations.means, _presentations=presentations)
 

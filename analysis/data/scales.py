@@ -17,14 +17,14 @@ def degrees(table: Table, column: str, period: float) -> Floats:
     angle = table.numbers(column, words=NOTHING, hint=_blank_hint("VALUE"))
     levels = np.unique(angle[~np.isnan(angle)])
     for level in levels:
-        if (level in _SMALL_CODES or abs(level) > 360) and _is_code(level, levels):
+        if _is_code(level, levels):
             table.refuse(column, angle == level, "an angle in degrees", _blank_hint(f"{level:g}"))
     if len(levels) < 4:
         return angle
     span = f"{levels[0]:g} to {levels[-1]:g}"
     whole = (levels % 1 == 0).all() and levels[0] >= 0
     numbered = levels[0] <= 1 and (np.diff(levels) == 1).all() and levels[-1] < 0.9 * period
-    if whole and (numbered or (levels[-1] <= 24 and np.diff(levels).min() <= 2)):
+    if whole and (numbered or (levels[-1] <= 24 and np.diff(levels).max() <= 3 and levels[0] <= 2)):
         first, second = levels[:2]
         raise DataError(
             f"{table.source}: {column} must be in degrees, but spans only {span}, and looks like "
@@ -41,22 +41,32 @@ def degrees(table: Table, column: str, period: float) -> Floats:
 def magnitudes(table: Table, column: str) -> Floats:
     """Each row's speed or size, or NaN for a blank."""
     values = table.numbers(column, low=0, words=NOTHING, hint=_blank_hint("VALUE"))
-    for code in _LARGE_CODES:
-        if values[values < code].max(initial=0) < code / 3:
-            table.refuse(column, values == code, f"a real {column}", _blank_hint(str(code)))
+    for code in large_codes(values):
+        table.refuse(column, values == code, f"a real {column}", _blank_hint(str(code)))
     return values
 
 
+def large_codes(values: Floats) -> list[int]:
+    """Numbers such as 999 that lie far above all the other values."""
+    return [c for c in _LARGE_CODES if c in values and values[values < c].max(initial=0) < c / 3]
+
+
 def _is_code(level: float, levels: Floats) -> bool:
+    """Whether this one breaks the pattern of the other angles."""
     others = levels[(levels != level) & (np.abs(levels) <= 720)]
     if abs(level) > 720 or len(others) < 3:
         return abs(level) > 720
-    steps = np.diff(others)
+    steps, apart = np.diff(others), np.abs(others - level).min()
     if abs(level) > 360:  # An angle that has gone round the circle still follows the others.
-        return bool(np.abs(others - level).min() > 1.01 * steps.max())
+        return bool(apart > 1.01 * steps.max())
+    if level < 0 <= others[0]:  # As does a real negative one, within the rounding of a degree.
+        step = np.median(steps)
+        return bool(step >= 2 and abs(apart - step * max(round(apart / step), 1)) > 1)
     places = (np.r_[others, level] - others[0]) / steps.min()
     on_grid = np.abs(places - places.round()) < 0.002
-    return bool(steps.min() >= 5 and on_grid[:-1].all() and not on_grid[-1])
+    return bool(
+        level in _SMALL_CODES and steps.min() >= 5 and on_grid[:-1].all() and not on_grid[-1]
+    )
 
 
 def _blank_hint(code: str) -> str:

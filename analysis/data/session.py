@@ -47,6 +47,8 @@ class Session:
     #: Where a lab kept rates and no spikes: the column of `presentations` that has each window's.
     #: Each row is then one unit's, and may be a mean with a ``sem`` and an ``n``.
     rate_columns: Mapping[tuple[float, float], str] = field(default_factory=dict)
+    #: Every presentation, if a filter took some away. The cells saw those too.
+    unfiltered: Table | None = None
 
     @classmethod
     def from_times(

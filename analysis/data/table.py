@@ -60,7 +60,8 @@ class Table:
 
     def aliased(self, columns: Mapping[str, str]) -> "Table":
         """Give each of the table's own columns (values) our name for it (keys) too."""
-        self.require(*columns.values())
+        for ours, theirs in columns.items():
+            self.require(theirs, ours=ours)
         return self.assign(**{ours: self.frame[theirs] for ours, theirs in columns.items()})
 
     def assign(self, /, **columns: Any) -> "Table":
@@ -70,8 +71,11 @@ class Table:
     def rows(self, kept: NDArray[np.bool_]) -> "Table":
         return replace(self, frame=self.frame[kept])
 
-    def require(self, *columns: str) -> None:
-        """Refuse a table without these columns, and say which it has."""
+    def require(self, *columns: str, ours: str = "", hint: str = "") -> None:
+        """Refuse a table without these columns, and say which it has.
+
+        `ours` is our name for a column that the user has named wrongly.
+        """
         missing = [name for name in columns if name not in self]
         if missing:
             have = list(self.frame.columns)
@@ -80,7 +84,8 @@ class Table:
             )
             raise DataError(
                 f"{self.source} has no column {', '.join(missing)}; it has {', '.join(have)}\n"
-                f"If yours has another name, give --column {missing[0]}={(near or ['NAME'])[0]}."
+                "If yours has another name, give "
+                f"--column {ours or missing[0]}={(near or ['NAME'])[0]}." + (hint and f" {hint}")
             )
 
     def refuse(self, column: str, bad: NDArray[np.bool_], wanted: str, hint: str = "") -> None:
@@ -168,7 +173,8 @@ class Table:
         marked = comma | point
         if marked.any() and all(GROUPED.fullmatch(texts[k]) for k in np.flatnonzero(marked)):
             # Beside 987, and nothing larger, 1.234 is likelier to be a thousand.
-            outgrown = np.nanmax(values[~marked], initial=0) > max(values[marked].max(), 100)
+            whole = np.nanmax(values[~marked], initial=0)
+            outgrown = whole > max(values[marked].max(), 1000 * values[marked].min() / 3)
             if outgrown if self.decimal_comma else comma.any():
                 problem = "could be a fraction or thousands"
                 hint = "Save it with decimal points, and with no mark between thousands."

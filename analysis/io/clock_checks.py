@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.data import Responses
+from analysis.data.designs import CONDITION_COLUMNS
 from analysis.data.intervals import overlaps
 from analysis.data.responses import LONGEST_RESPONSE, spans
 from analysis.data.spelling import counted, label, some_of
@@ -38,6 +39,8 @@ def check_units(spikes: Unaligned, shown: Table, reading: Reading) -> None:
     gaps = np.diff(np.unique(busiest[:_SAMPLE]))
     closest = np.quantile(gaps, 0.1) if len(gaps) >= 10 else np.nan
     slow = np.fmax(length, pace) > LONGEST_RESPONSE
+    trials = len(spikes.segments) if "trial" in spikes.segments and reach < 2 * end else 1
+    sparse = len(busiest) < trials * np.ptp(busiest)  # Under 1 spike/s in the busiest unit.
     if reach > _FAR_LONGER * end or (reach > 10 * end and closest > 0.05):
         stated = reading.spike_time_unit or reading.time_unit
         in_ms = bool(_FAR_LONGER < reach / end < 5000) and not stated
@@ -53,9 +56,7 @@ def check_units(spikes: Unaligned, shown: Table, reading: Reading) -> None:
             f"{every.max():,.1f}. If the stimuli are in milliseconds, give --time-unit ms"
             f"{spikes_too}; if in samples, their rate in place of ms."
         )
-    elif (slow and ("trial" in spikes.segments or not closest < 0.5)) or (
-        closest >= 1 and pace >= 10
-    ):
+    elif (slow and sparse and not spikes.step) or (closest >= 1 and pace >= 10):
         what = f"lasts {length:,.0f}" if length > 0 else f"comes every {pace:,.0f}"
         reading.doubt(
             f"a stimulus of {shown.source} {what}, which is not likely in seconds. If all times "
@@ -74,7 +75,7 @@ def check_restarts(spikes: Unaligned, shown: Table, reading: Reading) -> None:
         keys = [np.asarray(shown.text(key, label)) for key in ("session", "unit") if key in shown]
         times = pd.Series(shown.loose_numbers("onset")).groupby(keys).agg(["min", "max"]).dropna()
         owners = times.groupby(level=1) if len(keys) > 1 else [(None, times)]
-        if any(overlaps(*own.to_numpy().T).any() for _, own in owners):
+        if any(overlaps(*own.to_numpy().T).any() for _, own in owners) and not in_sequence(shown):
             reading.doubt(
                 f"the sessions of {shown.source} overlap in time, and the spikes do not say which "
                 "they are from. Give them a column session too (--column session=NAME)."
@@ -84,7 +85,21 @@ def check_restarts(spikes: Unaligned, shown: Table, reading: Reading) -> None:
         _usable(shown, "onset"),
     )
     backwards = int(np.sum(np.diff(busiest) < 0))
-    if spikes.segment or not backwards or len(onset) < 2:
+    if spikes.segment or len(onset) < 2:
+        return
+    if len(sample := busiest[:_SAMPLE]) >= 20 and 2 * len(np.unique(sample)) <= len(sample):
+        reading.notes.append(
+            f"A unit of {spikes.source} has most of its spike times twice or more, and each was "
+            "counted. Were some rows saved twice?"
+        )
+    if again := _restarts_of_stimuli(shown):
+        problem = (
+            f"the onsets of {shown.source} start again {counted(again, 'time')}. If each time is a "
+            "new session, both tables need a column session (--column session=NAME names yours)."
+        )
+        if backwards == again:
+            reading.doubt(problem)
+        reading.notes.append(f"T{problem[1:]}")
         return
     if np.ptp(busiest) < np.ptp(onset) / 4 and backwards > 1:
         reading.doubt(
@@ -93,11 +108,28 @@ def check_restarts(spikes: Unaligned, shown: Table, reading: Reading) -> None:
             f"{onset.max():.4g} s. Save them on the session's clock, or give spikes and "
             f"presentations as two tables that both have {_BY_TRIAL}."
         )
-    elif backwards <= min(20, len(busiest) / 50):
+    elif 0 < backwards <= min(20, len(busiest) / 50):
         reading.notes.append(
             f"A unit's spike times run backwards {counted(backwards, 'time')}. If a clock "
             "restarted there, give both tables a column session."
         )
+
+
+def _restarts_of_stimuli(shown: Table) -> int:
+    """How often the onsets go back, unless the table is only sorted by something that we know."""
+    if "session" in shown or "unit" in shown:
+        return 0
+    rows = shown.rows(shown.usable())
+    onset = rows.loose_numbers("onset")
+    back = np.flatnonzero(np.diff(onset) < 0)
+    if not 0 < len(back) <= len(onset) / 8:
+        return 0
+    for name in (name for name in rows.frame.columns if name in CONDITION_COLUMNS):
+        changes = np.flatnonzero(np.diff(rows.text(name).codes))
+        if len(changes) < len(onset) / 2 and np.isin(back, changes).all():
+            return 0
+    runs = np.array([(run.min(), run.max()) for run in np.split(onset, back + 1)])
+    return len(back) * restarts(*runs.T)
 
 
 def check_unmatched(spikes: Unaligned, shown: Table, key: str, reading: Reading) -> None:
@@ -118,12 +150,14 @@ def check_unmatched(spikes: Unaligned, shown: Table, key: str, reading: Reading)
         )
 
 
-def check_trial_length(spikes_last: float, stimuli_last: float, reading: Reading) -> None:
-    """Whether the spikes of one trial last about as long as a trial could."""
-    if spikes_last > max(LONGEST_RESPONSE, 20 * stimuli_last):
+def check_trial_length(spikes: Unaligned, spikes_last: float, reading: Reading) -> None:
+    """Whether the spikes of a typical trial last about as long as a trial could."""
+    sparse = max(map(len, spikes.trains.values())) < spikes_last * len(spikes.segments)
+    if spikes_last > LONGEST_RESPONSE and sparse:
         reading.doubt(
             f"the spikes of one trial span {spikes_last:,.6g}, which is not likely in seconds. If "
-            "they are in milliseconds, give --spike-time-unit ms; if in samples, their rate."
+            "they are in milliseconds, give --spike-time-unit ms, or --time-unit ms if the onsets "
+            "are too; if in samples, their rate."
         )
 
 
@@ -131,10 +165,15 @@ def check_numbering(slots: pd.DataFrame, spikes: Unaligned, reading: Reading) ->
     """Whether one table counts its trials from 0 and the other from 1."""
     number = pd.to_numeric(slots["trial"], errors="coerce")
     fired, seen = number[slots["first"].notna()], number[slots["onset"].notna()]
-    if {fired.min(), seen.min()} == {0, 1} and fired.max() - seen.max() == fired.min() - seen.min():
+    # A first trial with no spike is no sign where many trials have none.
+    shifted = (
+        fired.min() < seen.min() or fired.max() > seen.max() or slots["first"].isna().mean() < 0.1
+    )
+    if {fired.min(), seen.min()} == {0, 1} and shifted:
         reading.doubt(
             f"the spikes' trials run from {fired.min():g} to {fired.max():g}, but the "
-            f"presentations' from {seen.min():g} to {seen.max():g}. Number both alike."
+            f"presentations' from {seen.min():g} to {seen.max():g}. If one counts from 0 and "
+            "the other from 1, number both alike."
         )
     unshown = int(slots["onset"].isna().sum())
     reading.notes.leave_out(unshown, "trial", f"{spikes.source} has their spikes, but no stimulus")
@@ -159,7 +198,8 @@ def check_windows(responses: Responses, reading: Reading) -> None:
             overlaps(onset[own], offset[own]),
         )
     repeated = pd.DataFrame({"owner": owners, "onset": onset}).duplicated().mean()
-    if repeated > 0.1 or together.sum() > 0.1 * np.sum(offset - onset):
+    harmless = not twice.any() and (np.diff(onset) > 0).all()
+    if repeated > 0.1 or (together.sum() > 0.1 * np.sum(offset - onset) and not harmless):
         reading.doubt(
             f"{np.count_nonzero(together):,} presentations of {shown.source} overlap "
             f"others, as row {shown.frame.index[int(together.argmax())]} does. If the clock "
@@ -194,7 +234,7 @@ def check_coverage(responses: Responses, reading: Reading) -> None:
         spanned[rows] |= (until > 0) & (before < len(times))
         silent = np.bincount(before[before == until], minlength=len(times) + 1)
         longest = max(silent[0] + silent[-1], silent[1:-1].max(initial=0) * (silent.max() >= 10))
-        if len(times) >= 100 and longest > len(rows) / 10:
+        if len(times) >= 40 and longest > len(rows) / 10:
             lost.append(name)
     clocks = "Are both times in seconds, on one clock? See --time-unit and --spike-time-unit"
     if total and not responses.rate.any():
@@ -210,6 +250,13 @@ def check_coverage(responses: Responses, reading: Reading) -> None:
             f"{some_of(lost, 10)}, and count as 0 spikes/s. If the unit was lost, leave those "
             "presentations out."
         )
+
+
+def in_sequence(shown: Table) -> bool:
+    """Whether each presentation ends before that of the next row starts."""
+    onset = _usable(shown, "onset")
+    offset = np.fmax(_usable(shown, "offset"), onset) if "offset" in shown else onset
+    return bool((onset[1:] > offset[:-1]).all())
 
 
 def restarts(first: Floats, last: Floats) -> bool:

@@ -55,12 +55,25 @@ def _in_seconds(shown: Table, by_trial: bool, reading: Reading) -> Table:
         shown = shown.assign(onset=shown.frame.get("trial_start", 0.0))
     shown = shown.excluding(shown.missing("onset", NOTHING), "no_onset")
     usable = shown.rows(shown.usable())
-    for name in {"onset", "offset", USABLE_UNTIL} & set(shown.frame.columns):
-        usable.numbers(name, words=(*MISSING, *NOTHING))
     unit = reading.time_unit or 1
     times = {name: shown.loose_numbers(name) * unit for name in TIMES if name in shown}
+    if reading.window and "offset" in times and np.isnan(times["offset"]).all():
+        del times["offset"]  # Such as an offset in space. The window does not need it.
+    for name in {"onset", "offset", USABLE_UNTIL} & times.keys():
+        usable.numbers(name, words=(*MISSING, *NOTHING))
     if "offset" not in times and "duration" in shown:
-        times["offset"] = times["onset"] + shown.loose_numbers("duration") * unit
+        length, onsets = shown.loose_numbers("duration") * unit, np.unique(times["onset"])
+        pace = (
+            LONGEST_RESPONSE
+            if by_trial or "unit" in shown or "session" in shown
+            else np.nanmedian(np.r_[np.diff(onsets), 60])
+        )
+        if pd.Series(length).median() <= min(1.1 * pace, LONGEST_RESPONSE):
+            times["offset"] = times["onset"] + length
+        else:
+            reading.notes.append(
+                "The column duration is too long to be in the onsets' unit, and was not used."
+            )
     return shown.assign(**times)
 
 
@@ -83,12 +96,35 @@ def _matched(spikes: Unaligned, shown: Table, reading: Reading) -> tuple[Unalign
     shared = [key for key in spikes.segments.columns if key in shown]
     for key in spikes.segments.columns.drop(shared):
         clock_checks.check_unmatched(spikes, shown, key, reading)
+    if (
+        "session" in shared
+        and max(spikes.segments["session"].nunique(), len(shown.text("session", label).categories))
+        == 1
+    ):
+        shared.remove("session")  # There is nothing to match, however each table names it.
+    if "trial" in shared and _one_clock(spikes, shown):
+        shared.remove("trial")
     if "trial" in shared:
         spikes, shown, apart = _by_trial(spikes, shown, shared, reading)
         shared = shared if apart else [key for key in shared if key != "trial"]
     if "session" in shared:
         shown = _without_unrecorded(spikes, shown, reading)
     return _laid_out(spikes, shown, shared, reading) if shared else (spikes, shown)
+
+
+def _one_clock(spikes: Unaligned, shown: Table) -> bool:
+    """Whether both tables run on through the same time, so that their trials are mere labels."""
+    first, last = clock_checks.segment_ranges(spikes).dropna().to_numpy().T
+    onset = shown.loose_numbers("onset")[shown.usable()]
+    if len(first) < 2 or len(onset) < 2:
+        return False
+    spans = last.max() - first.min(), np.ptp(onset)
+    # Trials that are numbered afresh in each block cover the same time, on one clock.
+    runs_on = spans[1] > LONGEST_RESPONSE and clock_checks.in_sequence(shown)
+    if clock_checks.restarts(first, last) and not runs_on:
+        return False
+    alike = bool(min(spans) > max(spans) / 2 > 1)
+    return alike and not clock_checks.restarts(onset, onset + 0.01)
 
 
 def _slots(
@@ -128,10 +164,16 @@ def _by_trial(
         )
     fired, seen = (both["first"] + both["last"]) / 2, (both["onset"] + both["offset"]) / 2
     length = (both["last"] - both["first"]).median()
-    clock_checks.check_trial_length(length, (both["offset"] - both["onset"]).median(), reading)
+    clock_checks.check_trial_length(spikes, length, reading)
     mixed = _spread(fired - seen) > 1.5 * max(length, (both["offset"] - both["onset"]).median(), 1)
     if mixed:
-        spikes, shown = _from_trial_start(spikes, shown, keys, _spread(fired) < _spread(seen))
+        relative_spikes = _spread(fired) < _spread(seen)
+        spikes, shown = _from_trial_start(spikes, shown, keys, relative_spikes)
+        which = "Spike times" if relative_spikes else "Onsets"
+        reading.notes.append(
+            f"{which} were counted from each trial's {reading.theirs('trial_start')}. "
+            "--column trial_start=NAME names another time, such as onset."
+        )
     sessions = both.groupby("session" if "session" in keys else np.zeros(len(both)))
     apart = mixed or any(
         clock_checks.restarts(own[start].to_numpy(), own[stop].to_numpy())

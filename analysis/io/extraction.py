@@ -9,6 +9,7 @@ import pandas as pd
 from analysis.data import Responses, Session, Window
 from analysis.data.intervals import touching
 from analysis.data.responses import LONGEST_RESPONSE, USABLE_UNTIL, plausible, spans
+from analysis.data.scales import large_codes
 from analysis.data.spelling import MISSING, some_of
 from analysis.data.table import Table
 from analysis.errors import DataError
@@ -47,6 +48,9 @@ def from_table(table: Table, reading: Reading) -> Responses:
     rate, sem, repeats = table.numbers(measure) / per + _baseline(table, reading), None, None
     wanted = "a number of at least 0" + ", with its baseline" * (reading.baseline is not None)
     table.refuse(measure, rate < -1e-6, wanted, _SUBTRACTED)
+    code = f"If that is a code for a missing value, give --where '{measure}<{{}}'."
+    for top in large_codes(values := table.numbers(measure)):
+        table.refuse(measure, values == top, "a real response", code.format(top))
     if "sem" in table:
         sem = table.numbers("sem", low=0, words=MISSING) / per
         repeats = table.numbers("n", low=1) if "n" in table else np.full(len(table), np.nan)
@@ -87,7 +91,8 @@ def from_session(session: Session, reading: Reading, own: bool = False) -> Respo
 
     window = reading.window or reading.usual_window or session.window
     table = _countable(table, session, window, notes)
-    session = replace(session, window=window).with_table(table)
+    unfiltered = session.unfiltered or (session.table if on_rows else None)
+    session = replace(session, window=window, unfiltered=unfiltered).with_table(table)
     responses = Responses.of(session, window, _usable(table, notes, "presentation").frame, units)
     if not len(responses.rate):
         raise DataError("no unit was observed throughout any presentation's window")
@@ -170,6 +175,10 @@ def _durations(table: Table, reading: Reading) -> Floats:
 def _baseline(table: Table, reading: Reading) -> Floats | float:
     if (given := reading.baseline) is None:
         return 0.0
+    if isinstance(given, str) and given not in table:
+        raise DataError(
+            f"--baseline names no column of {table.source}: {some_of(list(table.frame), 20)}"
+        )
     reading.notes.append(f"The baseline {given} was added to every response, in spikes/s.")
     return table.numbers(given, low=0) if isinstance(given, str) else given
 

@@ -1,6 +1,7 @@
 """Reads the units and the stimuli of an NWB file."""
 
 import json
+import re
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
@@ -26,6 +27,7 @@ from analysis.stats.descriptive import Floats
 WINDOW_COLUMNS = ("response_start_time", "response_stop_time")
 #: The processing module in which an exported run keeps what its observer did.
 OBSERVER_MODULE = "observer"
+_ONSET = re.compile(r"stim\w*(on|start)|\w_onset|onset_\w")
 
 
 def read_nwb(path: Path, reading: Reading) -> Unaligned:
@@ -48,10 +50,13 @@ def read_nwb(path: Path, reading: Reading) -> Unaligned:
 def _contents(
     path: Path, file: Any, units: list[Any], intervals: dict[str, Any], reading: Reading
 ) -> Unaligned:
-    found = _spikes(path, _sortings(path, file, units, reading), reading)
+    found = Unaligned(str(path), {})
+    if not reading.stimuli_only:
+        found = _spikes(path, _sortings(path, file, units, reading), reading)
     if (invalid := intervals.pop("invalid_times", None)) is not None:
         edges = [invalid[name].data[:] for name in ("start_time", "stop_time")]
-        found = replace(found, invalid=np.column_stack(edges).astype(float))
+        spans = np.column_stack(edges).astype(float)  # One with no end runs on.
+        found = replace(found, invalid=np.where(np.isnan(spans), [-np.inf, np.inf], spans))
     if reading.spikes_only or (name := _chosen(path, intervals, reading)) is None:
         return found
     table = table_of(columns_of(intervals[name]), f"the {name} table of {path}")
@@ -148,6 +153,14 @@ def _with_times(table: Table, units: list[str], reading: Reading) -> Table:
             known.any() and np.mean(((times >= start - 1e-6) & ~(times > stop + 1e-6))[known]) > 0.9
         )
 
+    likely = [name for name in table.frame.columns if _ONSET.search(name)]
+    if reading.theirs("onset") not in table and (
+        likely := [n for n in likely if inside(table.loose_numbers(n))]
+    ):
+        reading.notes.append(
+            "Onsets are each trial's start_time. If the stimulus comes later, give "
+            f"--column onset={likely[0]}."
+        )
     times = {}
     for ours, usual in (("onset", "start_time"), ("offset", "stop_time")):
         theirs = reading.theirs(ours)
@@ -171,7 +184,16 @@ def _with_times(table: Table, units: list[str], reading: Reading) -> Table:
             reading.notes.append(f"{theirs} was counted from each trial's start_time.")
         else:
             times[ours] = table.frame[theirs]
-    if "unit" in table and not table.text("unit").isin(units).any():
+    if (
+        "onset" in reading.columns
+        and times["offset"].equals(table.frame["stop_time"])
+        and "offset" not in reading.columns
+    ):
+        if (theirs := reading.theirs("duration")) in table:
+            times["offset"] = times["onset"] + table.loose_numbers(theirs)
+        ending = f"lasts for its {theirs}" if theirs in table else "ends at its trial's stop_time"
+        reading.notes.append(f"Each stimulus {ending}; --column offset=NAME changes that.")
+    if "unit" in table and units and not table.text("unit").isin(units).any():
         table = replace(table, frame=table.frame.rename(columns={"unit": "unit_column"}))
     return table.assign(**{name: column.array for name, column in times.items()})
 

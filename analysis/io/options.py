@@ -19,7 +19,8 @@ class Reading:
     """The checked options of one read, which `normcircuit.read` describes, and its notes.
 
     The two time units are in seconds. `needs` are the columns that the analysis will ask for,
-    and `usual_window` is its own window. With `spikes_only`, the stimuli come from elsewhere.
+    and `usual_window` is its own window. With `spikes_only` or `stimuli_only`, the other part comes
+    from another file.
     With `split_sessions`, a unit's name is a different cell in each session.
     """
 
@@ -41,6 +42,7 @@ class Reading:
     needs: Sequence[str] = ()
     usual_window: Window | None = None
     spikes_only: bool = False
+    stimuli_only: bool = False
     split_sessions: bool = False
     notes: Notes = field(default_factory=Notes)
 

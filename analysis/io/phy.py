@@ -16,7 +16,6 @@ from analysis.io.unaligned import MOST_SPIKES, Unaligned
 _TIMES = "spike_times.npy"
 #: params.py is a program, so it is searched and never run.
 _RATE = re.compile(r"^sample_rate\s*=\s*(\d[\d_]*\.?\d*(?:[eE]\+?\d+)?)\s*(?:#.*)?$", re.MULTILINE)
-_ASKS_FOR_NOISE = ("quality", "group", "kslabel", "unit")
 
 
 def is_phy(path: Path) -> bool:
@@ -36,12 +35,15 @@ def read_phy(folder: Path, reading: Reading) -> Unaligned:
     order = np.argsort(clusters, kind="stable")
     ids, first = np.unique(clusters[order], return_index=True)
     cells = _cells(folder, [str(int(k)) for k in ids], reading)
-    noise = cells["quality"] == "noise"
-    if not any(f.column in _ASKS_FOR_NOISE for f in reading.filters):
+    named = [f.value for f in reading.filters if f.relation == "="]
+    noise = (cells["quality"] == "noise") & ~(
+        cells["unit"].isin(named) & any(f.column == "unit" for f in reading.filters)
+    )
+    if "noise" not in map(str.casefold, named):
         reading.notes.leave_out(int(noise.sum()), "cluster", "labelled as noise")
         if noise.all():
             raise DataError(f"every cluster of {folder} is labelled as noise")
-        if doubtful := int(np.sum(cells["quality"][~noise] != "good")):
+        if not reading.filters and (doubtful := int(np.sum(cells["quality"][~noise] != "good"))):
             reading.notes.append(
                 f"Kept, though not labelled good: {counted(doubtful, 'cluster')}. "
                 "--where quality=good leaves them out."

@@ -18,6 +18,7 @@ from analysis.io.extraction import measure_of
 from analysis.io.formats import format_of
 from analysis.io.frames import table_of
 from analysis.io.joining import join_sessions, join_tables, spikes_by_session, table_by_session
+from analysis.io.matlab_columns import SIDE_BY_SIDE
 from analysis.io.objects import kind_of, read_object
 from analysis.io.options import Reading
 from analysis.io.phy import is_phy, read_phy
@@ -48,10 +49,10 @@ def read_sources(
         if isinstance(found, Table) and stimuli is None:
             tables[name] = _responses(found, reading)
             continue
+        named = len(sources) > 1 or isinstance(source, str | os.PathLike)
         found = read_spike_table(found, reading) if isinstance(found, Table) else found
-        if stimuli is not None and len(shown) < len(sources):
-            stimuli = _own_rows(stimuli, name, found, reading)
-        sessions[name] = _session(found, stimuli, reading)
+        found = _with_stimuli(found, stimuli, name, named, reading) if stimuli else found
+        sessions[name] = _session(found, reading)
         experiment = found.experiment if len(sources) == 1 else None
         del found  # Its times are as large as the session's.
     if tables and sessions:
@@ -98,13 +99,52 @@ def _opened(source: object, reading: Reading) -> Table | Unaligned:
     return read_table(path, reading.expected, reading.notes, reading.encoding, reading.sheet)
 
 
-def _presentations(source: object, reading: Reading) -> Table:
+def _presentations(source: object, reading: Reading) -> Unaligned:
     """`Reading.sheet` is for the spikes. Beside them in a workbook, the stimuli are `intervals`."""
-    found = _opened(source, replace(reading, sheet=reading.intervals))
-    table = found if isinstance(found, Table) else found.presentations
-    if table is None:
-        raise OptionError(f"{found.source} holds spikes, and no presentations")
-    return table
+    found = _opened(source, replace(reading, sheet=reading.intervals, stimuli_only=True))
+    found = Unaligned(found.source, {}, found) if isinstance(found, Table) else found
+    if found.presentations is None:
+        raise OptionError(f"{found.source} holds no presentations")
+    return found
+
+
+def _with_stimuli(
+    spikes: Unaligned, stimuli: Unaligned, file: str, named: bool, reading: Reading
+) -> Unaligned:
+    """Of a table that names files or sessions, the spikes of `file` get the rows that name it.
+
+    A lone object in Python is not `named`: its number says nothing of any session.
+    """
+    shown = stimuli.presentations
+    assert shown is not None
+    if spikes.presentations is not None:
+        reading.notes.append(f"The stimuli that {spikes.source} holds were not used.")
+    for column in (reading.theirs("session"), "file"):
+        if named and column in shown and "session" not in spikes.segments:
+            own = shown.text(column, label).isin([label(file), label(Path(spikes.source).name)])
+            if own.any() and not own.all():
+                shown = shown.rows(own)
+                reading.notes.append(
+                    f"{file} got the {len(shown):,} presentations whose {column} names it."
+                )
+    if len(spikes.trains) == len(shown) >= 8 and spikes.source.lower().endswith(".mat"):
+        reading.notes[:] = [note for note in reading.notes if SIDE_BY_SIDE not in note]
+        reading.notes.append(
+            f"{file} has a vector for each presentation, so it is one unit's trials."
+        )
+        spikes, shown = _as_trials(spikes, file), shown.assign(trial=np.arange(1, len(shown) + 1))
+    invalid = np.concatenate([spikes.invalid, stimuli.invalid])
+    spikes = replace(spikes, presentations=shown, experiment=None, behaviour={})
+    return replace(spikes, window=stimuli.window, settled=stimuli.settled, invalid=invalid)
+
+
+def _as_trials(spikes: Unaligned, unit: str) -> Unaligned:
+    trains = list(spikes.trains.values())
+    segment = np.repeat(np.arange(len(trains)), list(map(len, trains)))
+    trials = pd.DataFrame({"trial": [str(k + 1) for k in range(len(trains))]})
+    return Unaligned(
+        spikes.source, {unit: np.concatenate(trains)}, segments=trials, segment={unit: segment}
+    )
 
 
 def _responses(table: Table, reading: Reading) -> Table:
@@ -126,27 +166,22 @@ def _responses(table: Table, reading: Reading) -> Table:
         raise OptionError(f"a window needs spike times, but {table.source} holds responses")
     if reading.duration is not None and measure != "count":
         raise OptionError(f"a duration is for counts, but {table.source} gives {measure}")
-    table.require(measure)
+    table.require(measure, hint="If each unit has a column of its own, give --units PATTERN.")
     if reading.time_unit and "time" in table:  # A table of PSTHs.
         times = {k: table.numbers(k) * reading.time_unit for k in ("time", "shown") if k in table}
         table = table.assign(**times)
     return tidy(table_by_session(table, reading) if reading.split_sessions else table, reading)
 
 
-def _session(spikes: Unaligned, given: Table | None, reading: Reading) -> Session:
+def _session(spikes: Unaligned, reading: Reading) -> Session:
     refuse_rate_options(reading)
-    if (shown := spikes.presentations if given is None else given) is None:
+    if (shown := spikes.presentations) is None:
         raise OptionError(f"{spikes.source} holds spikes, but no stimuli; give --presentations")
     names = {
         k: v
         for k, v in reading.columns.items()
-        if k != "time" and (k not in SPIKE_COLUMNS or v in shown)
+        if k not in ("time", *spikes.settled) and (k not in SPIKE_COLUMNS or v in shown)
     }
-    if given is None:  # Its reader has seen to these.
-        names = {k: v for k, v in names.items() if k not in spikes.settled}
-    elif spikes.presentations is not None:
-        reading.notes.append(f"The stimuli that {spikes.source} holds were not used.")
-        spikes = replace(spikes, window=None, experiment=None, behaviour={})
     for key in {"trial", "session"} & (
         reading.columns.keys() - names.keys() - set(spikes.segments)
     ):
@@ -172,14 +207,6 @@ def _renamed(spikes: Unaligned, reading: Reading) -> Unaligned:
     return replace(
         spikes, trains=renamed(spikes.trains), observed=renamed(spikes.observed), cells=cells_frame
     )
-
-
-def _own_rows(shown: Table, file: str, spikes: Unaligned, reading: Reading) -> Table:
-    """Of one table for several files, the rows whose session is named after this one, if any."""
-    if "session" in spikes.segments or (column := reading.theirs("session")) not in shown:
-        return shown
-    own = np.asarray(shown.text(column, label) == label(file))
-    return shown.rows(own) if own.any() else shown
 
 
 def _file_names(sources: Sequence[object]) -> list[str]:

@@ -37,6 +37,10 @@ def read_spike_table(table: Table, reading: Reading) -> Unaligned:
     order = order if timed.all() else order[timed[order]]
     rows = np.split(order, np.searchsorted(names.codes[order], range(1, len(names.categories))))
     by_unit = dict(zip(map(str, names.categories), rows, strict=True))
+    for name in [
+        name for name, own in by_unit.items() if name.casefold() == "total" and len(own) < 2
+    ]:
+        reading.notes.leave_out(len(by_unit.pop(name)), "row", f"a total, in {table.source}")
     if "trial" not in named:
         by_unit = {name: own for name, own in by_unit.items() if len(own)}
     trains = {name: times[own] for name, own in by_unit.items()}

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from analysis.data.designs import RESPONSE_COLUMNS, is_known_column
 from analysis.data.spelling import MISSING, NOTHING, counted, label, some_of
 from analysis.data.table import Table
 from analysis.errors import DataError
@@ -21,18 +22,24 @@ _CONTRAST = re.compile(r"contrast\d*")
 
 
 def without_summaries(table: Table, notes: Notes) -> Table:
-    """Drop rows such as "Total". A unit or a stimulus that is named "mean" has full rows."""
+    """Drop rows such as "Total", by a word in the first column, a unit's name, or a condition.
+
+    Such a row has the word among numbers, or lacks a condition. A unit that is named "mean" has
+    full rows, and is kept.
+    """
+    known = [name for name in table.frame.columns if is_known_column(name) and name != "excluded"]
     marked, certain = np.zeros((2, len(table)), dtype=bool)
-    worded = [name for name, column in table.frame.items() if column.dtype.kind == "O"]
-    for name in (str(name) for name in worded[:12] if name != "excluded"):
+    for name in dict.fromkeys([table.frame.columns[0], *known]):
+        if table.frame[name].dtype.kind != "O" or name == "excluded":
+            continue
         words = table.text(name, _summary_word)
         if (found := np.asarray(words != "")).any() and not found.all():
             marked |= found
             among_numbers = not np.isnan(table.loose_numbers(name)[~found]).any()
-            certain |= found if among_numbers else np.asarray(words.isin(_TOTALS))
+            certain |= found if among_numbers else np.asarray(words == "total")
     if not marked.any() or marked.all():
         return table
-    for name in table.frame.columns:
+    for name in set(known) - set(RESPONSE_COLUMNS[1:]):
         if not (empty := table.missing(name))[~marked].any():
             certain |= marked & empty
     rows = some_of(list(table.frame.index[certain]))
@@ -61,17 +68,19 @@ def with_contrast_scale(table: Table, notes: Notes) -> Table:
     """Decide from the whole table, before any filter, whether its contrasts are percentages."""
     if not _in_percent(table, list(filter(_CONTRAST.fullmatch, table.frame.columns))):
         return table
+    _refuse_mixed_scales(table)
     notes.append(f"In {table.source}, contrast was read as a percentage, from 0 to 100.")
     return replace(table, percent=True)
 
 
 def _summary_word(text: str) -> str:
     """A spreadsheet's subtotals are named for their group, as in "cell A Total"."""
-    word = text.casefold().rstrip(":.")
-    return (
-        "sum"
-        if word.endswith((" total", " average")) and word not in _TOTALS
-        else word * (word in SUMMARIES)
+    word = text.casefold().partition("(")[0].strip(":. ")
+    if word in _TOTALS:
+        return "total"
+    return "other" * (
+        word in (*SUMMARIES, "all", "n", "count", "max", "min")
+        or word.endswith((" total", " average"))
     )
 
 
@@ -93,6 +102,8 @@ def _with_blanks(table: Table, column: str, codes: set[str], notes: Notes) -> Ta
     # Cells are also left empty to mean "as above", and pandas reads the stimulus null as missing.
     if not numeric and (column.startswith("stim") or np.mean(levels == "") > 0.5):
         words = words - {""} if "nan" not in codes or "null" not in levels.categories else words
+    if column == "direction" and {"0", "360"} <= set(levels.categories) - codes:
+        notes.append("The directions 0 and 360 were pooled. If one is a blank, give --blank.")
     blank = np.asarray(levels.isin(list(words | codes)))
     if not blank.any():
         return table
@@ -113,6 +124,18 @@ def _with_no_contrast(table: Table, column: str, codes: set[str], notes: Notes) 
         return table
     notes.append(f"In {counted(blank.sum(), 'row')}, {column} was read as a blank, of contrast 0.")
     return table.assign(**{column: table.text(column, lambda t: "0" if label(t) in words else t)})
+
+
+def _refuse_mixed_scales(table: Table) -> None:
+    columns = filter(_CONTRAST.fullmatch, table.frame.columns)
+    contrast = pd.Series(np.fmax.reduce([table.loose_numbers(name) for name in columns]))
+    for key in (key for key in ("unit", "session") if key in table):
+        own = contrast.groupby(np.asarray(table.text(key))).agg(["max", "nunique"])
+        if len(fractions := own.index[(own["max"] <= 1) & (own["nunique"] > 2)]):
+            raise DataError(
+                f"in {table.source}, contrast runs to 100 for most rows, but only to 1 for the "
+                f"{key} {fractions[0]}; give all rows one scale, or write 50% with its sign"
+            )
 
 
 def _in_percent(table: Table, columns: list[str]) -> bool:

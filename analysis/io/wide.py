@@ -32,9 +32,12 @@ def responses(table: Table, reading: Reading) -> Table:
     """Give each unit rows of its own, with a ``rate``, or a ``count`` if a duration is known."""
     if not (units := _unit_columns(table, reading, guess="mean" not in table)):
         return table
-    measure = "count" if reading.duration or reading.theirs("duration") in table else "rate"
     values = np.concatenate([table.numbers(name, words=MISSING) for name in units])
-    if measure == "rate" and (np.nan_to_num(values) % 1 == 0).all():
+    whole, timed = (np.nan_to_num(values) % 1 == 0).all(), reading.theirs("duration") in table
+    measure = "count" if reading.duration or (timed and whole) else "rate"
+    if measure == "count":
+        reading.notes.append("The responses were taken as counts, and divided by the duration.")
+    elif whole or timed:
         reading.notes.append("The responses were taken as spikes/s. If counts, give --duration.")
     rest = table.frame.drop(columns=[*units, *SUMMARIES], errors="ignore")
     rows = rest.iloc[np.tile(np.arange(len(rest)), len(units))]
@@ -47,7 +50,10 @@ def spike_trains(table: Table, reading: Reading) -> dict[str, Floats]:
     """Each column's spike times. The shorter columns end in empty cells."""
     units = _unit_columns(table, reading)
     times = {name: table.numbers(column, words=MISSING) for column, name in units.items()}
-    return {name: train[~np.isnan(train)] for name, train in times.items()}
+    trains = {name: train[~np.isnan(train)] for name, train in times.items()}
+    # A column of a few values, over and over, numbers the units or the tetrodes.
+    labels = any(len(np.unique(train)) < len(train) / 4 for train in trains.values())
+    return {} if labels and not reading.unit_columns else trains
 
 
 def _unit_columns(table: Table, reading: Reading, guess: bool = True) -> dict[str, str]:
@@ -66,7 +72,13 @@ def _unit_columns(table: Table, reading: Reading, guess: bool = True) -> dict[st
     elif "unit" in reading.columns or any(map(_NAMES_A_UNIT.fullmatch, table.frame.columns)):
         return {}
     else:
-        numeric = [c for c in others if c not in SUMMARIES and _mostly_numbers(table, c)]
+        numeric = [
+            c
+            for c in others
+            if c not in SUMMARIES
+            and not c.endswith(("_sem", "_sd", "_se"))
+            and _mostly_numbers(table, c)
+        ]
         chosen = [c for c in numeric if _LIKE_A_UNIT.fullmatch(c)]
         if not chosen and guess:
             chosen, guess = [c for c in numeric if not _NOT_A_UNIT.search(c)], False

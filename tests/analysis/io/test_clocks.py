@@ -153,7 +153,7 @@ def test_sessions_keep_their_own_spikes_and_their_own_units(cell):
     ):
         with pytest.raises(nc.DataError, match="--column session=NAME"):
             nc.read(spike_table, presentations=stimuli, where="direction>=0")
-    with pytest.raises(nc.DataError, match="presentations of the table overlap others"):
+    with pytest.raises(nc.DataError, match="onsets of the table start again 1 time"):
         nc.read(spikes.drop(columns="session"), presentations=shown.drop(columns="session"))
 
 
@@ -169,3 +169,26 @@ def test_an_aborted_trial_with_no_onset_is_left_out(cell):
     data = nc.read(cell.spikes, presentations=shown)
     cell.is_read_from(data)
     assert data.left_out == ["1 presentation was left out: no onset is given."]
+
+
+def test_labels_and_lengths_that_say_nothing_of_the_clock_do_no_harm(cell):
+    for odd in ({"duration": 500}, {"offset": "left"}, {"offset": cell.shown["onset"] + 3}):
+        shown = cell.shown.drop(columns="offset").assign(**odd)
+        cell.is_read_from(nc.read(cell.spikes, presentations=shown, window=(0, 0.5)))
+    alternating = cell.shown.assign(session=np.arange(32) % 2)
+    cell.is_read_from(nc.read(cell.spikes, presentations=alternating))
+
+    trial, onset = cell.by_trial["trial"] - 1, 12.0 * np.arange(32)
+    spikes = cell.by_trial.assign(time=onset[trial] + cell.by_trial["time"], trial=trial % 8)
+    blocks = cell.shown.assign(onset=onset, offset=onset + 0.5, trial=np.arange(32) % 8)
+    cell.is_read_from(nc.read(spikes, presentations=blocks))
+
+
+def test_a_column_of_tetrodes_is_no_unit_and_doubled_rows_are_noted(cell):
+    spikes = pd.DataFrame({"tetrode": 3, "t": cell.spikes["time"]})
+    with pytest.raises(nc.DataError, match="--column time="):
+        nc.read(spikes, presentations=cell.shown)
+    named = {"unit": "tetrode", "time": "t"}
+    cell.is_read_from(nc.read(spikes, presentations=cell.shown, columns=named))
+    doubled = nc.read(pd.concat([cell.spikes] * 2), presentations=cell.shown)
+    assert "saved twice" in " ".join(doubled.notes)

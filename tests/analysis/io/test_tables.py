@@ -270,3 +270,18 @@ def test_a_schedule_may_have_a_labs_own_columns_but_not_a_misspelt_one(saved):
     for name in ("contast", "attention"):
         with pytest.raises(nc.DataError, match="did you mean"):
             nc.custom_experiment(rows.assign(**{name: 1}))
+
+
+def test_a_level_named_average_is_no_total(cell, saved):
+    graded = np.arange(32) % 3 == 1
+    table = cell.table.assign(
+        effort=np.where(graded, "average", "high"), rt=np.where(graded, np.nan, 1)
+    )
+    assert len(nc.read(saved(table)).rate) == 32
+
+
+def test_a_code_for_a_missing_rate_is_refused(cell):
+    table = cell.table.assign(rate=np.r_[9999, cell.rates[1:]])
+    with pytest.raises(nc.DataError, match="--where 'rate<9999'"):
+        nc.read(table)
+    cell.is_read_from(nc.read(table, where="rate<9999"))

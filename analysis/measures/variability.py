@@ -74,13 +74,16 @@ def shared_noise(responses: Responses, condition: NDArray[np.int_]) -> Floats:
     return mean_of_known(np.where(paired, ratio(products, np.sqrt(squares * squares.T)), np.nan))
 
 
-def correlation_change(attended: ArrayLike, unattended: ArrayLike) -> float:
+def correlation_change(
+    attended: ArrayLike, unattended: ArrayLike, samples: float = np.inf
+) -> float:
     """The change, in percent, in the units' median noise correlation.
 
-    It has no value if that starts below 0.02, since a share of next to nothing would be noise.
+    It has no value if that starts below 0.02, since a share of next to nothing would be noise;
+    or within two standard errors of 0, given so many `samples`: pairs times presentations.
     """
     after, before = (quartiles(values)[1] for values in (attended, unattended))
-    return 100 * (after / before - 1) if before > 0.02 else np.nan
+    return 100 * (after / before - 1) if before > max(0.02, 2 / max(samples, 1) ** 0.5) else np.nan
 
 
 def isi_cv(trains: Sequence[ArrayLike]) -> float:

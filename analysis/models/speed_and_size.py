@@ -41,7 +41,10 @@ def _levels(data: ConditionMeans) -> tuple[NDArray[np.int_], Floats, float, floa
 
 
 def _bind_speed(data: ConditionMeans) -> Problem:
+    """A stationary stimulus has no place on a log scale, and is not fitted."""
     points, speed, slowest, fastest = _levels(data)
+    notes = ["speed-tuning leaves the speed 0 out of its fit."] * bool((speed == 0).any())
+    points, speed = points[speed > 0], speed[speed > 0]
     free = [
         Free("preferred", slowest / 4, fastest * 4, log=True),
         Free("width", 0.2, 10, log=True),
@@ -49,7 +52,7 @@ def _bind_speed(data: ConditionMeans) -> Problem:
         Free("baseline", 0, 1, rate=True),
     ]
     starts = [(best, 1.2, 0.9, 0.1) for best in np.geomspace(slowest, fastest, 6)]
-    return Problem(free, points, lambda x, _: log_gaussian(speed, *columns(x)), starts)
+    return Problem(free, points, lambda x, _: log_gaussian(speed, *columns(x)), starts, notes=notes)
 
 
 def _bind_size(data: ConditionMeans) -> Problem:

@@ -29,6 +29,8 @@ def distributions(comparisons: Sequence[Distribution], ours: str, theirs: str) -
     figure, axes = style.grid(rows, 3, (10, 2.2 * rows + 0.3))
     for ax, comparison in zip(axes.flat, comparisons, strict=False):
         _histogram(ax, comparison)
+    for ax in axes.flat[len(comparisons) :]:
+        ax.set_visible(False)
     for ax in axes[:, 0]:
         ax.set_ylabel("Units")
     handles = [Line2D([], [], color=c, marker="o", lw=3) for c in (style.DATA, style.PUBLISHED)]

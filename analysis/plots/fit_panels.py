@@ -78,7 +78,7 @@ def shared_legend(figure: Figure, axes: Sequence[Axes], heading: str | None = No
             entries.values(),
             entries,
             loc="outside upper center",
-            ncols=4,
+            ncols=int(np.clip(13 * figure.get_figwidth() // (max(map(len, entries)) + 8), 1, 4)),
             frameon=False,
             title=heading,
             fontsize=9,

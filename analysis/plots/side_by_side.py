@@ -3,14 +3,17 @@
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from analysis.plots import style
 from analysis.stats.descriptive import Floats
 
 _ACROSS = 4
+_ASSUMED: dict[str, Any] = {"color": "#777777", "lw": 1.2, "linestyle": ":"}
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,8 @@ class Spread:
     low: float
     high: float
     units: Floats
+    #: Whether the bar is only a range that the project finds plausible.
+    assumed: bool = False
 
 
 def side_by_side(
@@ -29,7 +34,7 @@ def side_by_side(
     """A panel for each labelled measure, with a row for each source that `colours` names."""
     across = min(len(measures), _ACROSS)
     rows = -(-len(measures) // across)
-    figure, axes = style.grid(rows, across, (1.2 + 2.2 * across, 1.4 * rows + 0.1), sharey=True)
+    figure, axes = style.grid(rows, across, (1.2 + 2.2 * across, 1.4 * rows + 0.4), sharey=True)
     for ax, (title, sources) in zip(axes.flat, measures.items(), strict=False):
         left, right = _limits(sources)
         for y, (name, colour) in enumerate(colours.items()):
@@ -45,7 +50,8 @@ def side_by_side(
                     left,
                     right,
                 )
-                ax.plot(ends, [y, y], color=colour, lw=3, solid_capstyle="butt")
+                look: dict[str, Any] = _ASSUMED if own.assumed else {"color": colour, "lw": 3}
+                ax.plot(ends, [y, y], solid_capstyle="butt", **look)
             ax.plot(np.clip(own.value, left, right), y, "o", color=colour, ms=7, mec="white")
         ax.set_xlim(left, right)
         ax.locator_params(axis="x", nbins=4)
@@ -55,6 +61,15 @@ def side_by_side(
     axes[0, 0].set_ylim(len(colours) - 0.4, -0.6)
     for ax in axes.flat[len(measures) :]:
         ax.set_visible(False)
+    if any(own.assumed for sources in measures.values() for own in sources.values()):
+        label = "normcircuit's own range, not a published one"
+        figure.legend(
+            [Line2D([], [], **_ASSUMED)],
+            [label],
+            loc="outside upper right",
+            frameon=False,
+            fontsize=8,
+        )
     return figure
 
 

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,7 @@ from matplotlib.figure import Figure
 from analysis.data import Session
 from analysis.errors import DataError
 from analysis.fit.fitter import Fit
-from experiments.core.scorecard import Target, Values, scorecard
-
-_NAN = re.compile(r"[-+]?\bnan\b%?")
+from experiments.core.scorecard import Target, Values, has_nan, scorecard
 
 
 @dataclass(frozen=True)
@@ -62,9 +61,12 @@ class Answer:
     lead: int = 0
 
     def without_nan(self) -> "Answer":
-        """With words in place of the numbers that the data did not allow."""
-        first, *rest = (_NAN.sub("(no data)", text) for text in (self.headline, *self.paragraphs))
-        return Answer(first, rest, self.lead)
+        """Without the sentences whose numbers the data did not allow."""
+        sentences = (re.split(r"(?<=[.]) (?=[A-Z])", text) for text in self.paragraphs)
+        kept = (
+            " ".join(filterfalse(has_nan, own)) for own in sentences if not all(map(has_nan, own))
+        )
+        return Answer(self.headline, list(kept), self.lead)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Sets measured values beside published ones, and sums up how they compare."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import atanh, isnan, nan, sqrt, tanh
@@ -139,6 +140,11 @@ def any_within(card: pd.DataFrame, measures: Sequence[str]) -> bool:
     return bool(card.loc[list(measures), "within"].any())
 
 
+def has_nan(text: str) -> bool:
+    """Whether a sentence was written with a number that does not exist."""
+    return bool(re.search(r"\bnan\b", text))
+
+
 def headline(
     card: pd.DataFrame,
     partly: bool,
@@ -159,9 +165,11 @@ def headline(
     empty = f" ({n} without data)" if (n := rows["within"].isna().sum()) else ""
     if recorded:
         few = f", with only {repeats:g} repeats where {fewest} are needed" * (repeats < fewest)
+        few = ", with one value for each condition" if repeats == 1 else few
+        finding = "" if has_nan(finding) else f"{finding} "
         count = f"{within.sum()} of {len(within) - n} measures are in range"
-        lacking = f", and {n} more have no data" * bool(n)
-        return f"In these recordings{few}, {finding} {count}{lacking}."
+        lacking = f", and {n} more {'has' if n == 1 else 'have'} no data" * bool(n)
+        return f"In these recordings{few}, {finding}{count}{lacking}."
     verdict = "No:" if not partly else "Yes:" if within.all() and sure else "Partly:"
     if repeats < fewest:
         verdict = f"Too few repeats to tell ({repeats:g}, where {fewest} are needed). So far"

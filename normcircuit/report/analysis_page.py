@@ -50,10 +50,11 @@ def beside_figure(analysis: Analysis) -> Figure:
     if card.empty:
         raise DataError("no measure has a value")
     published = card[["published", "published_low", "published_high"]]
+    assumed = ~card["basis"].str.contains("IQR|monkeys|95%")
     measures = {
         label: {
             **{name: _spread(result, measure) for name, result in results.items()},
-            "Published": Spread(row[0], row[1], row[2], np.empty(0)),
+            "Published": Spread(row[0], row[1], row[2], np.empty(0), assumed[measure]),
         }
         for measure, label, row in zip(card.index, card["label"], published.to_numpy(), strict=True)
     }
@@ -75,8 +76,8 @@ def _panels(analysis: Analysis, draw: Sequence[str]) -> Iterator[Panel]:
             "beside",
             "Your cells beside " + "the circuit and " * bool(analysis.beside) + "the paper",
             "Small dots are units, drawn at the edge if they lie beyond it. A large dot is the "
-            "scorecard's value, on a bar between the quartiles. The published bar is the "
-            "scorecard's range, whose basis the table gives.",
+            "scorecard's value, on a bar between the quartiles. A solid published bar is the "
+            "recorded cells' spread; the table gives each range's basis.",
             beside_figure(analysis),
         )
     yield from study.panels(result)

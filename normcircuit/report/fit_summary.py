@@ -86,6 +86,10 @@ def answer(result: Comparison) -> Answer:
         for sentence in (_claim(rows, result.fits), *_doubts(rows, result))
     ]
     fits, cautions = result.fits, []
+    if result.ranking["design"].nunique() > 1:
+        cautions.append(
+            "Models of different designs read different columns, and are not ranked together."
+        )
     failed = fits["status"][fits["status"] != "ok"].value_counts()
     if len(failed):
         reasons = ", ".join(f"{n} {str(why).replace('_', ' ')}" for why, n in failed.items())

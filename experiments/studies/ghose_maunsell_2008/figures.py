@@ -30,7 +30,7 @@ def surfaces(result: SummationResult) -> Figure:
         result.subject.capitalize(): result.surfaces.average(),
         "Input gain model": result.modelled.average(),
     }
-    top = np.nanmax([np.nanmax(part) for c in cells.values() for part in (c.single, c.pair)])
+    top = max(np.nanmax(part, initial=0.1) for c in cells.values() for part in (c.single, c.pair))
     for row, (name, cell) in zip(axes, cells.items(), strict=True):
         for cue, ax in enumerate(row):
             image = _surface(ax, cell, cue, top)
@@ -125,6 +125,8 @@ def model_errors(result: SummationResult) -> Figure:
 )
 def gains(result: SummationResult) -> Figure:
     """Figure 9: the input gain model's two gains, at both positions of each reliable unit."""
+    if result.recorded and np.isnan(result.card["simulated"]["attended_gain"]):
+        raise DataError("the gains need pairs with attention on each stimulus")
     figure, axes = style.grid(1, 1, (5.6, 4.8))
     ax, fit = axes[0, 0], result.fits["input-gain"]
     x, y = (

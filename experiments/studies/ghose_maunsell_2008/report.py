@@ -30,16 +30,23 @@ def conclude(result: SummationResult) -> Answer:
         recorded=result.recorded,
     )
     fitted = f"{result.reliable.sum()} of {len(result.reliable)} units"
-    if result.reliable.any():
+    if np.isnan(value["input_gain_margin"]):
+        ranking = (
+            "The attention models are not ranked: that needs a signal-to-noise ratio of 2, which "
+            f"{fitted} reach, and enough pairs with attention on each stimulus."
+        )
+    else:
         ranking = (
             f"In the {fitted} whose signal-to-noise ratio is at least 2, the attention models rank "
             f"{', '.join(_ranked(result, published.ATTENTION))} (monkeys: "
-            f"{', '.join(published.ATTENTION)}). The best summation model is "
-            f"{_ranked(result, published.SUMMATION)[0]}; the scaled power model has alpha "
-            f"{value['alpha']:.2f} and n {value['n']:.2f} (monkeys: 0.578 and 2.07)."
+            f"{', '.join(published.ATTENTION)})."
         )
-    else:
-        ranking = "No unit reaches a signal-to-noise ratio of 2, so the models are not ranked."
+    if not np.isnan(value["alpha"]):
+        ranking += (
+            f" The best summation model is {_ranked(result, published.SUMMATION)[0]}; the scaled "
+            f"power model has alpha {value['alpha']:.2f} and n {value['n']:.2f} (monkeys: 0.578 "
+            "and 2.07)."
+        )
     gains = (
         f"In the average cell, attention scales its own input by {value['attended_gain']:.2f} and "
         f"the other by {value['unattended_gain']:.2f} (monkeys: 1.425 and 0.901). Input gain "

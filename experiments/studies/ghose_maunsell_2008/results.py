@@ -16,6 +16,7 @@ from analysis.models.registry import MODELS
 from analysis.stats.descriptive import quartiles, ratio
 from analysis.stats.inference import anova
 from experiments.core.result import Result, usual_tables
+from experiments.studies.shared.spontaneous import quiet_before
 from . import published
 from .surfaces import Surfaces
 
@@ -44,12 +45,15 @@ class SummationResult(Result):
 
 def surfaces_of(session: Session, means: ConditionMeans) -> Surfaces:
     """The means of the 39 trial types, with the rates before the stimulus or else with none."""
-    before = Responses.of(session, published.BEFORE)
-    if (before.rate > 0).any() or not session.window:
+    if len(
+        quiet := quiet_before(
+            session, -published.BEFORE[0], (session.window or published.WINDOW)[1]
+        )
+    ):
+        before = Responses.of(session, published.BEFORE, quiet)
         rest = before.means(designs.ATTENTION, also=pd.DataFrame({"attend": ATTEND}))
-        if not np.isnan(rest.mean).all():
+        if len(before.rate):
             return Surfaces.of(means, means.mean, rest.mean[:, rest.index(attend=ATTEND)])
-    # A lab kept only rates, or no spike from before the onset.
     blank = pd.DataFrame(
         {"attend": ATTEND, "stim1": "blank", "stim2": "blank", "contrast1": 0.0, "contrast2": 0.0}
     )
@@ -64,11 +68,13 @@ def score(session: Session, means: ConditionMeans) -> SummationResult:
         for name in (*published.SUMMATION, *published.ATTENTION)
     }
     power = fitted["scaled-power"]
-    reliable = power.column("signal_to_noise") >= published.LEAST_SIGNAL_TO_NOISE
+    signal_to_noise = np.fmax.reduce([one.column("signal_to_noise") for one in fitted.values()])
+    reliable = signal_to_noise >= published.LEAST_SIGNAL_TO_NOISE
     modelled = Surfaces.of(means, fitted["input-gain"].with_inputs(), surfaces.rest)
 
+    attended = ~np.isnan(surfaces.pair[:, 1:]).all(axis=(1, 2, 3))  # Or the four are one model.
     error = [
-        quartiles(fitted[name].column("normalized_error")[reliable])[1]
+        quartiles(fitted[name].column("normalized_error")[reliable & attended])[1]
         for name in published.ATTENTION
     ]
     values = {
@@ -101,8 +107,8 @@ def score(session: Session, means: ConditionMeans) -> SummationResult:
         ),
     }
     omitted = {
-        "Without spikes before the onset, or trials with no stimulus, the regressions lack their "
-        "points for the spontaneous rate.": np.isnan(surfaces.rest).all(),
+        "The spontaneous rate needs the spikes of 500 ms with no stimulus before the onset, or "
+        "blank trials. The regressions lack its points.": np.isnan(surfaces.rest).all(),
         "The ANOVAs need a row for each presentation.": responses.sem is not None,
         "Some of the paper's 39 trial types are absent, so each measure rests on the others.": any(
             np.isnan(part).all(axis=0).any() for part in (surfaces.single, surfaces.pair)

@@ -66,6 +66,8 @@ def contrast_responses(result: ContrastResult) -> Figure:
 )
 def indices(result: ContrastResult) -> Figure:
     """Figure 6, for the circuit and for the equations fitted to its units."""
+    if result.recorded and any(np.isnan(result.curves[part].index).all() for part in PARTS):
+        raise DataError("this figure needs both parts of the task")
     figure, axes = style.grid(1, 2, (10, 4.6), sharex=True, sharey=True)
     measures, card = result.tables["measures"], result.card
     x, y = measures["interaction_index"], measures["attention_index"]

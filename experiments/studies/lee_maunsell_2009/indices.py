@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from analysis.measures.signatures import high_contrast_ratio
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import Floats, correlation, mean_of_known
 from analysis.stats.inference import partial_correlation, weighted_regression, york_regression
+from .published import CONTRASTS
 
 PARTS = ("attention", "interaction")
 
@@ -40,6 +42,8 @@ class ContrastFits:
         conditions = pd.DataFrame({"curve": curve, "contrast": shown["contrast2"].to_numpy()})
         code = np.zeros(len(shown), dtype=int)
         code[chosen], levels = distinct(conditions[chosen], sort=True)
+        if levels.empty:  # A lab left this part out, so no unit has a mean at any contrast.
+            levels = pd.DataFrame(product("12", CONTRASTS), columns=levels.columns)
         means = responses.take(chosen[responses.row]).means_by_code(code, levels)
         return cls(fit(MODELS["hyperbolic-ratio"], means))
 

@@ -16,9 +16,10 @@ from experiments.studies.shared.pairs import two_stimuli
 MAPPING = ("tuning", "summation")
 _MIRROR = {"stim1": "stim2", "stim2": "stim1", "contrast1": "contrast2", "contrast2": "contrast1"}
 _FEWEST_CONTRASTS = 3
-_NEEDS = {
-    "attention": "equal contrasts with attention on each stimulus",
-    "interaction": "either contrast twice the other, with attention away",
+#: What each part of the task needs.
+NEEDS = {
+    "attention": "three or more equal contrasts, with attention on each stimulus",
+    "interaction": "three or more contrasts, with either twice the other and attention away",
 }
 
 
@@ -32,18 +33,23 @@ def adopt(session: Session, notes: Notes) -> Session:
     session = replace(
         session, presentations=session.table.excluding(apart, "not in the task").frame
     )
-    for part, needs in _NEEDS.items():
-        own = session.usable[session.usable["part"] == part]
-        side = own["attend"] if part == "attention" else own["contrast1"] > own["contrast2"]
-        if (
-            own[own["contrast2"] > 0].groupby(side)["contrast2"].nunique() >= _FEWEST_CONTRASTS
-        ).sum() < 2:
-            raise DataError(
-                f"the {part} part needs pairs of a preferred and a null stimulus at {needs}, at "
-                f"{_FEWEST_CONTRASTS} or more contrasts each way. 'normcircuit fit' takes any "
-                "pairs. " + Table.recoding("stim", "preferred")
-            )
-    return session
+    lacking = [part for part in NEEDS if not _is_whole(session.usable, part)]
+    if len(lacking) == len(NEEDS):
+        raise DataError(
+            f"this study needs pairs of a preferred and a null stimulus at "
+            f"{'; or '.join(NEEDS.values())}. 'normcircuit fit' takes any pairs. "
+            f"{Table.recoding('stim', 'preferred')}"
+        )
+    return replace(
+        session,
+        presentations=session.presentations.replace({"part": dict.fromkeys(lacking, "other")}),
+    )
+
+
+def _is_whole(shown: pd.DataFrame, part: str) -> bool:
+    own = shown[(shown["part"] == part) & (shown["contrast2"] > 0)]
+    side = own["attend"] if part == "attention" else own["contrast1"] > own["contrast2"]
+    return bool((own.groupby(side)["contrast2"].nunique() >= _FEWEST_CONTRASTS).sum() == 2)
 
 
 def all_conditions(responses: Responses) -> pd.DataFrame:
@@ -52,7 +58,7 @@ def all_conditions(responses: Responses) -> pd.DataFrame:
     alone = shown[shown["part"] == "alone"]
     rows = [("blank", "blank"), ("preferred", "blank"), ("blank", "null")]
     lacking = [
-        row for row in rows if not (alone[["stim1", "stim2"]] == row).all(axis="columns").any()
+        row for row in rows if not ((alone["stim1"] == row[0]) & (alone["stim2"] == row[1])).any()
     ]
     return pd.DataFrame(lacking, columns=["stim1", "stim2"]).assign(attend="away")
 

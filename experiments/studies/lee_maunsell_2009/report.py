@@ -28,8 +28,8 @@ def conclude(result: ContrastResult) -> Answer:
         recorded=result.recorded,
     )
     paragraphs = [
-        f"The regression of one index on the other has an intercept of {value['intercept']:z.3f}. "
-        "Near zero, it says that a unit whose stimuli do not interact is not moved by attention "
+        f"The regression of one index on the other has an intercept of {value['intercept']:z.3f}; "
+        "near zero, it says that a unit whose stimuli do not interact is not moved by attention "
         f"either. With direction selectivity held, r is {value['partial_correlation']:z.2f}.",
         f"The contrast response has an exponent of {value['exponent']:.2f} and reaches half its "
         f"height at {value['c50']:.0%} contrast. Moving attention is best described as response "

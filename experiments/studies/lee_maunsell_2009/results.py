@@ -18,6 +18,7 @@ from experiments.core.scorecard import Values
 from . import mapping
 from .indices import PARTS, ContrastFits, relation
 from .published import FEWEST_REPEATS, RESAMPLES, TARGETS, WINDOW
+from .recordings import NEEDS
 
 _FEW_RESAMPLES = 60
 _NO_MAPS = "Figures 2 and 3 need the two mapping runs, named in a column part."
@@ -32,6 +33,11 @@ class ContrastResult(Result):
     curves: Mapping[str, ContrastFits]
     modelled: Mapping[str, ContrastFits]
     maps: mapping.MappedResponses | None
+
+    @property
+    def main_fit(self) -> Fit:
+        """The contrast responses of the attention part, or else of the other."""
+        return max((self.curves[part].fit for part in PARTS), key=lambda one: len(one.fitted) > 0)
 
 
 def values(session: Session, means: ConditionMeans) -> Values:
@@ -66,6 +72,8 @@ def score(session: Session, means: ConditionMeans) -> ContrastResult:
     contrast_fits = [fit_table(session.units, [curves[p].fit]).assign(part=p) for p in PARTS]
     tables["contrast_fits"] = pd.concat(contrast_fits, ignore_index=True)
     omitted = [_NO_MAPS] * (maps is None) + [_NO_FIT] * (not len(fitted.fitted))
+    shown = set(session.usable["part"])
+    omitted += [f"The {part} part needs {NEEDS[part]}." for part in PARTS if part not in shown]
     return ContrastResult(session, tables, fitted, curves, modelled, maps, omitted=omitted)
 
 
@@ -96,6 +104,8 @@ def _of_curves(
         "sigmoid_fit": attention.fit.column("variance_explained"),
         "exponent": attention.fit.column("n"),
         "c50": attention.fit.column("c50_1"),
-        "high_contrast_ratio": np.min([curves[part].high_contrast_ratios for part in PARTS]),
+        "high_contrast_ratio": np.fmin.reduce(
+            np.ravel([curves[part].high_contrast_ratios for part in PARTS])
+        ),
         "response_gain": ratio(np.sum(effects == "response-gain"), measured.sum()),
     }

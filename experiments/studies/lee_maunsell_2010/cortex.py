@@ -31,9 +31,11 @@ def measures(session: Session) -> dict[str, ArrayLike]:
     on_pairs, off_pairs = (
         _correlation(session, usable[(stimuli == 2) & cued]) for cued in (~unattended, unattended)
     )
+    partners = np.sum(np.isfinite(off_pairs))
+    samples = partners * (partners - 1) / 2 * np.sum((stimuli == 2) & unattended)
     return {
         "noise_correlation": _correlation(session, usable[unattended & (stimuli > 0)]),
-        "pair_correlation_change": correlation_change(on_pairs, off_pairs),
+        "pair_correlation_change": correlation_change(on_pairs, off_pairs, samples),
         "onset_transient": transient_ratio(
             course.times, mean_of_known(course.rate[:, 0].T), SUSTAINED
         ),

@@ -19,7 +19,7 @@ from experiments.core.raster import (
 from experiments.core.result import Panel, drawable, plot
 from experiments.studies.shared import normalization_index
 from . import published
-from .results import PSTH_SPAN, SLIDING_WIDTH, PairResult
+from .results import SLIDING_WIDTH, PairResult
 
 _CUT_SHORT = ("runaway", "incomplete")
 _WIDTH = f"{1000 * SLIDING_WIDTH:g} ms"
@@ -53,7 +53,7 @@ def raster(result: PairResult, unit: str | None = None) -> Figure:
     unit = unit or result.typical_unit
     if not result.session.has_spikes:
         raise DataError("a raster needs spike times, and the data hold only rates")
-    return rasters.unit_raster(result.session, unit, PSTH_SPAN)
+    return rasters.unit_raster(result.session, unit, result.span)
 
 
 @plot(
@@ -160,6 +160,10 @@ def distributions(result: PairResult) -> Figure:
         compare("variance_explained", "The equation's fit", "Variance explained"),
         compare("u", "The equation's exponent", "u"),
     ]
+    if result.recorded and not (
+        comparisons := [c for c in comparisons if np.isfinite(c.values).any()]
+    ):
+        raise DataError("no measure has a value")
     return distribution_plots.distributions(
         comparisons, result.subject, f"{published.CELLS} MT cells"
     )

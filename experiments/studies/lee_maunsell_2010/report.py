@@ -23,12 +23,12 @@ def conclude(result: PairResult) -> Answer:
 
     paragraphs = [
         f"With attention away, preferred and null together give {value['pair_over_mean']:.2f} "
-        f"times the mean of their separate responses, and two preferred stimuli give "
-        f"{value['two_preferred_over_one']:.2f} times the response to one. Averaging gives 1 for "
-        "both; adding gives about 2.",
+        "times the mean of their separate responses, where averaging gives 1 and adding about 2. "
+        f"Two preferred stimuli give {value['two_preferred_over_one']:.2f} times the response to "
+        "one.",
         f"Attending to a lone preferred stimulus changes the response by "
         f"{versus('single_modulation')}. Moving attention from the null to the preferred stimulus "
-        f"of a pair changes it by {versus('switch_modulation')}: "
+        f"of a pair changes it by {versus('switch_modulation')}. That is "
         f"{versus('switch_modulation_early')} early in the response, and "
         f"{versus('switch_modulation_late')} late.",
         _fit_paragraph(result.fit.table, result.tables["measures"], card),
@@ -60,10 +60,9 @@ def _headline(result: PairResult) -> str:
         verb = "averages" if known.all() else "does not average"
         summation = f"the median unit {verb} two stimuli, " * bool(len(known))
         measured = int(value[_NINE].notna().sum())
-    finding = (
-        f"{summation}attention's effect is in the monkeys' range on {matched} of {measured} "
-        f"measures, and the normalization equation {fit}."
-    )
+    attention = f"attention's effect is in the monkeys' range on {matched} of {measured} measures, "
+    before = summation + attention * bool(measured)
+    finding = f"{before}{'and ' * bool(before)}the normalization equation {fit}."
     repeats = result.fit.data.fewest_repeats
     partly = averages or matched == len(_NINE)
     return headline(

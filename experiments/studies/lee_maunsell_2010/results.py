@@ -8,7 +8,7 @@ from math import prod
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.data import ConditionMeans, Responses, Session
+from analysis.data import ConditionMeans, Responses, Session, Window
 from analysis.data.pairs import (
     AWAY,
     BLANK,
@@ -45,9 +45,8 @@ from experiments.core.result import Result, usual_tables
 from experiments.core.scorecard import Values
 from experiments.studies.shared import normalization_index
 from . import cortex
-from .published import AVERAGING, SMOOTHING, TARGETS, WINDOWS
+from .published import AVERAGING, SMOOTHING, TARGETS, WINDOWS, span
 
-PSTH_SPAN = (-0.05, 0.35)
 SLIDING_WIDTH = 0.04
 _SLIDING = [(ms / 1000, round(ms / 1000 + SLIDING_WIDTH, 3)) for ms in range(40, 211, 10)]
 _PLAIN_RATES = ("spontaneous_rate", "null_rate", "preferred_rate")
@@ -69,7 +68,12 @@ class PairResult(Result):
             raise DataError("a PSTH needs spike times, and the data hold only rates")
         held = session.held_around(cells, usable, session.window or WINDOWS[""])
         onsets, condition = usable["onset"], condition_of(usable)
-        return psth(session, cells, onsets, condition, PSTH_SPAN, SMOOTHING, held, prod(SHAPE))
+        return psth(session, cells, onsets, condition, self.span, SMOOTHING, held, prod(SHAPE))
+
+    @property
+    def span(self) -> Window:
+        """The seconds that rasters and PSTHs show: to 100 ms after the response window."""
+        return -0.05, round(max((self.session.window or WINDOWS[""])[1], WINDOWS[""][1]) + 0.1, 3)
 
     @property
     def typical_unit(self) -> str:
@@ -90,6 +94,9 @@ def score(session: Session, state: str, over_time: bool) -> PairResult:
     else:
         found = {k: v if k in _PLAIN_RATES else np.multiply(v, np.nan) for k, v in found.items()}
     tables, sliding = usual_tables(session.units, [fitted], TARGETS, found), None
+    if session.window not in (None, WINDOWS[""]) and session.has_spikes:
+        own = "-".join(f"{1000 * edge:g}" for edge in session.window or ())
+        tables["scorecard"]["label"] = tables["scorecard"]["label"].str.replace(span(""), own)
     if over_time and session.has_spikes:
         sliding = sliding_fit(MODEL, session, _SLIDING)
         tables["fits_over_time"] = sliding.table
@@ -109,6 +116,8 @@ def _omitted(session: Session, pairs: Mapping[str, ConditionMeans]) -> list[str]
         found.append(
             f"{absent} of the paper's 48 conditions are absent; the measures rest on the others."
         )
+    if session.has_spikes and "unit" in session.presentations:
+        found.append("The noise correlation needs units that share one table of presentations.")
     if not session.has_spikes:
         found.append(
             "Rasters, PSTHs, the fits along them and the noise correlation need spike times."
@@ -142,10 +151,11 @@ def _plain_measures(session: Session, pairs: Mapping[str, ConditionMeans]) -> di
         "direction_selectivity": modulation_index(preferred, null),
     }
     low, _, high = quartiles(found["switch_modulation"])
+    spread = high - low if np.sum(~np.isnan(found["switch_modulation"])) > 1 else np.nan
     two = found["two_preferred_over_one"]
     averages = (two >= AVERAGING[0]) & (two <= AVERAGING[1])
     share = ratio(averages.sum(), np.sum(~np.isnan(two)))
-    return {**found, "switch_modulation_iqr": high - low, "averaging_share": share}
+    return {**found, "switch_modulation_iqr": spread, "averaging_share": share}
 
 
 def _fitted_measures(fitted: Fit) -> dict[str, ArrayLike]:
@@ -157,8 +167,12 @@ def _fitted_measures(fitted: Fit) -> dict[str, ArrayLike]:
     def at_points(rates: Floats) -> Floats:
         return rates.reshape(len(rates), -1)[:, fitted.problem.points]
 
+    # A unit that never attended to a stimulus leaves attention's weight wherever it started.
+    attended = np.concatenate([whole[:, 1, 1:, :], whole[:, 2, :, 1:].swapaxes(1, 2)], axis=1)
+    known = np.where(np.isnan(attended).all(axis=(1, 2)), np.nan, 1)
     return {
         **{name: fitted.table[name] for name in parameters},
+        "attended_weight": known * fitted.column("attended_weight"),
         **{
             f"variance_explained_by_{name}": squared_correlation(
                 at_points(rule(whole)), at_points(whole)
@@ -170,7 +184,7 @@ def _fitted_measures(fitted: Fit) -> dict[str, ArrayLike]:
             fitted.table["weighting"] == "variance", ratio(fitted.column("chi2"), freedom), np.nan
         ),
         "at_bound_share": ratio(bound.sum(), len(bound)),
-        **{f"fitted_{k}_modulation": v for k, v in modulations(predicted).items()},
+        **{f"fitted_{k}_modulation": known * v for k, v in modulations(predicted).items()},
     }
 
 

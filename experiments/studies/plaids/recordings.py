@@ -70,13 +70,21 @@ def _columns(table: Table) -> pd.DataFrame:
 
 
 def _best(session: Session) -> np.ndarray:
-    """For each cell, the orientation with the highest mean alone, at the highest contrast."""
+    """For each cell, the orientation with the highest mean alone, at a high contrast."""
     data = Responses.of(session, session.window or WINDOW)
     shown = data.table(["orientation1", "contrast1", "orientation2", "contrast2"])
     shown = shown[(shown["contrast1"] > 0) != (shown["contrast2"] > 0)]
     contrast = shown["contrast1"] + shown["contrast2"]
     angle = shown["orientation1"].where(shown["contrast1"] > 0, shown["orientation2"])
-    top = contrast == contrast.groupby(shown["unit"]).transform("max")
+    # Where one grating goes higher than the other, they are compared as high as both go.
+    shared = (
+        contrast.groupby([shown["unit"], angle])
+        .transform("max")
+        .groupby(shown["unit"])
+        .transform("min")
+    )
+    apart = np.log(contrast / shared).abs()
+    top = apart == apart.groupby([shown["unit"], angle]).transform("min")
     means = shown[top].assign(angle=angle).groupby(["unit", "angle"])["rate"].mean().reset_index()
     best = means.sort_values("rate", kind="stable").groupby("unit")["angle"].last()
     return np.asarray(best.reindex(session.cells["unit"]).fillna(0))

@@ -1,5 +1,7 @@
 """Says in plain words what a run found. Every statement follows from the result's numbers."""
 
+import numpy as np
+
 from experiments.core.result import Answer
 from experiments.core.scorecard import any_within, headline, misses
 from experiments.studies.shared import normalization_index
@@ -23,7 +25,10 @@ def conclude(result: PlaidResult) -> Answer:
         finding,
         recorded=result.recorded,
     )
-    test, mask, weak = (f"{100 * c:.3g}%" for c in chosen_contrasts(result.fit.data))
+    test, mask, weak = (
+        " or ".join(f"{100 * c:.3g}%" for c in np.unique(own[~np.isnan(own)])[:4]) or "nan"
+        for own in chosen_contrasts(result.fit.data)
+    )
     strong = f"Both gratings are then at {test} contrast"
     if test != mask:
         strong = f"The test is then at {test} contrast, and the mask at {mask}"
@@ -31,7 +36,8 @@ def conclude(result: PlaidResult) -> Answer:
         strong += ", which are the nearest to those that the scorecard's labels name"
     source = "The afferents add the two, so any suppression comes from the circuit. "
     evidence = (
-        f"{strong}; a test of {weak} changes by {value['weak_test_suppression'] - 1:+z.0%}. "
+        f"{strong}. The response to a test of {weak} changes by "
+        f"{value['weak_test_suppression'] - 1:+z.0%}. "
         f"{source * (not result.recorded)}The normalization index is "
         f"{value['normalization_index']:.2f} (recorded in V1, with other stimuli: "
         f"{normalization_index.RECORDED['V1'][0]:g})."

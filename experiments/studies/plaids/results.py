@@ -1,16 +1,17 @@
 """Each unit's responses to its own test grating and to the orthogonal mask."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from analysis.data import ConditionMeans, Responses, Session, Window
 from analysis.errors import DataError
 from analysis.fit.fitter import Fit, fit
 from analysis.models.registry import MODELS
-from analysis.stats.descriptive import Floats, ratio, wrap
+from analysis.stats.descriptive import Floats, mean_of_known, ratio, wrap
 from experiments.core.result import Result, usual_tables
 from experiments.studies.shared import normalization_index
 from .published import TARGETS
@@ -26,6 +27,13 @@ class PlaidResult(Result):
     rates: Floats
     modelled: Floats
     fit: Fit
+
+    @cached_property
+    def main_fit(self) -> Fit:
+        """An equation that has curves between the contrasts, and a spontaneous rate."""
+        data = self.fit.data
+        conditions = data.conditions[["contrast1", "contrast2"]]
+        return fit(MODELS["carandini-heeger-tuned"], replace(data, conditions=conditions))
 
 
 def responses(session: Session, window: Window) -> Responses:
@@ -73,18 +81,23 @@ def contrasts(means: ConditionMeans) -> tuple[list[float], list[float]]:
     return tests, masks
 
 
-def chosen_contrasts(means: ConditionMeans) -> tuple[float, float, float]:
-    """The strong test, the mask and the weak test, of those that were shown as plaids.
+def chosen_contrasts(means: ConditionMeans) -> Floats:
+    """For each unit: its strong test, its mask and its weak test, of the plaids that it saw.
 
     They are the nearest to 50%, 50% and 12.5%.
     """
-    plaids = means.conditions.filter(like="contrast").iloc[
-        np.flatnonzero(~np.isnan(means.mean).all(axis=0))
-    ]
-    plaids = plaids[plaids.min(axis="columns") > 0]
-    test, mask = plaids.loc[(np.log(plaids / _STRONG) ** 2).sum(axis="columns").idxmin()]
-    weaker = plaids["contrast1"][(plaids["contrast2"] == mask) & (plaids["contrast1"] < test)]
-    return test, mask, min(weaker, key=lambda c: abs(np.log(c / _WEAK)), default=np.nan)
+    tests, masks = np.array(means.conditions[["contrast1", "contrast2"]]).T
+    seen = ~np.isnan(means.mean) & (tests > 0) & (masks > 0)
+
+    def nearest(allowed: NDArray[np.bool_], test: float) -> tuple[Floats, Floats]:
+        apart = np.log(np.maximum([tests, masks], 1e-9) / [[test], [_STRONG]]) ** 2
+        best = np.where(allowed, apart.sum(axis=0), np.inf).argmin(axis=1)
+        found = np.where(allowed.any(axis=1), [tests[best], masks[best]], np.nan)
+        return found[0], found[1]
+
+    strong, mask = nearest(seen, _STRONG)
+    weak, _ = nearest(seen & (masks == mask[:, None]) & (tests < strong[:, None]), _WEAK)
+    return np.array([strong, mask, weak])
 
 
 def by_contrast(means: ConditionMeans, rates: Floats) -> Floats:
@@ -96,16 +109,22 @@ def by_contrast(means: ConditionMeans, rates: Floats) -> Floats:
 def measures(means: ConditionMeans, rates: Floats) -> dict[str, ArrayLike]:
     """The measures that need no model."""
     strong, masking, weak = chosen_contrasts(means)
+    none = np.zeros(len(rates))
 
-    def at(test: float, mask: float) -> Floats:
-        if np.isnan(test):
-            return np.full(len(rates), np.nan)
-        return rates[:, means.index(contrast1=test, contrast2=mask)]
+    def at(test: Floats, mask: Floats) -> Floats:
+        shown = np.array(means.conditions[["contrast1", "contrast2"]])
+        chosen = (shown == np.column_stack([test, mask])[:, None]).all(axis=2)
+        return mean_of_known(np.where(chosen, rates, np.nan))
 
-    blank, test, mask, both = at(0, 0), at(strong, 0), at(0, masking), at(strong, masking)
+    blank, test, mask, both = (
+        at(none, none),
+        at(strong, none),
+        at(none, masking),
+        at(strong, masking),
+    )
     return {
         "mask_suppression": ratio(both, test),
-        "weak_test_suppression": ratio(at(weak, masking), at(weak, 0)),
+        "weak_test_suppression": ratio(at(weak, masking), at(weak, none)),
         "two_over_sum": ratio(both - blank, test + mask - 2 * blank),
         "normalization_index": normalization_index.index(test, mask, both),
     }

@@ -35,7 +35,7 @@ class Sanayei2015(Study[SurroundResult]):
     )
 
     adopt = staticmethod(recordings.adopt)
-    all_conditions = staticmethod(recordings.all_conditions)
+    means = staticmethod(recordings.means)
     score = staticmethod(results.score)
     conclude = staticmethod(report.conclude)
     tabulate = staticmethod(report.tabulate)

@@ -6,16 +6,19 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from analysis.data import Responses, Session, designs
+from analysis.data import ConditionMeans, Responses, Session, designs
 from analysis.data.table import Table
 from analysis.errors import DataError
 from analysis.io.notes import Notes
 from experiments.core.adoption import with_columns
+from experiments.studies.shared.spontaneous import quiet_before
 from .published import OTHER_SITE, WINDOW
 
 #: What stands for the site of attention, where that is not known.
 RECORDED = "recorded"
 _FEWEST_ORIENTATIONS = 5
+#: Marks the rows that stand for the time before an onset, and are no presentations.
+_BEFORE = "before_onset"
 
 
 def adopt(session: Session, notes: Notes) -> Session:
@@ -29,24 +32,25 @@ def adopt(session: Session, notes: Notes) -> Session:
         raise DataError(f"a tuning curve needs {_FEWEST_ORIENTATIONS} or more orientations")
     if not session.has_spikes or ((shown["orientation"] == "blank") & ~shown["surround"]).any():
         return session
-    window = session.window or WINDOW
-    before = shown.assign(onset=shown["onset"] - window[1], orientation="blank", surround=False)
-    if not Responses.of(session, window, before).rate.any():  # Those spikes were not kept.
+    start, stop = session.window or WINDOW
+    if (quiet := quiet_before(session, stop - start, stop)).empty:
         return session
-    notes.append(
-        f"The spontaneous rate is that of the {window[1] - window[0]:g} s before each onset."
+    notes.append(f"The spontaneous rate is that of the {stop - start:g} s before each onset.")
+    before = quiet.assign(
+        onset=quiet["onset"] - stop, orientation="blank", surround=False, excluded=_BEFORE
     )
-    return replace(
-        session, presentations=pd.concat([session.presentations, before], ignore_index=True)
-    )
+    shown = session.presentations.assign(excluded=session.presentations.get("excluded", ""))
+    return replace(session, presentations=pd.concat([shown, before], ignore_index=True))
 
 
-def all_conditions(responses: Responses) -> pd.DataFrame:
-    """Each orientation that any unit saw, in each of the four states."""
-    bars = [name for name in responses.conditions.frame["orientation"].unique() if name != "blank"]
-    return pd.DataFrame(
+def means(session: Session) -> ConditionMeans:
+    """With a place for each orientation that any unit saw, in each of the four states."""
+    shown = session.presentations[session.presentations["excluded"].isin(["", _BEFORE])]
+    bars = [name for name in shown["orientation"].unique() if name != "blank"]
+    every = pd.DataFrame(
         product(bars, (False, True), ("away", "1")), columns=["orientation", "surround", "attend"]
     )
+    return Responses.of(session, session.window or WINDOW, shown).means(designs.SURROUND, every)
 
 
 def _columns(table: Table, has_sites: bool) -> pd.DataFrame:

@@ -25,7 +25,7 @@ def conclude(result: SurroundResult) -> Answer:
     repeats = result.tuning[result.site].fits["away"].data.fewest_repeats
     value, levels = card["simulated"], card.loc[published.LEVELS, "within"]
     finding = "no unit passes the tuning criteria, so table 1 has no values."
-    if value["tuned_share"]:
+    if value["tuned_share"] != 0:
         finding = (
             f"attention changes the tuning's amplitude by {value['attention_on_amplitude']:+z.0f}% "
             f"(monkeys: +26%), the surround its baseline by {value['surround_on_baseline']:+z.0f}% "

@@ -51,10 +51,15 @@ class Tuning:
 
     @property
     def tuned(self) -> NDArray[np.bool_]:
-        """The units that the paper's criteria let into table 1."""
+        """The units that the paper's criteria let into table 1, on the curves that they have."""
         explained = np.array([f.column("variance_explained") for f in self.fits.values()])
         selective = self.fits["away"].column("orientation_index") >= _LEAST_INDEX
-        return np.asarray((explained >= _LEAST_EXPLAINED).all(axis=0) & selective)
+        return np.asarray(((explained >= _LEAST_EXPLAINED) | self.absent).all(axis=0) & selective)
+
+    @property
+    def absent(self) -> NDArray[np.bool_]:
+        """By curve and unit, whether it was never recorded."""
+        return np.array([np.isnan(f.data.mean).all(axis=1) for f in self.fits.values()])
 
     @property
     def best(self) -> NDArray[np.int_]:
@@ -98,15 +103,15 @@ class Tuning:
             if min(len(np.unique(v[np.isfinite(v)])) for v in (x, y)) > 1:
                 with suppress(DataError):
                     found[f"correlation_{panel}"] = spearman(x, y).r
-        return {**found, **indices, "tuned_share": self.tuned.mean()}
+        return {**found, **indices, "tuned_share": ratio(self.tuned.sum(), np.sum(~self.absent[0]))}
 
     def anova(self) -> pd.DataFrame:
         """Table 1's repeated-measures ANOVAs. It is empty with under three tuned units."""
         columns = ["parameter", "effect", "f", "df1", "df2", "p"]
-        if self.tuned.sum() < 3:
+        if (whole := self.tuned & ~self.absent.any(axis=0)).sum() < 3:
             return pd.DataFrame(columns=columns)
         table = pd.concat(
-            self.fits[name].table[self.tuned].assign(surround=surround, attend=attend)
+            self.fits[name].table[whole].assign(surround=surround, attend=attend)
             for name, (surround, attend) in published.CURVES.items()
         ).reset_index(names="unit")
         found = [

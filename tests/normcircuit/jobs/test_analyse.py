@@ -179,11 +179,11 @@ def test_the_2009_indices_at_a_labs_own_contrasts_and_places(tmp_path):
     assert list(analysis.measures["interaction_index"]) == pytest.approx([1 / 9] * 2, abs=1e-3)
     assert "each stimulus alone" in " ".join(analysis.omitted)
     nc.save_analysis(analysis, tmp_path)
-    with pytest.raises(nc.DataError, match="the interaction part needs"):
-        nc.analyse(
-            "lee-maunsell-2009",
-            table.query("attend != 'away'").assign(stim1="null", stim2="preferred"),
-        )
+    attended = table.query("attend != 'away'").assign(stim1="null", stim2="preferred")
+    half = nc.analyse("lee-maunsell-2009", attended)
+    assert list(half.measures["attention_index"]) == pytest.approx([1 / 3] * 2, abs=1e-3)
+    assert "interaction part needs" in " ".join(half.omitted)
+    assert "intercept" not in " ".join(half.answer.paragraphs)
 
 
 def test_ghoses_analysis_of_two_orientations_in_a_shorter_window(tmp_path):
@@ -205,6 +205,22 @@ def test_ghoses_analysis_of_two_orientations_in_a_shorter_window(tmp_path):
     wanted = {"alpha": 0.6, "attended_gain": 1.3, "unattended_gain": 1, "spontaneous_rate": 5}
     assert dict(found[list(wanted)]) == pytest.approx(wanted, rel=0.1)
     nc.save_analysis(analysis, tmp_path, draw="0/1")
+
+    # The 500 ms before an onset now hold the last stimulus, which is no spontaneous rate.
+    # That is so even where a filter takes the last stimulus away.
+    analysis = nc.analyse(
+        "ghose-maunsell-2008",
+        spikes.query("session == 0"),
+        presentations=shown.assign(offset=shown["onset"] + 1.8),
+        window=(0.1, 1.1),
+        where=["attend=away", "onset>2"],
+    )
+    assert (
+        analysis.scorecard.set_index("measure")["simulated"][["spontaneous_rate", "attended_gain"]]
+        .isna()
+        .all()
+    )
+    assert "input-gain, " not in " ".join(analysis.answer.paragraphs)
 
 
 @pytest.mark.parametrize("surround_alone", [True, False])
@@ -247,6 +263,16 @@ def test_each_units_test_grating_is_the_one_that_drives_it(tmp_path):
     assert list(analysis.measures["mask_suppression"]) == pytest.approx([26 / 42] * 2)
     assert "at 40% contrast" in analysis.answer.paragraphs[0]
     nc.save_analysis(analysis, tmp_path)
+
+
+def test_each_unit_of_a_plaid_experiment_keeps_its_own_contrasts():
+    table = pd.concat(
+        grid(unit=[name], contrast1=own, contrast2=own)
+        for name, own in (("a", [0, 0.1, 0.4]), ("b", [0, 0.2, 0.6]))
+    )
+    table["rate"] = 60 * table["contrast1"] / (table["contrast1"] + table["contrast2"] + 0.2)
+    found = nc.analyse("plaids", table).measures["mask_suppression"]
+    assert list(found) == pytest.approx([0.6 / 1.0, 0.8 / 1.4])
 
 
 def test_what_cannot_be_analysed_or_set_beside_is_refused(pairs, short_run):

@@ -1,5 +1,7 @@
 """Prints the confusion matrix of docs/fitting.md: how often the true model of a cell wins.
 
+It then prints how often an F test rejects a model that is true.
+
     python tools/confusion_matrix.py [CELLS]
 
 The equations are restated here, apart from the package's own. The cells are Poisson, in the 2010
@@ -8,6 +10,7 @@ design, and differ in their rates at each location.
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -59,6 +62,13 @@ EQUATIONS = {
     "ghose-input-gain": ghose_maunsell,
 }
 
+#: A true model, one that contains it, and the values that make the first of Ghose's equation.
+NESTED = [
+    ("ghose-averaging", "ghose-scaled-power", {"alpha": 0.5, "n": 1, "attended": 1, "other": 1}),
+    ("ghose-filter", "ghose-input-gain", {"attended": 1, "other": 0.7}),
+    ("ghose-spotlight", "ghose-input-gain", {"other": 1}),
+]
+
 
 def cells(
     equation: Callable[[np.ndarray], np.ndarray], count: int, repeats: int, seed: int
@@ -74,6 +84,13 @@ def cells(
     return table.assign(rate=rng.poisson(SECONDS * np.repeat(means, repeats)) / SECONDS)
 
 
+def rejected(simple: str, full: str, truth: dict[str, float], count: int, repeats: int) -> float:
+    """The share of cells in which the true, simple model is rejected at p < 0.05."""
+    table = cells(partial(ghose_maunsell, **truth), count, repeats, seed=13)
+    tests = nc.compare_models(table, [simple, full], bootstrap=0, cross_validate=False).f_tests
+    return float(np.mean(tests["p"] < 0.05))
+
+
 if __name__ == "__main__":
     count = int(sys.argv[1]) if sys.argv[1:] else 500
     print("| Cells made by |", " | ".join(f"Won by `{name}`" for name in EQUATIONS), "|")
@@ -84,3 +101,6 @@ if __name__ == "__main__":
         )
         won = result.ranking.set_index("model")["best_by_cv"][list(EQUATIONS)] / count
         print(f"| `{name}` |", " | ".join(f"{share:.0%}" for share in won), "|")
+    for repeats in (33, 8):
+        shares = (f"{own[0]} {rejected(*own, 4 * count, repeats):.1%}" for own in NESTED)
+        print(f"Rejected with {repeats} repeats:", ", ".join(shares))

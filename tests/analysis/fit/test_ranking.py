@@ -34,18 +34,9 @@ def test_the_fits_keep_the_papers_own_method():
     assert set(plain["n_points"]) == {41}
 
 
-@pytest.mark.parametrize(
-    ("simple", "full", "truth"),
-    [
-        ("averaging", "scaled-power", {"alpha": 0.5, "n": 1, "attended": 1, "other": 1}),
-        ("filter", "input-gain", {"attended": 1, "other": 0.7}),
-    ],
-)
-def test_a_true_model_is_rejected_at_the_nominal_rate(simple, full, truth):
-    models = [f"ghose-{simple}", f"ghose-{full}"]
-    table = cells(TOOL["ghose_maunsell"], 500, **truth)
-    tests = nc.compare_models(table, models, bootstrap=0, cross_validate=False).f_tests
-    assert 0.025 < np.mean(tests["p"] < 0.05) < 0.085
+@pytest.mark.parametrize("nested", TOOL["NESTED"][:2], ids=lambda nested: nested[0])
+def test_a_true_model_is_rejected_at_the_nominal_rate(nested):
+    assert 0.025 < TOOL["rejected"](*nested, count=500, repeats=33) < 0.085
 
 
 def test_the_report_says_when_the_design_cannot_tell_models_apart():

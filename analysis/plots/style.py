@@ -1,6 +1,7 @@
 """One look for every figure, set without touching Matplotlib's global state."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -37,7 +38,9 @@ def title(ax: Axes, text: str, size: float = 10) -> None:
 def contrast_axis(ax: Axes, contrasts: Sequence[float], label: str = "Contrast (%)") -> None:
     """A log axis in percent on which 0 has a place, one step below the least contrast."""
     ax.set_xscale("symlog", linthresh=100 * min(c for c in contrasts if c > 0), linscale=0.27)
-    ax.set_xticks([100 * c for c in contrasts], [f"{100 * c:.3g}" for c in contrasts])
+    # The labels of 12% and 12.5% would lie on one another.
+    ticks = [c for last, c in pairwise([-1.0, *sorted(contrasts)]) if c > 1.2 * last]
+    ax.set_xticks([100 * c for c in ticks], [f"{100 * c:.3g}" for c in ticks])
     ax.minorticks_off()
     ax.set_xlabel(label)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from itertools import filterfalse
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,9 @@ class Result:
     recorded: bool = field(default=False, kw_only=True)
     #: The parts of the analysis that the data did not allow, as sentences.
     omitted: Sequence[str] = field(default=(), kw_only=True)
+
+    #: What the legend of `main_fit` needs to be understood, if anything.
+    main_fit_key: ClassVar[str] = ""
 
     @property
     def main_fit(self) -> Fit | None:

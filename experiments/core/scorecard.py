@@ -169,7 +169,8 @@ def headline(
         finding = "" if has_nan(finding) else f"{finding} "
         count = f"{within.sum()} of {len(within) - n} measures are in range"
         lacking = f", and {n} more {'has' if n == 1 else 'have'} no data" * bool(n)
-        return f"In these recordings{few}, {finding}{count}{lacking}."
+        count = count + lacking if n < len(within) else "no measure with a range has data"
+        return f"In these recordings{few}, {finding}{count}."
     verdict = "No:" if not partly else "Yes:" if within.all() and sure else "Partly:"
     if repeats < fewest:
         verdict = f"Too few repeats to tell ({repeats:g}, where {fewest} are needed). So far"

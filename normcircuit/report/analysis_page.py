@@ -98,4 +98,5 @@ def _of_unit(analysis: Analysis, unit: str, prefix: str) -> Iterator[Panel]:
         row = analysis.result.session.units.index(unit)
         figure = unit_by_unit(fit, {row: f"Unit {unit}"}, first_angle=0)
         title = f"Data and fit of {unit}: {fit.model.name}"
-        yield Panel(f"{prefix}_means", title, "Means with their SEM, and the fitted rates.", figure)
+        caption = f"Means with their SEM, and the fitted rates. {analysis.result.main_fit_key}"
+        yield Panel(f"{prefix}_means", title, caption.strip(), figure)

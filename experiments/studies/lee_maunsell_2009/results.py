@@ -34,6 +34,8 @@ class ContrastResult(Result):
     modelled: Mapping[str, ContrastFits]
     maps: mapping.MappedResponses | None
 
+    main_fit_key = "Curve 1 favours the preferred stimulus, by attention or else by contrast."
+
     @property
     def main_fit(self) -> Fit:
         """The contrast responses of the attention part, or else of the other."""

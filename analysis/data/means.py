@@ -132,12 +132,19 @@ class _Presentations:
     def means(self) -> ConditionMeans:
         return self._average(np.ones(len(self._values), dtype=bool))
 
+    @cached_property
+    def _peers(self) -> tuple[NDArray[np.int_], Floats]:
+        """For each presentation, where those of its unit and condition start, and how many."""
+        return self._first[self._group], self._count[self._group].astype(float)
+
     def resample(self, rng: np.random.Generator) -> ConditionMeans:
-        count = self._count[self._group]
-        drawn = self._first[self._group] + (rng.random(len(count)) * count).astype(int)
-        mean = self._spread(
-            np.add.reduceat(self._values[drawn], self._first) / self._count[:, None]
-        )
+        first, count = self._peers
+        place = rng.random(len(count))
+        place *= count  # In place, since there may be millions.
+        drawn = place.astype(int)
+        drawn += first
+        sums = np.add.reduceat(self._values.take(drawn, axis=0), self._first)
+        mean = self._spread(sums / self._count[:, None])
         # A plain bootstrap understates a mean's variance by (n - 1)/n.
         original, n = self.means.mean, self.means.repeats
         widened = original + (mean - original) * np.sqrt(n / np.maximum(n - 1, 1))

@@ -1,5 +1,7 @@
 """Tells angles, speeds and sizes from the indices and codes that are saved in their place."""
 
+import re
+
 import numpy as np
 
 from analysis.data.spelling import NOTHING
@@ -9,11 +11,14 @@ from analysis.stats.descriptive import Floats
 
 #: Codes for a blank that lie among real angles, and show only by breaking their even spacing.
 _SMALL_CODES = (-1, -2, -9, -99, 99, 255)
+_UNIT = re.compile(r"(?<=\d) ?([°º]|deg(rees?)?)$")
 _LARGE_CODES = (999, 9999, 99999, 32767, 65535)
 
 
 def degrees(table: Table, column: str, period: float) -> Floats:
     """Each row's angle, or NaN for a blank."""
+    if column in table and table.frame[column].dtype.kind == "O":
+        table = table.assign(**{column: table.text(column, lambda text: _UNIT.sub("", text))})
     angle = table.numbers(column, words=NOTHING, hint=_blank_hint("VALUE"))
     levels = np.unique(angle[~np.isnan(angle)])
     for level in levels:
@@ -23,7 +28,9 @@ def degrees(table: Table, column: str, period: float) -> Floats:
         return angle
     span = f"{levels[0]:g} to {levels[-1]:g}"
     whole = (levels % 1 == 0).all() and levels[0] >= 0
-    numbered = levels[0] <= 1 and (np.diff(levels) == 1).all() and levels[-1] < 0.9 * period
+    numbered = (np.diff(levels) == 1).all() and len(levels) < (
+        0.9 * period if levels[0] <= 1 else 37
+    )
     if whole and (numbered or (levels[-1] <= 24 and np.diff(levels).max() <= 3 and levels[0] <= 2)):
         first, second = levels[:2]
         raise DataError(

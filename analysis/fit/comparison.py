@@ -9,7 +9,7 @@ import pandas as pd
 
 from analysis.data import Responses
 from analysis.data.responses import distinct
-from analysis.data.spelling import label
+from analysis.data.spelling import counted, label
 from analysis.errors import DataError
 from analysis.fit import criteria, resampling
 from analysis.fit.fitted_inputs import MOST_INPUTS, with_inputs_fitted
@@ -181,6 +181,9 @@ def _recovery(ranking: pd.DataFrame, fits: Mapping[str, Fit], seed: int) -> pd.D
 
 def _pooling(grouped: Grouped) -> Iterator[str]:
     """Say which other factors were averaged over, since that may not be what was meant."""
+    if grouped.blanked:
+        rows = counted(grouped.blanked, "row")
+        yield f"In {rows}, a contrast of 0 or a mark in the column blank was read as a blank."
     if pooled := grouped.pooled:
         yield (
             f"Responses were averaged over {', '.join(pooled)}. "

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from analysis.data import ConditionMeans, Responses
 from analysis.data.designs import RESPONSE_COLUMNS, Design
 from analysis.data.responses import distinct
-from analysis.data.spelling import label
+from analysis.data.spelling import NOTHING, YES, label
+from analysis.data.table import Table
 from analysis.errors import DataError
 from analysis.stats.descriptive import Floats
 
@@ -21,6 +22,7 @@ _BOOKKEEPING = (
     *("trial", "presentation", "repeat", "excluded", "target", "distractor", "stim_away", "file"),
 )
 _MOST_LEVELS = 12
+_TUNING = ("direction", "orientation", "speed", "size")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Grouped:
     responses: Responses
     condition: NDArray[np.int_]
     means: ConditionMeans
+    #: How many rows that name a stimulus were taken for blanks, since nothing was shown.
+    blanked: int = 0
 
     @property
     def pooled(self) -> list[str]:
@@ -49,6 +53,9 @@ def group(
     keeps the one that holds its highest condition mean.
     """
     rows = design.conditions(data.conditions)
+    empty = _empty_screens(data.conditions, design, [*by, best])
+    if blanked := int(np.sum(empty)):
+        rows.loc[empty, design.axis] = np.nan
     if design.axis == "time" and data.session is None:
         rows["time"] = data.conditions.numbers("time")
     code, conditions = distinct(rows, sort=True)
@@ -68,7 +75,7 @@ def group(
 
     _check_size(len(units), len(conditions) * bins)
     if not in_bins:
-        return Grouped(units, data, code, data.means_by_code(code, conditions))
+        return Grouped(units, data, code, data.means_by_code(code, conditions), blanked)
     times = pd.DataFrame({"time": np.round((np.arange(bins) + 0.5) * PSTH_BIN, 6)})
     slot, rates = (
         unit * len(conditions) + code[data.row],
@@ -100,6 +107,18 @@ def pooled_columns(
         and not any(table.frame[name].equals(table.frame[other]) for other in used)
         and varies(name)
     ]
+
+
+def _empty_screens(table: Table, design: Design, apart: Sequence[str | None]) -> NDArray[np.bool_]:
+    """The rows of a tuning curve that keep their angle or size, at no contrast or marked blank."""
+    empty = np.zeros(len(table), dtype=bool)
+    if design.axis not in _TUNING:
+        return empty
+    if "contrast" in table and "contrast" not in apart:
+        empty |= table.text("contrast", lambda text: label(text.rstrip("% "))) == "0"
+    for flag in (name for name in ("blank", "is_blank") if name in table and name not in apart):
+        empty |= table.text(flag, label).isin(YES)
+    return np.asarray(empty & ~table.missing(design.axis, NOTHING))
 
 
 def _held_for(data: Responses, seconds: float) -> Responses:

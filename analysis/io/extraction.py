@@ -95,7 +95,10 @@ def from_session(session: Session, reading: Reading, own: bool = False) -> Respo
     session = replace(session, window=window, unfiltered=unfiltered).with_table(table)
     responses = Responses.of(session, window, _usable(table, notes, "presentation").frame, units)
     if not len(responses.rate):
-        raise DataError("no unit was observed throughout any presentation's window")
+        raise DataError(
+            "no unit was observed throughout any presentation's window. Give a --window that lies "
+            "within the units' observation intervals, or their time support."
+        )
     _note_unobserved(responses, notes)
     if not own:
         clock_checks.check_windows(responses, reading)
@@ -118,6 +121,8 @@ def _countable(table: Table, session: Session, window: Window | None, notes: Not
         raise DataError(
             f"{table.source} has no column offset. Say when to count spikes, as in --window 0 0.5, "
             "or name the column with --column offset=NAME."
+            + " Its duration is too long to be in the onsets' unit."
+            * ("duration" in table)
         )
     else:
         notes.append("Spikes were counted from onset to offset; --window changes that.")

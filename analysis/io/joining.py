@@ -103,18 +103,22 @@ def spikes_by_session(spikes: Unaligned, shown: Table, reading: Reading) -> tupl
     if "session" not in spikes.segments or "session" not in shown:
         return spikes, shown
     code, sessions = pd.factorize(spikes.segments["session"])
-    trains, segment = {}, {}
+    trains, segment, origins = {}, {}, []
     for name, own in spikes.segment.items():
         for k in np.unique(session := code[own]):
             trains[f"{sessions[k]}/{name}"] = spikes.trains[name][session == k]
             segment[f"{sessions[k]}/{name}"] = own[session == k]
+            origins.append(name)
     if len(trains) <= len(spikes.trains):
         return spikes, shown
     reading.notes.append(_SPLIT)
     if "unit" in shown:
         pairs = zip(shown.text("session", label), shown.text("unit"), strict=True)
         shown = shown.assign(unit=list(map("/".join, pairs)))
-    return replace(spikes, trains=trains, segment=segment), shown
+    cells = spikes.cells
+    if cells is not None:
+        cells = cells.set_index("unit").loc[origins].reset_index().assign(unit=list(trains))
+    return replace(spikes, trains=trains, segment=segment, cells=cells), shown
 
 
 def _distinct_names(

@@ -21,7 +21,7 @@ from analysis.io.matlab_columns import (
     trials_first,
     unit_names,
 )
-from analysis.io.matlab_spikes import spike_variable, spikes_alone, spikes_by_trial
+from analysis.io.matlab_spikes import spike_variable, spikes_alone, spikes_by_trial, spikes_named
 from analysis.io.matlab_values import Variables
 from analysis.io.options import Reading
 from analysis.io.spike_table import SPIKE_COLUMNS, read_spike_table
@@ -34,7 +34,11 @@ def read_matlab(path: Path, reading: Reading) -> Table | Unaligned:
     """The stimuli are the columns with most of our names. Spikes are looked for beside them."""
     found = _variables(path, reading)
     name = None if reading.stimuli_only else spike_variable(found, reading)
-    if not (stimuli := _stimuli(path, found, reading)):
+    stimuli = _stimuli(path, found, reading)
+    if not name and (named := spikes_named(path, found, stimuli[1] if stimuli else {}, reading)):
+        shown = as_table(path, one_row_each(stimuli[1], reading)) if stimuli else None
+        return replace(named, presentations=shown)
+    if not stimuli:
         return (name and spikes_alone(path, found.groups, name, reading)) or _refuse(path, found)
     title, main = stimuli[0], _with_scalars(stimuli[1], found, reading)
     measured = any(reading.theirs(measure) in (*main, *found.matrices) for measure in MEASURES[:3])
@@ -48,7 +52,7 @@ def read_matlab(path: Path, reading: Reading) -> Table | Unaligned:
     reading.notes.append(
         f"The spike times of {path.name} are those of {name}; --column time=NAME chooses."
     )
-    spikes = read_spike_table(spikes, reading) if isinstance(spikes, Table) else spikes
+    spikes = read_spike_table(spikes, reading, main) if isinstance(spikes, Table) else spikes
     if spikes.presentations is not None:
         return spikes
     return replace(spikes, presentations=as_table(path, one_row_each(main, reading)))
@@ -112,5 +116,6 @@ def _refuse(path: Path, found: Variables) -> Table:
     raise DataError(
         f"{path} has no variable or field that is known by name; it has "
         f"{some_of(names, 20) or 'no vector'}\n"
-        "Say which are which, as in --column direction=NAME --column time=NAME."
+        "Say which are which, as in --column direction=NAME --column time=NAME, or with --units "
+        "PATTERN if each unit's spike times are a variable."
     )

@@ -1,6 +1,7 @@
 """Finds the spike times among a MATLAB file's variables."""
 
 import re
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import numpy as np
@@ -106,6 +107,24 @@ def spikes_alone(
     if fields and not any(map(_OF_UNITS.fullmatch, fields)):
         return Unaligned(str(path), {k: _times(path, name, fields[k]) for k in sorted(fields)})
     return None
+
+
+def spikes_named(
+    path: Path, found: Variables, shown: Columns, reading: Reading
+) -> Unaligned | None:
+    """From a variable for each unit, as ``--units`` names them. Those in `shown` are responses."""
+    patterns = [
+        column_name(pattern) for pattern in reading.unit_columns if not reading.stimuli_only
+    ]
+    trains = {
+        name: values
+        for _, columns in found.groups
+        for name, values in columns.items()
+        if any(fnmatchcase(name, pattern) for pattern in patterns)
+    }
+    if not trains or trains.keys() <= shown.keys():
+        return None
+    return Unaligned(str(path), {name: _times(path, name, trains[name]) for name in sorted(trains)})
 
 
 def _owners(title: str, columns: Columns, reading: Reading) -> np.ndarray | None:

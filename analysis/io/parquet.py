@@ -5,11 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.data.spelling import column_name, some_of
 from analysis.data.table import Table
 from analysis.errors import DataError
 from analysis.io.frames import table_of
 from analysis.io.options import Reading
 from analysis.io.unaligned import MOST_SPIKES
+
+_TRAINS = ("times", "spikes", "spike_times")
 
 
 def read_parquet(path: Path, reading: Reading) -> Table:
@@ -20,13 +23,25 @@ def read_parquet(path: Path, reading: Reading) -> Table:
     try:
         if parquet.read_metadata(path).num_rows > MOST_SPIKES:
             raise DataError(f"{path} is past the limit of {MOST_SPIKES:,} rows")
-        names = parquet.read_schema(path).names
+        schema = parquet.read_schema(path)
+        nested = [field.name for field in schema if pyarrow.types.is_nested(field.type)]
+        names = [name for name in schema.names if name not in nested]
+        trains = [
+            name for name in nested if column_name(name) in (reading.theirs("time"), *_TRAINS)
+        ][:1]
         with parquet.ParquetFile(path, read_dictionary=names) as file:
-            frame = file.read().to_pandas(split_blocks=True, self_destruct=True)
+            frame = file.read([*names, *trains]).to_pandas(split_blocks=True, self_destruct=True)
+        for name in trains:  # A row for each unit, or for each of its trials.
+            frame = frame.explode(name).astype({name: float})
+            frame = frame.rename(columns={name: reading.theirs("time")})
     except DataError:
         raise
-    except (pyarrow.ArrowException, OSError, ValueError) as error:
+    except (pyarrow.ArrowException, OSError, ValueError, TypeError) as error:
         raise DataError(f"{path} is not a readable parquet file: {error}") from None
     pyarrow.default_memory_pool().release_unused()
+    if unused := [name for name in nested if name not in trains]:
+        reading.notes.append(
+            f"These columns of {path.name} hold lists, and were not used: {some_of(unused)}."
+        )
     table = table_of(frame, str(path))
     return replace(table, frame=table.frame.set_axis(pd.RangeIndex(1, len(table) + 1)))

@@ -27,6 +27,11 @@ from analysis.io.tabular import read_long_table, read_table, stem
 from analysis.io.tidying import tidy, without_summaries
 from analysis.io.unaligned import MOST_SPIKES, Unaligned
 
+_SPIKES_ALONE = (
+    "looks like spike times; give --presentations with it. That is a second table, with one row "
+    "for each presentation, so that those with no spike count too."
+)
+
 
 def read_sources(
     sources: Sequence[object], presentations: Sequence[object], reading: Reading
@@ -50,7 +55,9 @@ def read_sources(
             tables[name] = _responses(found, reading)
             continue
         named = len(sources) > 1 or isinstance(source, str | os.PathLike)
-        found = read_spike_table(found, reading) if isinstance(found, Table) else found
+        if isinstance(found, Table):
+            assert stimuli and stimuli.presentations
+            found = read_spike_table(found, reading, list(stimuli.presentations.frame.columns))
         found = _with_stimuli(found, stimuli, name, named, reading) if stimuli else found
         sessions[name] = _session(found, reading)
         experiment = found.experiment if len(sources) == 1 else None
@@ -152,7 +159,7 @@ def _responses(table: Table, reading: Reading) -> Table:
     measure = measure_of(table, reading)
     named = reading.theirs(measure) in table or measure in reading.columns
     if "time" in table and not named and len(set(table.frame.columns) - set(SPIKE_COLUMNS)) < 2:
-        raise OptionError(f"{table.source} looks like spike times; give --presentations with it")
+        raise OptionError(f"{table.source} {_SPIKES_ALONE}")
     if (
         reading.unit_columns
         or not named
@@ -161,12 +168,15 @@ def _responses(table: Table, reading: Reading) -> Table:
         table = wide.responses(table, reading)
     table = table.aliased(reading.columns)
     if (measure := measure_of(table, reading)) not in table and "time" in table:
-        raise OptionError(f"{table.source} looks like spike times; give --presentations with it")
+        raise OptionError(f"{table.source} {_SPIKES_ALONE}")
     if reading.window is not None:
         raise OptionError(f"a window needs spike times, but {table.source} holds responses")
     if reading.duration is not None and measure != "count":
         raise OptionError(f"a duration is for counts, but {table.source} gives {measure}")
-    table.require(measure, hint="If each unit has a column of its own, give --units PATTERN.")
+    hint = "If each unit has a column of its own, give --units PATTERN."
+    if "unit" in table:
+        hint = "If each condition has a column of its own, reshape the table to a row for each."
+    table.require(measure, hint=hint)
     if reading.time_unit and "time" in table:  # A table of PSTHs.
         times = {k: table.numbers(k) * reading.time_unit for k in ("time", "shown") if k in table}
         table = table.assign(**times)
@@ -194,7 +204,8 @@ def _session(spikes: Unaligned, reading: Reading) -> Session:
 
 def _renamed(spikes: Unaligned, reading: Reading) -> Unaligned:
     """``--column unit=NAME`` can also name a column of a file's table of units."""
-    if spikes.cells is None or (column := reading.theirs("unit")) == "unit":
+    column = reading.theirs("unit")
+    if spikes.cells is None or column == "unit" or spikes.units_named:
         return spikes
     cells = Table.of(spikes.cells, f"the units of {spikes.source}")
     names = dict(zip(cells.frame["unit"], cells.text(column), strict=True))

@@ -1,5 +1,8 @@
 """Reads spike times from a table."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +10,7 @@ from analysis.data.spelling import MISSING, label
 from analysis.data.table import Table
 from analysis.io import wide
 from analysis.io.options import Reading
+from analysis.io.spike_labels import heeded
 from analysis.io.tabular import stem
 from analysis.io.unaligned import Unaligned
 
@@ -15,8 +19,11 @@ KEYS = ("session", "trial")
 SPIKE_COLUMNS = ("unit", "time", *KEYS)
 
 
-def read_spike_table(table: Table, reading: Reading) -> Unaligned:
-    """From a row for each spike, with its ``time`` and ``unit``; or from a column for each unit."""
+def read_spike_table(table: Table, reading: Reading, shown: Collection[str] = ()) -> Unaligned:
+    """From a row for each spike, with its ``time`` and ``unit``; or from a column for each unit.
+
+    `shown` has the columns of the presentations.
+    """
     own = {
         k: v
         for k, v in reading.columns.items()
@@ -29,6 +36,9 @@ def read_spike_table(table: Table, reading: Reading) -> Unaligned:
     if set(table.frame.columns) <= {*SPIKE_COLUMNS, *own.values()} and "unit" not in named:
         codes = np.zeros(len(table), dtype=np.int8)
         named = named.assign(unit=pd.Categorical.from_codes(codes, pd.Index([stem(table.source)])))
+    cells = None
+    if others := [c for c in table.frame.columns if c not in (*SPIKE_COLUMNS, *own.values())]:
+        named, cells = heeded(named, others, shown, reading)
     names, times = named.unit_names(), named.numbers("time", words=MISSING)
     timed = ~np.isnan(times)  # A row with no time keeps the place of a trial with no spike.
     named.refuse("time", ~timed & ~timed.any(), "a number")
@@ -44,11 +54,13 @@ def read_spike_table(table: Table, reading: Reading) -> Unaligned:
     if "trial" not in named:
         by_unit = {name: own for name, own in by_unit.items() if len(own)}
     trains = {name: times[own] for name, own in by_unit.items()}
+    cells = None if cells is None else cells[cells["unit"].isin(trains)].reset_index(drop=True)
+    found = Unaligned(table.source, trains, cells=cells, units_named="unit" in own)
     if not (keys := {key: named.text(key, label) for key in KEYS if key in named}):
-        return Unaligned(table.source, trains)
+        return found
     shape = [len(levels.categories) for levels in keys.values()]
     code, used = pd.factorize(np.ravel_multi_index([v.codes for v in keys.values()], shape))
     places = zip(keys.items(), np.unravel_index(used, shape), strict=True)
     segments = pd.DataFrame({key: np.asarray(v.categories)[at] for (key, v), at in places})
     segment = {name: code[own].astype(np.int32) for name, own in by_unit.items()}
-    return Unaligned(table.source, trains, segments=segments, segment=segment)
+    return replace(found, segments=segments, segment=segment)

@@ -221,9 +221,11 @@ def _below_header(
     body, filled = cells.iloc[header + 1 :], filled.iloc[header + 1 :]
     beyond = filled.iloc[:, np.flatnonzero(named).max(initial=0) + 1 :].any(axis="columns")
     if beyond.any():
+        remedy = "With commas between cells, a number with a comma in it needs quotes."
+        if source.lower().endswith((".xlsx", ".xlsm")):
+            remedy = "Clear what lies to the right of the table, or give its column a name."
         raise DataError(
-            f"{source}, row {beyond.idxmax()}: more cells than the header has. With commas "
-            "between cells, a number with a comma in it needs quotes."
+            f"{source}, row {beyond.idxmax()}: more cells than the header has. {remedy}"
         )
     names = cells.iloc[header].to_numpy()[named]
     frame = body.loc[filled.any(axis="columns"), named].set_axis(names, axis="columns")

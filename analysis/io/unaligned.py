@@ -36,6 +36,8 @@ class Unaligned:
     behaviour: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     #: The columns of the presentations to which the reader has already applied ``--column``.
     settled: tuple[str, ...] = ()
+    #: Whether it has applied ``--column unit=NAME`` to the spikes.
+    units_named: bool = False
     #: The study's name, if normcircuit exported the file from a run.
     experiment: str | None = None
 

@@ -13,7 +13,7 @@ from analysis.data.table import Table
 from analysis.errors import DataError
 from analysis.io.options import Reading
 from analysis.io.tidying import SUMMARIES
-from analysis.stats.descriptive import Floats
+from analysis.stats.descriptive import Floats, mean_of_known
 
 _LIKE_A_UNIT = re.compile(
     r"(unit|cell|neuron|cluster|clu|channel|chan|ch|site|sig|spk|su|mua?|mt|[unc])"
@@ -30,7 +30,9 @@ _NAMES_A_UNIT = re.compile(r"(unit|cell|neuron|cluster)s?(_?(id|name|number|no))
 
 def responses(table: Table, reading: Reading) -> Table:
     """Give each unit rows of its own, with a ``rate``, or a ``count`` if a duration is known."""
-    if not (units := _unit_columns(table, reading, guess="mean" not in table)):
+    if not (
+        units := _unit_columns(table, reading, guess="mean" not in table or _is_their_mean(table))
+    ):
         return table
     values = np.concatenate([table.numbers(name, words=MISSING) for name in units])
     whole, timed = (np.nan_to_num(values) % 1 == 0).all(), reading.theirs("duration") in table
@@ -98,3 +100,13 @@ def _unit_columns(table: Table, reading: Reading, guess: bool = True) -> dict[st
 def _mostly_numbers(table: Table, column: str) -> bool:
     filled = ~table.missing(column)
     return bool(np.sum(~np.isnan(table.loose_numbers(column))) > filled.sum() / 2)
+
+
+def _is_their_mean(table: Table) -> bool:
+    """Whether the column ``mean`` is that of the columns beside it, and so no unit's own."""
+    others = [c for c in table.frame.columns if not is_known_column(c) and c not in SUMMARIES]
+    beside = [table.loose_numbers(c) for c in others if _mostly_numbers(table, c)]
+    if len(beside) < 2:
+        return False
+    mean = mean_of_known(np.transpose(beside))
+    return bool(np.allclose(mean, table.loose_numbers("mean"), 0.01, 0.051, equal_nan=True))

@@ -123,9 +123,29 @@ def _note_averaging(study: Study[Any], result: Result, notes: Notes) -> None:
         notes.append(
             f"Responses were averaged over {', '.join(pooled)}; --where chooses among levels."
         )
+    if backwards := _preferring_null(responses):
+        notes.append(
+            f"The null stimulus alone drives {len(backwards)} of {len(responses.units)} units more "
+            f"than the preferred does ({some_of(backwards)}), and they are in the medians. These "
+            "names should be each unit's own; --where unit!=NAME leaves one out."
+        )
     status = screen(responses.means(study.factors), whole=False)
     if study.responsive and len(idle := np.asarray(responses.units)[status != "ok"]):
         notes.append(
             f"Silent, or alike in all conditions, but kept in the medians: {len(idle)} of "
             f"{len(status)} units ({some_of(list(idle))}). --where unit!=NAME leaves one out."
         )
+
+
+def _preferring_null(responses: Responses) -> list[str]:
+    table = responses.conditions
+    if "stim1" not in table or "stim2" not in table:
+        return []
+    first, second = (
+        np.where(table.frame.get(f"contrast{k}", 1) > 0, table.text(f"stim{k}"), "blank")
+        for k in (1, 2)
+    )
+    alone = np.select([second == "blank", first == "blank"], [first, second], "")[responses.row]
+    means = pd.Series(responses.rate).groupby([responses.unit, alone]).mean().unstack()
+    means = means.reindex(columns=["preferred", "null"])
+    return [responses.units[k] for k in means.index[means["null"] > means["preferred"]]]

@@ -101,6 +101,11 @@ def score(session: Session, state: str, over_time: bool) -> PairResult:
         sliding = sliding_fit(MODEL, session, _SLIDING)
         tables["fits_over_time"] = sliding.table
     omitted = _omitted(session, pairs)
+    if lacking := int(np.sum(fitted.table["status"] == "missing_conditions")):
+        omitted.append(
+            "The equation needs the blank, and each stimulus alone, with attention away; "
+            f"{lacking} of {len(session.units)} units lack one of them."
+        )
     return PairResult(session, tables, fitted, sliding, state=state, omitted=omitted)
 
 

@@ -30,7 +30,10 @@ def adopt(session: Session, notes: Notes) -> Session:
     if both.empty:
         raise DataError("no usable presentation has both gratings, with attention away")
     if "orientation2" not in shown:
-        notes.append("Grating 1 was taken for each unit's test, and grating 2 for its mask.")
+        notes.append(
+            "Grating 1 was taken for each unit's test, and grating 2 for its mask. With columns "
+            "orientation1 and orientation2, each unit's test is the one that drives it best."
+        )
     elif "preferred_direction" not in session.cells:
         notes.append("Each unit's test is the grating that drives it best alone.")
         session = replace(session, cells=session.cells.assign(preferred_direction=_best(session)))

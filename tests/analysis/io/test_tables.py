@@ -285,3 +285,25 @@ def test_a_code_for_a_missing_rate_is_refused(cell):
     with pytest.raises(nc.DataError, match="--where 'rate<9999'"):
         nc.read(table)
     cell.is_read_from(nc.read(table, where="rate<9999"))
+
+
+@pytest.mark.parametrize("mark", [{"contrast": (100, 0)}, {"blank": ("N", "Y")}])
+def test_a_blank_that_keeps_an_angle_is_still_a_blank(cell, mark):
+    ((column, (shown, blank)),) = mark.items()
+    blanks = cell.table[:8].assign(rate=1, direction=90, **{column: blank})
+    cell.is_read_from(nc.read(pd.concat([cell.table.assign(**{column: shown}), blanks])))
+
+
+def test_event_codes_are_not_degrees_and_a_degree_sign_is(cell):
+    with pytest.raises(nc.DataError, match="--recode direction=101:0,102:45"):
+        cell.tuning(cell.table.assign(direction=101 + cell.table["direction"] / 45))
+    cell.is_read_from(
+        nc.read(cell.table.assign(direction=cell.table["direction"].map("{:g}°".format)))
+    )
+
+
+def test_the_mean_beside_a_column_for_each_unit_is_no_unit(cell):
+    table = cell.table[["direction"]].assign(
+        Left=cell.rates, Right=3 * cell.rates, Mean=2 * cell.rates
+    )
+    assert nc.read(table).units == ["Left", "Right"]

@@ -139,6 +139,15 @@ def test_rates_alone_give_what_rates_allow_and_say_what_they_do_not(pairs, tmp_p
         nc.plot.psth_grid(analysis)
 
 
+def test_units_that_prefer_the_null_or_lack_the_blank_are_named(pairs):
+    turned = pairs.replace({"preferred": "null", "null": "preferred"})
+    shown = pairs.query("stim1 != 'blank' or stim2 != 'blank'")
+    table = pd.concat([pairs.assign(unit="a"), turned.assign(unit="b"), shown.assign(unit="c")])
+    analysis = nc.analyse("lee-maunsell-2010", table)
+    assert "1 of 3 units more than the preferred does (b)" in " ".join(analysis.notes)
+    assert "1 of 3 units lack" in " ".join(analysis.omitted)
+
+
 @pytest.mark.parametrize(("seconds", "known"), [(0.2, True), (0.1, False), (0.5, False)])
 def test_a_fano_factor_from_rates_needs_the_length_of_the_counts(pairs, seconds, known):
     table = pairs.loc[pairs.index.repeat(300)]

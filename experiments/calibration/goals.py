@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf, isnan, log1p
 
+import numpy as np
+
+from analysis.stats.descriptive import Floats
 from experiments.core.scorecard import Target
 
 #: The cost of a measure that has no value: that of missing by some 150 tolerances.
@@ -69,3 +72,11 @@ def loss(goals: Sequence[Goal], values: Mapping[str, float]) -> float:
     if not values:
         return NO_VALUE + 1
     return sum(goal.cost(values.get(goal.measure, inf)) for goal in goals) / len(goals)
+
+
+def as_array(goals: Sequence[Goal], measures: Sequence[Mapping[str, float]]) -> Floats:
+    """Circuits by goals, with NaN for a measure that has no finite value."""
+    values = np.reshape(
+        [[own.get(g.measure, np.nan) for g in goals] for own in measures], (-1, len(goals))
+    )
+    return np.where(np.isfinite(values), values, np.nan)

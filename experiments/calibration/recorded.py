@@ -42,7 +42,11 @@ def goals_of(analysis: Analysis) -> pd.DataFrame:
             low, high, basis = value - tenth, value + tenth, "a tenth, with no spread to go by"
         least = _LEAST * (abs(value) or 1)
         low, high = min(low, value - least), max(high, value + least)
-        rows.append((measure, value, low, high, basis, measure in usual or not usual))
+        # What a handful of cells says of a population, such as its spread, is no goal.
+        sound = (
+            row["statistic"] != "population" or len(analysis.result.session.units) >= FEWEST_CELLS
+        )
+        rows.append((measure, value, low, high, basis, sound and (measure in usual or not usual)))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

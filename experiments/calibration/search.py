@@ -126,10 +126,12 @@ class Search:
                     yield evaluation
             self._strategy.tell(points, found)
 
-    def measure(self, values: Mapping[str, float], seed: int) -> Mapping[str, float]:
+    def measure(
+        self, values: Mapping[str, float], seed: int, repeats: int | None = None
+    ) -> Mapping[str, float]:
         """The goals' measures for the start with these values. There are none if it fails."""
         try:
             circuit = self.start.replace(values)
         except CircuitError:  # Such as a reset above the threshold.
             return {}
-        return self.probe(circuit, self.repeats, seed)
+        return self.probe(circuit, repeats or self.repeats, seed)

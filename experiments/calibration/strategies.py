@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from analysis.stats.descriptive import Floats, ratio
-from experiments.calibration.goals import Goal, loss
+from experiments.calibration.goals import Goal, as_array, loss
 
 Measures = Sequence[Mapping[str, float]]
 
@@ -104,8 +104,7 @@ class GaussNewton:
         return list(np.clip(points, *self._bounds))
 
     def tell(self, points: Sequence[Floats], measures: Measures) -> None:
-        values = np.array([[m.get(goal.measure, np.nan) for goal in self._goals] for m in measures])
-        self._history.append((np.array(points), np.where(np.isfinite(values), values, np.nan)))
+        self._history.append((np.array(points), as_array(self._goals, measures)))
         if not any(measures[2 * self._pairs :]):  # The last move went too far.
             self.best = (self.best + self._last_good) / 2
             return

@@ -68,7 +68,10 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
             list[str] | None, _option("A wide table's columns of units, as in 'cell*'.", "PATTERN")
         ] = None,
         same_units: Annotated[
-            bool, _option("A name is one cell in all files and sessions.", None, "--same-units")
+            bool,
+            _option(
+                "A name is one cell in all files, sessions and channels.", None, "--same-units"
+            ),
         ] = False,
         trust_clock: Annotated[
             bool, _option("Read times that look wrong, with a note.", None, "--trust-clock")

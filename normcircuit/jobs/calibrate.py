@@ -2,9 +2,10 @@
 
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 from analysis.stats.descriptive import Floats
@@ -12,7 +13,8 @@ from circuit.engine.processes import in_order
 from circuit.errors import unknown_name
 from circuit.simulation import Progress
 from experiments.calibration import goals
-from experiments.calibration.constraint import unconstrained, without_effect
+from experiments.calibration.constraint import NEGLIGIBLE, unconstrained
+from experiments.calibration.descent import Descent
 from experiments.calibration.result import Calibration
 from experiments.calibration.search import Probe, Search
 from experiments.calibration.space import Axis, values_at
@@ -82,7 +84,8 @@ def calibrate(
         tolerances from their spread, and the experiment is its own.
     method, step
         ``cma`` explores widely, and ``regression`` polishes a circuit that is nearly right. They
-        first change each value by about the share `step`: by default 0.35 and 0.08.
+        first change each value by about the share `step`: by default 0.35 and 0.08. With `to`,
+        whose tolerances are too narrow for ``cma``, a descent with steps of 0.3 takes its place.
     budget, repeats
         How many circuits to try, and the repeats of each condition for each one.
     seed
@@ -102,7 +105,9 @@ def calibrate(
     if step is not None and not (isinstance(step, int | float) and 0.001 <= step <= 2):
         raise UsageError(f"step must be from 0.001 to 2; got {step!r}")
     ranges = _as_mapping(parameters) or dict.fromkeys(start.tuned)
-    search = Search(
+    descend = cells is not None and method == "cma"
+    kind = partial(Descent, full_repeats=max(repeats, study.repeats)) if descend else Search
+    search = kind(
         probe,
         start,
         [Axis.of(start, name, limits) for name, limits in ranges.items()],
@@ -122,7 +127,7 @@ def calibrate(
             goal.measure: f"{goal.value:g} ({goal.low:g} to {goal.high:g})" for goal in probe.goals
         },
         **{"budget": search.budget, "repeats": search.repeats, "seed": int(seed)},
-        **{"method": method, "step": step},
+        **{"method": "descent" if descend else method, "step": step},
         **({"to": cells.source} if cells else {}),
     }
     workers = worker_count(workers)
@@ -132,7 +137,7 @@ def calibrate(
             # The published goals were chosen to constrain the usual parameters, and a user who
             # names parameters means them to move if they do anything at all.
             strict = bool(cells or targets) and not parameters
-            held = _held(search, unconstrained if strict else without_effect, kept, workers, show)
+            held = _held(search, NEGLIGIBLE * strict, kept, workers, show)
             search = replace(search, axes=[a for a in search.axes if a.name not in held])
             result = replace(_search(search, plan, kept, workers, show), held=held)
         if folder:
@@ -172,12 +177,14 @@ def _try_start(search: Search, kept: Journal, workers: int | None, show: Progres
 
 def _held(
     search: Search,
-    find: Callable[..., list[str]],
+    negligible: float,
     kept: Journal,
     workers: int | None,
     show: Progress,
 ) -> list[str]:
     """The parameters to leave alone, found on a seed that neither the search nor the check uses."""
+
+    tried: list[Mapping[str, float]] = []
 
     def one(job: tuple[int, Floats]) -> Mapping[str, float]:
         if (known := kept.get(f"trial {job[0]}")) is not None:
@@ -185,15 +192,15 @@ def _held(
         return search.measure(values_at(search.axes, job[1]), search.first_seed - _CHECKS - 1)
 
     def measure(points: Sequence[Floats]) -> list[Mapping[str, float]]:
-        found: list[Mapping[str, float]] = []
-        with closing(in_order(one, enumerate(points), workers)) as results:
+        first = len(tried)
+        with closing(in_order(one, enumerate(points, first), workers)) as results:
             for measures in results:
-                kept.add(f"trial {len(found)}", measures)
-                found.append(measures)
-                show("Trying each parameter", len(found), len(points))
-        return found
+                kept.add(f"trial {len(tried)}", measures)
+                tried.append(measures)
+                show("Trying each parameter", 0, None)
+        return tried[first:]
 
-    held = find(search.axes, search.probe.goals, measure)
+    held = unconstrained(search.axes, search.probe.goals, measure, negligible)
     if len(held) == len(search.axes):
         raise UsageError(
             f"the targets cannot constrain {', '.join(held)}, so there is nothing to tune; choose "

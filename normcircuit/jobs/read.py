@@ -86,7 +86,7 @@ def read(
     units
         The columns of a wide table that are units, by names or patterns such as ``"cell*"``.
     same_units
-        Whether a unit's name means the same cell in every file and session.
+        Whether a unit's name means the same cell in every file, session and channel.
     trust_clock
         Whether to read times that look wrong, with a note in place of a refusal.
     """

@@ -2,6 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Each test process keeps to one core, since idle threads of the linear algebra spin.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
 .PHONY: demo test test-quick lint benchmark
 
 # A new folder each time, so that no earlier result is overwritten.
@@ -10,11 +13,11 @@ demo: .venv/.with-demo
 	$(BIN)/normcircuit run lee-maunsell-2010 --out "$$out"
 
 test: .venv/.with-test
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(PYTEST)
 
 # About a minute: the analyses, the wiring, the promises, and two short simulations.
 test-quick: .venv/.with-test
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not slow"
+	$(PYTEST) -m "not slow"
 
 lint: .venv/.with-dev
 	$(BIN)/ruff check .
@@ -34,5 +37,5 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/.with-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.$(if $(filter demo,$*),,[$*])'
-	@touch $@
+	$(BIN)/pip install --quiet --no-compile --editable '.$(if $(filter demo,$*),,[$*])'
+	@touch $@ $(if $(filter dev,$*),.venv/.with-test)

@@ -27,6 +27,23 @@ def own_cache(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def less_work():
+    """Reports draw their figures small and in one pass, and rank few simulated cells.
+
+    Commands that are run as processes, and the wheel's in `.ci/run`, do both in full.
+    """
+
+    def save(figure, path):
+        figure.set_layout_engine("none")
+        figure.savefig(path, dpi=20)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("normcircuit.report.page._save", save)
+        patch.setattr("analysis.fit.recovery.CELLS", 4)
+        yield
+
+
 @pytest.fixture(scope="session")
 def recorder():
     """The functions with which a release was recorded."""

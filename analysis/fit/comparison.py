@@ -70,7 +70,10 @@ class Comparison:
         table = grouped.responses.conditions
         factors = {name: table.text(name, label) for name in grouped.pooled}
         condition = distinct(pd.DataFrame({"": grouped.condition, **factors}), sort=False)[0]
-        return grouped.labels.join(spiking(grouped.responses, condition), rsuffix="_measured")
+        found = spiking(grouped.responses, condition)
+        return grouped.labels.join(
+            found.rename(columns={k: f"{k}_measured" for k in grouped.labels})
+        )
 
     @property
     def conditions(self) -> pd.DataFrame:

@@ -19,8 +19,7 @@ def cells(equation, count, repeats=33, **changes):
 
 
 @pytest.mark.parametrize("true", MODELS)
-def test_the_true_model_wins_most_of_its_cells(true, monkeypatch):
-    monkeypatch.setattr("analysis.fit.recovery.CELLS", 10)
+def test_the_true_model_wins_most_of_its_cells(true):
     ranking = nc.compare_models(cells(TOOL["EQUATIONS"][true], 60), MODELS, bootstrap=0).ranking
     assert ranking["model"][0] == true
     assert ranking["best_by_cv"][0] >= 0.7 * 60
@@ -39,7 +38,9 @@ def test_a_true_model_is_rejected_at_the_nominal_rate(nested):
     assert 0.025 < TOOL["rejected"](*nested, count=500, repeats=33) < 0.085
 
 
-def test_the_report_says_when_the_design_cannot_tell_models_apart():
+def test_the_report_says_when_the_design_cannot_tell_models_apart(monkeypatch):
+    monkeypatch.setattr("analysis.fit.recovery.CELLS", 100)
+
     def said(gain):
         table = cells(TOOL["ghose_maunsell"], 8, attended=gain, other=1)
         result = nc.compare_models(table, ["ghose-spotlight", "ghose-output-gain"], bootstrap=0)

@@ -3,7 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 # Each test process keeps to one core, since idle threads of the linear algebra spin.
-PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+# The tests start many commands, which must not each compile the modules afresh.
+PYTEST := PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 .PHONY: demo test test-quick lint benchmark
 
@@ -37,5 +38,5 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/.with-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --editable '.$(if $(filter demo,$*),,[$*])'
+	$(BIN)/pip install --quiet --editable '.$(if $(filter demo,$*),,[$*])'
 	@touch $@ $(if $(filter dev,$*),.venv/.with-test)

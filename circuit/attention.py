@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from circuit.blueprint import TimedInput
-from circuit.drive import Drive, ticks
+from circuit.drive import TICK, Drive, ticks
 from circuit.errors import CircuitError, unknown_name
 from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
@@ -89,7 +89,7 @@ def _strengths(
     """Where two spotlights meet, the stronger counts."""
     strengths = np.zeros((stop - start, len(layout)))
     own = settings[f"attention.{site}"]
-    for held in drive.attention:
+    for held in drive.attention_between((start - 1) * TICK, (stop + 1) * TICK):
         share = own if held.site is None else float(held.site == site)
         if share and (first := ticks(held.onset)) < stop and (last := ticks(held.offset)) > start:
             rows = strengths[max(first - start, 0) : last - start]

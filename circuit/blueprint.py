@@ -15,6 +15,10 @@ from numpy.typing import NDArray
 from circuit.drive import Drive
 from circuit.quantities import Quantity
 
+# Time rescaling: an exponential amount of integrated rate separates the spikes of a Poisson
+# process, so one random draw for each spike replaces one for each step.
+_EXPONENTIAL = "-log(1 - rand())"
+
 
 @dataclass(frozen=True)
 class Population:
@@ -24,19 +28,42 @@ class Population:
     millisecond, and `initial` maps variables to expressions evaluated at the start of a block.
     Spikes are recorded if `cells` describes the cells, with their names in a column ``unit``;
     `traceable` lists the variables that can then be recorded on request.
+
+    Poisson cells have no threshold. They name a `TimedInput` as their `rates`, and a constant
+    ``channel`` gives each one's column in it.
     """
 
     name: str
     size: int
-    equations: str
-    threshold: str
-    reset: str
-    constants: Mapping[str, Quantity]
+    equations: str = ""
+    threshold: str = ""
+    reset: str = ""
+    constants: Mapping[str, Quantity] = field(default_factory=dict)
     refractory: str | None = None
     each_tick: str | None = None
     initial: Mapping[str, str] = field(default_factory=dict)
     cells: pd.DataFrame | None = None
     traceable: Sequence[str] = ()
+    rates: str | None = None
+
+    def stepped(self) -> "Population":
+        """The same cells in Brian2's own terms. The fast engine draws Poisson spikes itself."""
+        if not self.rates:
+            return self
+        return replace(
+            self,
+            equations=f"dwait/dt = -rate : 1\nrate : hertz\n{self.equations}".strip(),
+            threshold="wait < 0",
+            reset=f"wait += {_EXPONENTIAL}\n{self.reset}".strip(),
+            each_tick=f"rate = {self.rates}(t, channel)\n{self.each_tick or ''}".strip(),
+            initial={"wait": _EXPONENTIAL, **self.initial},
+            rates=None,
+        )
+
+    @property
+    def declared(self) -> str:
+        """The equations, and a line for each constant."""
+        return "\n".join([self.equations, *map(_declare, self.constants.items())])
 
 
 @dataclass(frozen=True)
@@ -64,16 +91,21 @@ class TimedInput:
     name: str
     unit: str
     columns: int
-    fill: Callable[[Drive, int, int], NDArray[np.float64]]
+    fill: Callable[[Drive, int, int], NDArray[np.floating[Any]]]
 
 
 @dataclass(frozen=True)
 class Blueprint:
-    """A whole network."""
+    """A whole network. It is `linear` if its equations are the package's own; see `Mechanism`."""
 
     populations: Sequence[Population]
     projections: Sequence[Projection] = ()
     tables: Sequence[TimedInput] = ()
+    linear: bool = False
+
+    def stepped(self) -> "Blueprint":
+        """The same network in Brian2's own terms."""
+        return replace(self, populations=[p.stepped() for p in self.populations])
 
     @property
     def recorded(self) -> dict[str, pd.DataFrame]:
@@ -83,11 +115,13 @@ class Blueprint:
     def structure(self) -> dict[str, Any]:
         """All that the generated code depends on, as JSON data."""
         return {
+            "linear": self.linear,
             "populations": [
                 {
                     "name": p.name,
                     "size": p.size,
-                    "equations": "\n".join([p.equations, *map(_declare, p.constants.items())]),
+                    "equations": p.declared,
+                    "rates": p.rates,
                     "threshold": p.threshold,
                     "reset": p.reset,
                     "refractory": p.refractory,

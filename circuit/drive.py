@@ -3,6 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
 
 from circuit.errors import CircuitError
 from circuit.layout import Layout
@@ -83,3 +87,22 @@ class Drive:
         for stimulus in self.stimuli:
             if not 0 <= stimulus.contrast <= 1 or not math.isfinite(stimulus.direction or 0):
                 raise CircuitError(f"need a direction and a contrast from 0 to 1; got {stimulus}")
+
+    def stimuli_between(self, start: float, stop: float) -> list[Stimulus]:
+        """Those that are shown at some time from `start` to `stop` seconds."""
+        return [self.stimuli[k] for k in _overlapping(self._spans[0], start, stop)]
+
+    def attention_between(self, start: float, stop: float) -> list[Attention]:
+        """Likewise."""
+        return [self.attention[k] for k in _overlapping(self._spans[1], start, stop)]
+
+    @cached_property
+    def _spans(self) -> list[NDArray[np.float64]]:
+        return [
+            np.array([[e.onset for e in events], [e.offset for e in events]], dtype=float)
+            for events in (self.stimuli, self.attention)
+        ]
+
+
+def _overlapping(spans: NDArray[np.float64], start: float, stop: float) -> NDArray[np.intp]:
+    return np.flatnonzero((spans[0] <= stop) & (spans[1] >= start))

@@ -12,6 +12,10 @@ class SimulationError(RuntimeError):
     """The compiler, Brian2 or the simulator failed on valid input."""
 
 
+class NumericalError(CircuitError, SimulationError):
+    """A variable became NaN or infinite, so the spikes mean nothing."""
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
     """Word the message for a name that does not exist, with the nearest one that does."""
     names = sorted(known)

@@ -1,6 +1,7 @@
 """A circuit: a mechanism, and a value for each of its parameters."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,7 @@ from circuit.layout import Layout
 from circuit.mechanisms import MECHANISMS, own
 from circuit.mechanisms.base import Mechanism
 from circuit.parameters import Parameter, Settings
+from circuit.soundness import checked
 from circuit.wiring import local_pools
 from circuit.wiring.parts import Parts
 
@@ -85,7 +87,8 @@ class Circuit(Settings):
 
     def blueprint(self, locations: int | Layout, seed: int) -> Blueprint:
         """Draw one network with these parameters."""
-        return self._mechanism.build(Parts(self, Layout.of(locations), seed))
+        drawn = self._mechanism.build(Parts(self, Layout.of(locations), seed))
+        return replace(checked(drawn), linear=self._mechanism.linear)
 
     def table(self) -> pd.DataFrame:
         """Each parameter's value, unit, range and meaning."""

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from circuit.errors import CircuitError
+
 # Symbol: (Brian2's name, what it measures).
 _BASES = {
     "s": ("second", "a time"),
@@ -35,6 +37,7 @@ UNITS = {
     for spelling in (symbol, name)
     for prefix, exponent in _PREFIXES.items()
 } | {"": Unit("1", 0, "a plain number"), "deg": Unit("1", 0, "an angle")}
+BASE_UNITS = sorted({unit.base for unit in UNITS.values()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,16 @@ class Quantity:
 
     value: NDArray[Any]
     unit: str = "1"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "value", np.asarray(self.value))
+
+    @classmethod
+    def of(cls, value: ArrayLike, unit: str = "") -> "Quantity":
+        """From numbers in a unit such as ``nS``, ``mV`` or ``ms``."""
+        if unit not in UNITS:
+            raise CircuitError(f"unknown unit {unit!r}; write one such as mV, nS, pA, pF, ms or Hz")
+        return cls(np.asarray(value) * 10.0 ** UNITS[unit].exponent, UNITS[unit].base)
 
     def __mul__(self, factor: ArrayLike) -> "Quantity":
         return Quantity(np.asarray(self.value * np.asarray(factor)), self.unit)

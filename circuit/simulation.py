@@ -15,7 +15,9 @@ from circuit.engine.backends import Arrays, Backend, Runtime, Standalone
 from circuit.engine.block_store import BlockStore
 from circuit.engine.blocks import Block, split
 from circuit.engine.cache import compiled
-from circuit.engine.compiler import NO_COMPILER, find_compiler
+from circuit.engine.choice import FAST, usable_engine
+from circuit.engine.compiler import NO_COMPILER, Compiler, find_compiler
+from circuit.engine.health import check_table, healthy
 from circuit.engine.processes import in_order
 from circuit.errors import SimulationError
 from circuit.model import Circuit
@@ -35,13 +37,14 @@ def no_progress(stage: str, done: float, total: float | None) -> None:
 
 @dataclass(frozen=True)
 class Options:
-    """How to run and what else to record. None of these changes a spike."""
+    """How to run and what else to record. Only the `engine` changes a spike."""
 
     workers: int | None = None
     trace: Sequence[str] = ()
     trace_seconds: float = 60.0
     progress: Progress = no_progress
     store: BlockStore | None = None
+    engine: str = FAST
 
 
 def simulate(circuit: Circuit, drive: Drive, seed: int, options: Options | None = None) -> Activity:
@@ -61,12 +64,16 @@ def simulate_blueprint(
     blocks = split(drive, longest)
     recorder = Recorder(blueprint, dt, lead, options.trace, options.trace_seconds)
     rows, length = lead + longest, drive.duration - drive.start
-    structure = blueprint.structure()
+    engine, compiler = usable_engine(options.engine), find_compiler()
+    rates = {population.rates for population in blueprint.populations}
+    tuned = compiler is not None and engine == FAST
+    structure = (blueprint if tuned else blueprint.stepped()).structure()
     structure |= {"dt": dt, "tick": TICK, "rows": rows, "traced": recorder.traced}
+    structure |= {"engine": engine, "tuned": tuned, "lead": lead}
 
     with (
         _scratch() as scratch,
-        _backend(structure, blueprint.values(), scratch, options.progress) as backend,
+        _backend(structure, compiler, blueprint.values(), scratch, options.progress) as backend,
     ):
 
         def run(block: Block) -> Arrays:
@@ -77,9 +84,13 @@ def simulate_blueprint(
             tables = {
                 table.name: table.fill(drive, start, start + rows) for table in blueprint.tables
             }
+            for table in blueprint.tables:
+                shape = (rows, table.columns)
+                check_table(table.name, tables[table.name], shape, table.name in rates)
             noise = int(stream(seed, f"noise{block.clock}", block.start).integers(2**32))
             with tempfile.TemporaryDirectory(dir=scratch) as folder:
                 output = backend.run(Path(folder), tables, noise, (block.stop - start) * TICK)
+            output = healthy(output, block, dt)
             if options.store:
                 options.store.put(block, output)
             return output
@@ -91,7 +102,7 @@ def simulate_blueprint(
                 options.progress("Simulating", block.stop * TICK - drive.start, length)
                 if recorder.runaway:  # Going on would fill the memory with meaningless spikes.
                     break
-    return recorder.finish(backend.name)
+    return recorder.finish(backend.name, engine)
 
 
 @contextmanager
@@ -109,12 +120,15 @@ def _scratch() -> Iterator[Path]:
 
 @contextmanager
 def _backend(
-    structure: Mapping[str, Any], values: Arrays, scratch: Path, progress: Progress
+    structure: Mapping[str, Any],
+    compiler: Compiler | None,
+    values: Arrays,
+    scratch: Path,
+    progress: Progress,
 ) -> Iterator[Backend]:
-    compiler = find_compiler()
     if compiler is None:
         warnings.warn(NO_COMPILER, NoCompilerWarning, stacklevel=1)
         yield Runtime(structure, values)
         return
     with compiled(structure, compiler, lambda: progress("Compiling (once)", 0, None)) as build:
-        yield Standalone(build, values, scratch)
+        yield Standalone(structure, build, values, scratch)

@@ -1,6 +1,7 @@
 """Tuned Poisson afferents, each driven by the stimuli at its own location alone."""
 
-from functools import cache, partial
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from circuit import attention
 from circuit.blueprint import Population, TimedInput
 from circuit.cells.draws import sample_inputs
-from circuit.drive import TICK, Drive, ticks
+from circuit.drive import TICK, Drive, Stimulus, ticks
 from circuit.errors import CircuitError
 from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
@@ -40,9 +41,8 @@ FOR_POOLS = (
     Parameter("afferents.pool_shape", "", 0.5, 5, "Their contrast shape", default=1.5),
 )
 
-# Time rescaling: an exponential amount of integrated rate separates the spikes of a Poisson
-# process, so one random draw per spike replaces one per step.
-_EXPONENTIAL = "-log(1 - rand())"
+_KEPT, _KEPT_SIZE = 128, 100_000  # Responses to stimuli, and the most numbers in each.
+_FEW = 4  # Locations.
 _TAIL = 8  # Rise times after which the response to a vanished stimulus is taken as over.
 
 
@@ -61,21 +61,14 @@ def population(settings: Settings, layout: Layout) -> Population:
         (np.arange(channels) + channels * bands).repeat(for_pools),
     ]
     return Population(
-        name="afferents",
-        size=len(channel),
-        equations="dwait/dt = -rate : 1\nrate : hertz",
-        threshold="wait < 0",
-        reset=f"wait += {_EXPONENTIAL}",
-        constants={"channel": Quantity(channel)},
-        each_tick="rate = afferent_rate(t, channel)",
-        initial={"wait": _EXPONENTIAL},
+        "afferents", len(channel), constants={"channel": Quantity(channel)}, rates="afferent_rate"
     )
 
 
 def rate_table(settings: Settings, layout: Layout) -> TimedInput:
     """The rate of each channel, a channel being one kind and direction at one location."""
     channels = len(_kinds(settings)) * len(layout) * settings.count("afferents.directions")
-    return TimedInput("afferent_rate", "hertz", channels, partial(_rates, settings, layout))
+    return TimedInput("afferent_rate", "hertz", channels, _Rates(settings, layout))
 
 
 def connect(
@@ -152,46 +145,61 @@ def _preferred_directions(settings: Settings) -> NDArray[np.float64]:
     return np.linspace(0, settings["afferents.period"], count, endpoint=False)
 
 
-def _rates(
-    settings: Settings, layout: Layout, drive: Drive, start: int, stop: int
-) -> NDArray[np.float64]:
-    curves = _kinds(settings)
-    shape = (stop - start, len(curves), len(layout), settings.count("afferents.directions"))
-    rates = np.full(shape, settings.si("afferents.spontaneous"))
-    latency = settings.si("afferents.latency")
-    tail = _TAIL * settings.si("afferents.rise")
-    begin, end = start * TICK - latency - tail, stop * TICK - latency
-    # A session shows a few stimuli many times.
-    peaks, speeds = (cache(partial(tuning, settings)) for tuning in (_peaks, _speed_tuning))
+class _Rates:
+    """Fills the table of rates. A session shows a few stimuli many times, so it keeps some."""
 
-    @cache
-    def steady(location: int, width: float, contrast: float) -> list[NDArray[np.float64]]:
-        overlap = layout.around(location, width)[1]
-        return [contrast_response(settings, curve, contrast * overlap) for curve in curves]
+    def __init__(self, settings: Settings, layout: Layout) -> None:
+        self._settings, self._layout, self._curves = settings, layout, _kinds(settings)
+        self._latency = settings.si("afferents.latency")
+        self._tail = _TAIL * settings.si("afferents.rise")
+        self._response = lru_cache(_KEPT)(self._respond)
 
-    for stimulus in drive.stimuli:
-        if stimulus.offset < begin or stimulus.onset > end:
-            continue
-        onset, length = stimulus.onset + latency, stimulus.offset - stimulus.onset
-        first, last = max(ticks(onset), start), min(ticks(onset + length + tail), stop)
-        if first >= last:
-            continue
-        t = np.maximum((np.arange(first, last)[:, None] + 0.5) * TICK - onset, 0)
-        reached, overlap = layout.around(stimulus.location, stimulus.width)
-        if stimulus.flicker:
-            now = stimulus.contrast * overlap * np.abs(np.sin(2 * np.pi * stimulus.flicker * t))
-            levels = [contrast_response(settings, curve, now) for curve in curves]
-        else:
-            levels = steady(stimulus.location, stimulus.width, stimulus.contrast)
-        course, peak = _time_course(settings, t, length), peaks(stimulus.direction)
-        for k, (speed, level) in enumerate(
-            zip([*speeds(stimulus.speed), 1.0], levels, strict=False)
-        ):
-            response = speed * course * level
-            rates[first - start : last - start, k, reached] += response[..., None] * peak
-    if (boost := attention.boost(settings, layout, "afferents", drive, start, stop)).any():
-        rates *= 1 + boost[:, None, :, None]
-    return rates.reshape(stop - start, -1)
+    def __call__(self, drive: Drive, start: int, stop: int) -> NDArray[np.float32]:
+        settings, layout = self._settings, self._layout
+        shape = (len(self._curves), len(layout), settings.count("afferents.directions"))
+        rates = np.full((stop - start, *shape), settings.si("afferents.spontaneous"), np.float32)
+        earliest = start * TICK - self._latency - self._tail
+        for shown in drive.stimuli_between(earliest, stop * TICK - self._latency):
+            onset, length = shown.onset + self._latency, shown.offset - shown.onset
+            first, last = max(ticks(onset), start), min(ticks(onset + length + self._tail), stop)
+            if first < last:
+                small = (last - first) * rates[0].size <= _KEPT_SIZE
+                columns, added = (self._response if small else self._respond)(
+                    replace(shown, onset=0.0, offset=round(length, 9)),
+                    round((first + 0.5) * TICK - onset, 9),
+                    last - first,
+                )
+                rates[first - start : last - start, :, columns] += added
+        if (boost := attention.boost(settings, layout, "afferents", drive, start, stop)).any():
+            rates *= 1 + boost[:, None, :, None].astype(np.float32)
+        return rates.reshape(stop - start, -1)
+
+    def _respond(
+        self, shown: Stimulus, since: float, rows: int
+    ) -> tuple[slice | NDArray[np.int_], NDArray[np.float32]]:
+        """The locations reached, and the rate added by tick, kind, location and direction."""
+        settings = self._settings
+        t = np.maximum(since + np.arange(rows)[:, None] * TICK, 0)
+        reached, overlap = self._layout.around(shown.location, shown.width)
+        contrast = shown.contrast * overlap
+        if shown.flicker:
+            contrast = contrast * np.abs(np.sin(2 * np.pi * shown.flicker * t))
+        course, speeds = (
+            _time_course(settings, t, shown.offset),
+            _speed_tuning(settings, shown.speed),
+        )
+        kinds = [
+            speed * course * contrast_response(settings, curve, contrast)
+            for speed, curve in zip([*speeds, 1.0], self._curves, strict=False)
+        ]
+        peaks = _peaks(settings, shown.direction).astype(np.float32)
+        added = np.stack(kinds, axis=1, dtype=np.float32)[..., None] * peaks
+        if len(self._layout) > _FEW:
+            return reached, added
+        # NumPy adds whole rows several times as fast as parts of them.
+        whole = np.zeros((rows, len(kinds), len(self._layout), len(peaks)), np.float32)
+        whole[:, :, reached] = added
+        return slice(None), whole
 
 
 def _peaks(settings: Settings, direction: float | None) -> NDArray[np.float64]:

@@ -1,7 +1,9 @@
 """What a simulation gives back, gathered from its blocks."""
 
+from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -32,6 +34,7 @@ class Activity:
     traces: Mapping[str, pd.DataFrame]
     backend: str
     runaway: str | None
+    engine: str
 
 
 class Recorder:
@@ -44,9 +47,8 @@ class Recorder:
         self._variables = {p.name: p.traceable for p in blueprint.populations}
         self._dt, self._lead, self._trace_end = dt, lead, ticks(trace_seconds)
         self._names = {name: list(cells["unit"]) for name, cells in self._cells.items()}
-        self._spikes: dict[str, list[NDArray[np.int64]]] = {
-            cell: [] for names in self._names.values() for cell in names
-        }
+        # These grow in place, so that the spikes are never held twice.
+        self._spikes = {cell: array("q") for names in self._names.values() for cell in names}
         for cell in trace:
             if cell not in self._spikes:
                 raise CircuitError(unknown_name("cell", cell, self._spikes))
@@ -69,33 +71,29 @@ class Recorder:
             for population in self.traced:
                 self._add_traces(population, block, output)
 
-    def finish(self, backend: str) -> Activity:
+    def finish(self, backend: str, engine: str) -> Activity:
         """Join the blocks."""
         cells = pd.concat(self._cells.values(), ignore_index=True)
         # A circuit with no interneurons gets their columns too.
         cells = cells.assign(location=cells.get("location", np.nan), pool=cells.get("pool", ""))
         cells = cells.fillna({"pool": ""})
-        spikes = {cell: np.concatenate(self._spikes.pop(cell)) for cell in cells["unit"]}
+        spikes = {cell: np.frombuffer(self._spikes[cell], np.int64) for cell in cells["unit"]}
         traces = {
             cell: pd.concat(parts, ignore_index=True)
             for cell, parts in self._traces.items()
             if parts
         }
         duration = round(self._end * TICK, 6)
-        return Activity(cells, spikes, self._dt, duration, traces, backend, self.runaway)
+        return Activity(cells, spikes, self._dt, duration, traces, backend, self.runaway, engine)
 
     def _add_spikes(self, population: str, block: Block, output: Arrays) -> None:
         names = self._names[population]
-        per_tick = round(TICK / self._dt)
-        steps = np.rint(output[f"{population}.spike_t"] / self._dt).astype(np.int64)
-        first = np.searchsorted(steps, self._lead * per_tick)
-        # NumPy sorts integers of up to 16 bits in linear time.
-        cell = output[f"{population}.spike_i"][first:].astype(np.min_scalar_type(len(names)))
-        steps = steps[first:][np.argsort(cell, kind="stable")]
-        steps += (block.start - self._lead) * per_tick
-        ends = np.cumsum(np.bincount(cell, minlength=len(names)))
-        for name, train in zip(names, np.split(steps, ends[:-1]), strict=True):
-            self._spikes[name].append(train)
+        start = block.start * round(TICK / self._dt)
+        steps = np.add(output[f"{population}:steps"], start, dtype=np.int64)
+        ends = (steps.itemsize * np.cumsum(output[f"{population}:counts"])).tolist()
+        raw = steps.view(np.uint8).data
+        for name, (begin, end) in zip(names, pairwise([0, *ends]), strict=True):
+            self._spikes[name].frombytes(raw[begin:end])
         rate = len(steps) / len(names) / ((block.stop - block.start) * TICK)
         if rate > RUNAWAY_RATE and not self.runaway:
             self.runaway = (

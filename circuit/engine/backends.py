@@ -10,11 +10,13 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from circuit.drive import ticks
-from circuit.engine.processes import call, call_brian
+from circuit.drive import TICK, ticks
+from circuit.engine.processes import MARK, call, call_brian
 from circuit.errors import SimulationError
 
 Arrays = Mapping[str, NDArray[Any]]
+
+_CUT_SHORT = "the simulator's output was cut short"
 
 
 class Backend(Protocol):
@@ -23,7 +25,11 @@ class Backend(Protocol):
     name: str
 
     def run(self, folder: Path, tables: Arrays, seed: int, seconds: float) -> Arrays:
-        """Simulate in an empty folder, and return the monitors' flat arrays."""
+        """Simulate in an empty folder, and return flat arrays.
+
+        A recorded population gives ``NAME:counts`` of each cell's spikes, and their ``NAME:steps``
+        from the end of the lead-in, cell after cell. A trace is ``NAME.VARIABLE``.
+        """
 
 
 class Standalone:
@@ -31,18 +37,32 @@ class Standalone:
 
     name = "cpp_standalone"
 
-    def __init__(self, build: Path, values: Arrays, scratch: Path) -> None:
+    def __init__(
+        self, structure: Mapping[str, Any], build: Path, values: Arrays, scratch: Path
+    ) -> None:
+        self._streamed = {p["rates"] for p in structure["populations"]} - {None}
+        self._structure = structure
         self._binary = build / "main"
         self._scratch = scratch
         self._manifest = json.loads((build / "manifest.json").read_text(encoding="utf-8"))
-        static = shutil.copytree(build / "static_arrays", scratch / "static_arrays")
+        static = scratch / "static_arrays"
+        static.mkdir()
+        for path in build.glob("static_arrays/*"):  # Not its permissions: it may be read-only.
+            shutil.copyfile(path, static / path.name)
         for key, (filename, dtype) in self._manifest["static"].items():
             values[key].astype(dtype).tofile(static / filename)
         settable = {key: values[key] for key in values if key not in self._manifest["static"]}
         self._arguments = self._write(scratch, settable)
 
     def run(self, folder: Path, tables: Arrays, seed: int, seconds: float) -> Arrays:
-        arguments = [*self._arguments, *self._write(folder, tables)]
+        for name in self._streamed:
+            tables[name][: ticks(seconds)].astype(np.float32, copy=False).tofile(
+                folder / f"{name}.rates"
+            )
+        read = {
+            name: table for name, table in tables.items() if name in self._manifest["arguments"]
+        }
+        arguments = [*self._arguments, *self._write(folder, read)]
         printed = call(
             "The simulator",
             [str(self._binary), "--results_dir", f"{folder}/", *arguments],
@@ -50,13 +70,24 @@ class Standalone:
             NORMCIRCUIT_SEED=str(seed),
             NORMCIRCUIT_SECONDS=repr(seconds),
         )
-        if printed:  # Brian2 prints a line about a file that it could not use, and goes on.
-            raise SimulationError(f"The simulator reported a problem:\n{printed}")
+        # Brian2 prints a line about a file that it could not use, and goes on.
+        parts = printed.split(f"{MARK}\n")
+        if len(parts) != 3 or parts[1]:
+            raise SimulationError(f"The simulator reported a problem:\n{''.join(parts)}")
         output = {
             key: np.fromfile(folder / filename, dtype)
             for key, (filename, dtype) in self._manifest["outputs"].items()
         }
-        _check_whole(output, seconds)
+        structure = self._structure
+        _check_whole(output, ticks(seconds) if structure["tuned"] else structure["rows"])
+        if not structure["tuned"]:
+            return _by_cell(output, structure, seconds)
+        for p in (p for p in structure["populations"] if p["recorded"]):
+            numbers = np.fromfile(folder / f"{p['name']}.trains", np.int32)
+            counts, steps = numbers[: p["size"]], numbers[p["size"] :]
+            if (len(counts), counts.sum()) != (p["size"], len(steps)):
+                raise OSError(errno.ENOSPC, _CUT_SHORT)
+            output |= {f"{p['name']}:counts": counts, f"{p['name']}:steps": steps}
         return output
 
     def _write(self, folder: Path, values: Arrays) -> list[str]:
@@ -68,16 +99,29 @@ class Standalone:
         return arguments
 
 
-def _check_whole(output: Arrays, seconds: float) -> None:
+def _check_whole(output: Arrays, rows: int) -> None:
     """Brian2 does not notice a full disk, and leaves its files short."""
     for key, values in output.items():
         population, _, name = key.partition(".")
         if name in ("spike_i", "spike_t"):
             whole = list(output[f"{population}.spike_N"]) == [len(values)]
         else:
-            whole = len(values) > 0 and (name == "spike_N" or len(values) % ticks(seconds) == 0)
+            trace = name != "spike_N" and not name.startswith("end:")
+            whole = len(values) > 0 and not (trace and len(values) % rows)
         if not whole:
-            raise OSError(errno.ENOSPC, "the simulator's output was cut short")
+            raise OSError(errno.ENOSPC, _CUT_SHORT)
+
+
+def _by_cell(output: dict[str, Any], structure: Mapping[str, Any], seconds: float) -> Arrays:
+    """Sort what Brian2's monitors recorded. They may have run past the end of the block."""
+    lead, end = (round(t / structure["dt"]) for t in (structure["lead"] * TICK, seconds))
+    for p in (p for p in structure["populations"] if p["recorded"]):
+        cell, time, _ = (output.pop(f"{p['name']}.spike_{key}") for key in "itN")
+        steps = (time / structure["dt"] + 0.01).astype(np.int32)
+        kept = slice(*np.searchsorted(steps, [lead, end]))
+        output[f"{p['name']}:counts"] = np.bincount(cell[kept], minlength=p["size"])
+        output[f"{p['name']}:steps"] = steps[kept][np.argsort(cell[kept], kind="stable")] - lead
+    return output
 
 
 class Runtime:
@@ -93,4 +137,4 @@ class Runtime:
         np.savez(folder / "values.npz", **self._values, **tables)  # type: ignore[arg-type]
         call_brian(self._structure, folder, "simulate", str(seed), repr(seconds))
         with np.load(folder / "results.npz") as results:
-            return dict(results)
+            return _by_cell(dict(results), self._structure, seconds)

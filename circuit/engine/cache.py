@@ -1,11 +1,16 @@
 """Keeps one compiled simulator for each network structure, within a bounded size."""
 
+import atexit
 import hashlib
 import json
+import math
 import os
 import re
 import shutil
+import tempfile
+import threading
 import uuid
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -14,21 +19,24 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 from platformdirs import user_cache_path
 
 from circuit.engine.compiler import Compiler
 from circuit.engine.processes import call_brian
 from circuit.errors import CircuitError, SimulationError
+from circuit.locks import can_lock, lock
+from circuit.names import reserved, variables_of
 
 DEFAULT_MEGABYTES = 500
 
 _GENERATORS = (
     *("child.py", "codegen.py", "compiler.py", "integrator.py", "network.py"),
-    *("pathway.h", "random.h", "speedups.py"),
+    *("choice.py", "pathway.h", "poisson.h", "random.h", "trains.h", "speedups.py", "stock.py"),
 )
 _ENTRY = re.compile(r"[0-9a-f]{24}")
 _SEAL = "checksum"
+_BUILDING: dict[Path, threading.Lock] = {}
 
 
 @dataclass(frozen=True)
@@ -87,12 +95,14 @@ def trim(most: float) -> list[Entry]:
 def _remove(entry: Path) -> bool:
     with ExitStack() as locks:
         try:
-            locks.enter_context(FileLock(entry.with_suffix(".lock"), timeout=0))
+            locks.enter_context(lock(entry.with_suffix(".lock"), wait=False))
             for user in entry.parent.glob(f"{entry.name}.user-*"):  # Free if its command died.
-                locks.enter_context(FileLock(user, timeout=0))
+                locks.enter_context(lock(user, wait=False))
                 user.unlink(missing_ok=True)
         except Timeout:
             return False
+        except OSError as error:
+            raise SimulationError(f"cannot change {entry.parent}: {error.strerror}") from None
         shutil.rmtree(entry, ignore_errors=True)
         return True
 
@@ -102,39 +112,80 @@ def compiled(
     structure: Mapping[str, Any], compiler: Compiler, on_build: Callable[[], None]
 ) -> Iterator[Path]:
     """Hold the simulator's folder. `on_build` is called if it must be built first."""
-    root, most = cache_folder(), limit()
-    entry = root / _key(structure, compiler)
-    user = entry.with_suffix(f".user-{uuid.uuid4().hex}")
+    root, most, key = cache_folder(), limit(), _key(structure, compiler)
+
+    def build(entry: Path) -> None:
+        on_build()
+        _build(structure, compiler, entry)
+
     with ExitStack() as held:
         try:
-            root.mkdir(parents=True, exist_ok=True)
-            with FileLock(entry.with_suffix(".lock")):
-                held.callback(user.unlink, missing_ok=True)
-                held.enter_context(FileLock(user))
-                if built := not _intact(entry):
-                    on_build()
-                    _build(structure, compiler, entry)
-                os.utime(entry)
-            if built:
-                trim(most)
+            entry = held.enter_context(_holding(root / key, build, most))
         except OSError as error:
-            if not _intact(entry):  # A cache that can only be read still serves what it has.
-                raise SimulationError(
-                    f"cannot write the build cache in {root}: {error.strerror}. "
-                    "Set NORMCIRCUIT_CACHE to a folder that you can write to."
-                ) from None
+            if not _intact(entry := root / key):  # One that can only be read serves what it has.
+                warnings.warn(
+                    f"cannot write the build cache in {root}: {error.strerror}. The simulator is "
+                    "compiled afresh for each command. Set NORMCIRCUIT_CACHE to a folder that you "
+                    "can write to.",
+                    stacklevel=1,
+                )
+                entry = held.enter_context(_holding(_for_now() / key, build, math.inf))
+        yield entry
+
+
+@cache
+def _for_now() -> Path:
+    """A cache that lasts as long as this process."""
+    folder = tempfile.mkdtemp(prefix="normcircuit-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+@contextmanager
+def _holding(entry: Path, build: Callable[[Path], None], most: float) -> Iterator[Path]:
+    entry.parent.mkdir(parents=True, exist_ok=True)
+    user = entry.with_suffix(f".user-{uuid.uuid4().hex}")
+    with ExitStack() as held:
+        # The first lock is for the threads of this process, where files cannot be locked.
+        with _BUILDING.setdefault(entry, threading.Lock()), lock(entry.with_suffix(".lock")):
+            held.callback(user.unlink, missing_ok=True)
+            held.enter_context(lock(user))
+            if built := not _intact(entry):
+                build(entry)
+            with suppress(PermissionError):  # It is another user's.
+                os.utime(entry)
+        if built and most < math.inf and can_lock(entry.parent):  # Or it might remove one in use.
+            trim(most)
         yield entry
 
 
 def _build(structure: Mapping[str, Any], compiler: Compiler, entry: Path) -> None:
-    shutil.rmtree(entry, ignore_errors=True)
-    entry.mkdir(exist_ok=True)
+    """Build apart, and then rename, so that commands with no lock between them cannot collide."""
+    (draft := entry.with_name(uuid.uuid4().hex[:24])).mkdir()
     try:
-        call_brian(structure, entry, "generate")
-        compiler.build(entry)
-        (entry / _SEAL).write_text(_checksum(entry))
-    except BaseException:
-        shutil.rmtree(entry, ignore_errors=True)
+        with lock(draft.with_suffix(".user-builder")):
+            call_brian(structure, draft, "generate")
+            _compile(structure, compiler, draft)
+            (draft / _SEAL).write_text(_checksum(draft))
+            if not _intact(entry):
+                shutil.rmtree(entry, ignore_errors=True)
+                draft.rename(entry)
+    except OSError:
+        if not _intact(entry):
+            raise
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+        for ending in (".user-builder", ".lock"):
+            draft.with_suffix(ending).unlink(missing_ok=True)
+
+
+def _compile(structure: Mapping[str, Any], compiler: Compiler, folder: Path) -> None:
+    try:
+        compiler.build(folder)
+    except SimulationError:
+        own = {name for p in structure["populations"] for name in variables_of(p["equations"])}
+        for name in sorted(own & compiler.defined(folder)):
+            raise CircuitError(reserved(name, "C++")) from None
         raise
 
 

@@ -13,11 +13,15 @@ import brian2 as b2
 import numpy as np
 from brian2.equations.equations import EquationError
 
+from circuit.engine.choice import FAST
 from circuit.engine.codegen import generate
 from circuit.engine.network import Assembly
 from circuit.engine.processes import BAD_EQUATIONS
 
-_MISTAKES = (b2.DimensionMismatchError, EquationError, KeyError, SyntaxError, TypeError, ValueError)
+_MISTAKES = (
+    *(b2.DimensionMismatchError, EquationError, AttributeError, KeyError, RecursionError),
+    *(SyntaxError, TypeError, ValueError, ZeroDivisionError),
+)
 
 
 def simulate(structure: dict[str, Any], seed: int, seconds: float) -> None:
@@ -37,9 +41,10 @@ def simulate(structure: dict[str, Any], seed: int, seconds: float) -> None:
 def main(command: str, *arguments: str) -> None:
     b2.prefs.reset_to_defaults()  # A user's preference file must not change the results.
     b2.prefs.core.stop_on_keyboard_interrupt = False  # A cut block must not pass for a whole one.
-    # A step's rounding is then 1e-7 of a voltage, and twice as many cells fit in a vector.
-    b2.prefs.core.default_float_dtype = np.float32
     structure = json.loads(Path("structure.json").read_text(encoding="utf-8"))
+    if structure["linear"] and structure["engine"] == FAST:
+        # A step's rounding is then 1e-7 of a voltage, and twice as many cells fit in a vector.
+        b2.prefs.core.default_float_dtype = np.float32
     if command == "generate":
         generate(structure)
     else:

@@ -3,6 +3,9 @@
 Constants and tables arrive as Brian2 run arguments. Three things that Brian2 would compile in
 need more: the seed and the duration come from the environment, and the wiring from Brian2's own
 ``static_arrays`` files, which the runner replaces. ``manifest.json`` says where each value goes.
+
+For the engine ``brian2`` no generated file is edited. Its seed goes in through Brian2's
+``insert_code``, and it always runs for the longest block.
 """
 
 import json
@@ -14,7 +17,8 @@ import brian2 as b2
 import numpy as np
 from numpy.typing import NDArray
 
-from circuit.engine.network import Assembly
+from circuit.engine.network import Assembly, tables_read
+from circuit.engine.processes import MARK
 from circuit.engine.speedups import tune
 
 _SEED = 'brian::_random_generators[0].seed(strtoul(getenv("NORMCIRCUIT_SEED"), NULL, 10));'
@@ -27,10 +31,11 @@ def generate(structure: Mapping[str, Any]) -> None:
     assembly = Assembly(structure, _placeholders(structure))
     device.apply_run_args()
     device.insert_code("main", _SEED)
+    for slot in ("before_start", "after_end"):
+        device.insert_code(slot, f'std::cout << "{MARK}" << std::endl;')
     assembly.run(structure["rows"] * structure["tick"])
     device.build(directory=".", compile=False, run=False)
 
-    tune(Path(), round(structure["tick"] / structure["dt"]))
     for name in assembly.tables:  # Or each run would read the zeros before the real values.
         Path("static_arrays", name).write_bytes(b"")
 
@@ -42,6 +47,8 @@ def generate(structure: Mapping[str, Any]) -> None:
         key: [device.get_array_filename(variable), np.dtype(variable.dtype).str]
         for key, variable in assembly.outputs.items()
     }
+    if structure["tuned"]:
+        tune(Path(), structure, {filename for filename, _ in outputs.values()})
     manifest = {"arguments": arguments, "static": _static(structure, device), "outputs": outputs}
     Path("manifest.json").write_text(json.dumps(manifest, indent=1), encoding="utf-8")
 
@@ -49,7 +56,7 @@ def generate(structure: Mapping[str, Any]) -> None:
 def _placeholders(structure: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
     values: dict[str, NDArray[Any]] = {
         table["name"]: np.zeros((structure["rows"], table["columns"]))
-        for table in structure["tables"]
+        for table in tables_read(structure)
     }
     for projection in structure["projections"]:
         for end in "ij":

@@ -1,7 +1,9 @@
 """Finds a C++ compiler and compiles a generated project."""
 
 import os
+import re
 import shlex
+import shutil
 import subprocess
 from dataclasses import dataclass
 from functools import cache
@@ -16,11 +18,19 @@ NO_COMPILER = (
     "'xcode-select --install'), or name your compiler in the environment variable CXX."
 )
 
-#: A project's two sources: the code that runs at every step, and the code that runs once.
+#: A tuned project's two sources: the code that runs at every step, and the code that runs once.
 OFTEN, ONCE = "often.cpp", "once.cpp"
 
 _FLAGS = ("-w", "-ffast-math", "-fno-finite-math-only", "-std=c++17")
 _EFFORT = {OFTEN: ("-O3", "-fno-tree-slp-vectorize"), ONCE: ("-O1",)}
+_HEADERS = "headers.h"
+_INCLUDES = "".join(
+    f"#include <{name}>\n"
+    for name in (
+        *("chrono", "climits", "cmath", "csignal", "cstring", "ctime", "fstream", "iostream"),
+        *("set", "objects.h", "brianlib/common_math.h", "brianlib/stdint_compat.h"),
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -32,30 +42,58 @@ class Compiler:
 
     def build(self, folder: Path) -> None:
         """Compile and link a generated project into ``main``."""
+        efforts = _EFFORT if (folder / OFTEN).exists() else self._as_written(folder)
 
         def compile_one(source: str) -> str:
-            arguments = [*_EFFORT[source], "-I.", "-c", source, "-o", f"{source}.o"]
-            call("The C++ compiler", [*self.command, *arguments], folder)
+            self._call(folder, *efforts[source], "-c", source, "-o", f"{source}.o")
             return f"{source}.o"
 
-        objects = list(in_order(compile_one, _EFFORT, len(_EFFORT)))
-        call("The C++ compiler", [*self.command, *objects, "-o", "main"], folder)
-        for name in objects:
-            (folder / name).unlink()
+        objects = list(in_order(compile_one, efforts, None))
+        self._call(folder, *objects, "-o", "main")
+        for name in (*objects, f"{_HEADERS}.gch"):
+            (folder / name).unlink(missing_ok=True)
+
+    def defined(self, folder: Path) -> set[str]:
+        """The names that a project's headers have taken for macros."""
+        (folder / _HEADERS).write_text(_INCLUDES)
+        return set(
+            re.findall(r"#define (\w+) ", self._call(folder, "-E", "-dM", "-xc++", _HEADERS))
+        )
+
+    def _as_written(self, folder: Path) -> dict[str, tuple[str, ...]]:
+        """Each of Brian2's own sources. The headers that they share are compiled only once."""
+        (folder / _HEADERS).write_text(_INCLUDES)
+        self._call(folder, "-O3", "-xc++-header", _HEADERS, "-o", f"{_HEADERS}.gch")
+        sources = sorted(folder.rglob("*.cpp"), key=lambda path: -path.stat().st_size)
+        return {
+            str(path.relative_to(folder)): (
+                ("-O0",) if path.stem == "objects" else ("-O3", "-include", _HEADERS)
+            )
+            for path in sources
+        }
+
+    def _call(self, folder: Path, *arguments: str) -> str:
+        return call("The C++ compiler", [*self.command, "-I.", *arguments], folder)
 
 
 def find_compiler() -> Compiler | None:
     """The compiler in ``CXX`` if that is set, or else the first usual one that works."""
-    return _probe(os.environ.get("CXX", ""), os.environ.get("PATH", ""))
+    return _probe(os.environ.get("CXX", ""), os.environ.get("PATH", ""), Path.cwd())
 
 
 @cache
-def _probe(named: str, path: str) -> Compiler | None:
+def _probe(named: str, path: str, here: Path) -> Compiler | None:
     """Cached for each search `path`, since a search simulates thousands of times."""
-    chosen = shlex.split(named)
+    try:
+        chosen = [named] if shutil.which(named) else shlex.split(named)
+    except ValueError:
+        return None
     for program in [chosen] if chosen else [["g++"], ["clang++"], ["c++"]]:
+        # A build runs in another folder, where a relative path would mean something else.
+        words = [shutil.which(word) or word for word in program]
+        words = [str(Path(here, w)) if "/" in w and Path(w).is_file() else w for w in words]
         for tuning in (["-march=native"], []):
-            command = (*program, *_FLAGS, *tuning)
+            command = (*words, *_FLAGS, *tuning)
             try:
                 probe = subprocess.run(
                     [*command, "-x", "c++", "-E", "-dM", "-"],

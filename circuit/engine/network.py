@@ -1,12 +1,16 @@
 """Turns a blueprint's structure into Brian2 objects, on whichever device is active."""
 
+import json
+import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import brian2 as b2
 from numpy.typing import NDArray
 
-from circuit.engine.integrator import semi_implicit
+from circuit.engine import stock
+from circuit.engine.choice import FAST
 
 
 class Assembly:
@@ -20,11 +24,12 @@ class Assembly:
         self.network = b2.Network(name="network")
         self.tables = {
             table["name"]: b2.TimedArray(
-                values[table["name"]] * (1 if table["unit"] == "1" else getattr(b2, table["unit"])),
+                values[table["name"]].astype(float, copy=False)
+                * (1 if table["unit"] == "1" else getattr(b2, table["unit"])),
                 dt=self.tick.dt,
                 name=table["name"],
             )
-            for table in structure["tables"]
+            for table in tables_read(structure)
         }
         #: What is set from `values` afterwards, and what is read when the run ends.
         self.inputs: dict[str, Any] = {}
@@ -43,13 +48,14 @@ class Assembly:
         self.network.run(seconds * b2.second, namespace=self.tables)
 
     def _add_population(self, spec: Mapping[str, Any]) -> None:
-        name = spec["name"]
+        name, (method, substeps) = spec["name"], self._method(spec)
         group = b2.NeuronGroup(
             spec["size"],
             spec["equations"],
-            method=semi_implicit,
-            threshold=spec["threshold"],
-            reset=spec["reset"],
+            method=method,
+            dt=b2.defaultclock.dt / substeps if substeps > 1 else None,
+            threshold=spec["threshold"] or "False",
+            reset=spec["reset"] or None,
             refractory=spec["refractory"] or False,
             name=name,
         )
@@ -57,7 +63,12 @@ class Assembly:
             group.run_regularly(spec["each_tick"], clock=self.tick, name=f"{name}_tick")
         self.network.add(group)
         self.inputs |= {f"{name}.{key}": group.variables[key] for key in spec["constants"]}
-        if spec["recorded"]:
+        self.outputs |= {
+            f"{name}.end:{key}": group.variables[key]
+            for key in sorted(group.equations.diff_eq_names | group.equations.parameter_names)
+            if not group.variables[key].constant and key not in ("lastspike", "not_refractory")
+        }
+        if spec["recorded"] and not self.structure["tuned"]:  # Tuned code has its own recorder.
             spikes = b2.SpikeMonitor(group, name=f"{name}_spikes")
             self.network.add(spikes)
             self.outputs |= {f"{name}.spike_{key}": spikes.variables[key] for key in "itN"}
@@ -72,13 +83,30 @@ class Assembly:
             self.network.add(traces)
             self.outputs |= {f"{name}.{key}": traces.variables[key] for key in spec["traceable"]}
 
+    def _method(self, spec: Mapping[str, Any]) -> tuple[Any, int]:
+        if self.structure["engine"] != FAST:
+            return stock.method(spec["equations"])
+        if b2.Equations(spec["equations"]).is_stochastic:
+            return "euler", 1
+        # It uses more of Brian2 than a version that was not tried need have.
+        from circuit.engine import integrator
+
+        if self.structure["linear"]:
+            return integrator.linear, 1
+        onto = [p["variable"] for p in self.structure["projections"] if p["target"] == spec["name"]]
+        return partial(integrator.general, onto), 1
+
     def _add_projection(self, spec: Mapping[str, Any], values: Mapping[str, NDArray[Any]]) -> None:
         name = spec["name"]
+        on_spike = f"{spec['variable']}_post += {spec['effect']}"
+        if self.structure["engine"] != FAST:
+            target = next(p for p in self.structure["populations"] if p["name"] == spec["target"])
+            on_spike = stock.on_spike(target["equations"], spec["variable"], spec["effect"])
         synapses = b2.Synapses(
             self.network[spec["source"]],
             self.network[spec["target"]],
             model=f"w : {spec['unit']} (constant)",
-            on_pre=f"{spec['variable']}_post += {spec['effect']}",
+            on_pre=on_spike,
             delay=0 * b2.second,
             name=name,
         )
@@ -86,3 +114,9 @@ class Assembly:
         self.network.add(synapses)
         self.inputs[f"{name}.w"] = synapses.variables["w"]
         self.inputs[f"{name}.delay"] = synapses.pre.variables["delay"]
+
+
+def tables_read(structure: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """The tables that the equations call. The rates of Poisson cells need not be among them."""
+    code = json.dumps([structure["populations"], structure["projections"]]).replace("\\n", " ")
+    return [table for table in structure["tables"] if re.search(rf"\b{table['name']} *\(", code)]

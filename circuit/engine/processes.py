@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from collections import deque
@@ -15,6 +16,8 @@ from circuit.errors import CircuitError, SimulationError
 
 #: The status with which the Brian2 process says that it refused a network's equations.
 BAD_EQUATIONS = 65
+#: A simulator prints this line as it starts and as it ends. What lies outside is the system's.
+MARK = "normcircuit simulator"
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
@@ -42,6 +45,11 @@ class _Team:
 
 #: The teams that the current thread works for. They nest, as a search's runs do within it.
 _TEAMS: ContextVar[tuple[_Team, ...]] = ContextVar("teams", default=())
+
+
+def told_to_stop() -> bool:
+    """Whether the `in_order` that this thread works for has ended, so that it should not wait."""
+    return any(team.stopped for team in _TEAMS.get())
 
 
 def in_order(
@@ -94,9 +102,11 @@ def call(what: str, command: Sequence[str], folder: Path, **environment: str) ->
             for team in teams:
                 team.running.discard(process)
     if process.returncode:
-        ending = "\n".join(printed.splitlines()[-25:])
+        ending = "\n".join([line for line in printed.splitlines() if line != MARK][-25:])
         if process.returncode == BAD_EQUATIONS:
             raise CircuitError(f"Brian2 refused the mechanism's equations. {ending}")
+        if re.search("bad_alloc|MemoryError|out of memory|memory exhausted", ending):
+            raise MemoryError
         raise SimulationError(f"{what} failed with status {process.returncode}:\n{ending}")
     return str(printed)
 
@@ -109,5 +119,6 @@ def call_brian(structure: Mapping[str, Any], folder: Path, *arguments: str) -> N
         [sys.executable, "-P", "-m", "circuit.engine.child", *arguments],
         folder,
         PYTHONPATH=os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
+        MPLBACKEND="agg",  # Brian2 imports Matplotlib, which refuses one that is not installed.
         PYTHONHASHSEED="0",  # Brian2 orders some generated terms by hash, which moves rounding.
     )

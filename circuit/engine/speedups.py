@@ -1,17 +1,24 @@
-"""Speeds up the C++ that Brian2 wrote. The equations and their schedule stay as they were."""
+"""Speeds up the C++ that Brian2 wrote. The equations and their schedule stay as they were.
+
+Every edit says how many places it must change, and fails if it finds any other number.
+"""
 
 import re
+from collections.abc import Collection, Mapping
 from pathlib import Path
+from typing import Any
 
 from circuit.engine.compiler import OFTEN, ONCE
 
-_SCHEDULED = re.compile(r"network\.add\(&(\w+), _run_(\w+)\)")
+_SCHEDULED = r"network\.add\(&(\w+), _run_(\w+)\)"
 # Brian2's schedule, written out: its own loop searches a set of clocks for every call.
 _LOOP = """
+{declare}
 void run_steps() {{
     using namespace brian;
     const double dt = _array_defaultclock_dt[0];
     const int64_t steps = atof(getenv("NORMCIRCUIT_SECONDS")) / dt + 0.5;
+    {prepare}
     for (int64_t step = 0; step < steps; step++) {{
         const bool tick = step % {per_tick} == 0;
         _array_defaultclock_timestep[0] = step;
@@ -19,66 +26,146 @@ void run_steps() {{
         _array_tick_t[0] = _array_defaultclock_t[0] = step * dt;
         {calls}
     }}
+    {finish}
 }}"""
 _SYNAPSES = (
     r"std::vector<int> \*_spiking_synapses = (\w+)\.peek\(\);.*?"
-    r"const size_t _idx = \(\*_spiking_synapses\)\[_spiking_synapse_idx\];"
+    r"const size_t _idx = \(\*_spiking_synapses\)\[_spiking_synapse_idx\];(.*?)"
+    r"const int32_t _postsynaptic_idx = (\w+)\[_idx\];"
+    r"(.*?)(?:\}\s*){4}(?=\s*void _debugmsg)"
 )
-_RANGES = (
-    r"{ for (const auto& _due : \1.due()) for (int _idx=_due.first; _idx<_due.second; _idx++) {"
-)
+_DELIVER = r"""\1.deliver(\3, [&](const size_t _idx, const int32_t _postsynaptic_idx) {\2\4});
+}}"""
+# Flags as wide as the floats beside them let a vector hold the same cells of each.
+_FLAGS = r"\bchar(\s*\*?\s*(?:__restrict\s+)?\w*not_refractory\b)"
+_NEW_FLAGS = r"(_not_refractory = new )char"
+# Arrays get room for whole vectors, so that no loop over cells ends in a slow remainder.
+_ALLOCATED = r"= new (\w+)\[(\d+)\];"
+_PADDED = r"= new (std::align_val_t(64)) \1[\2 + 64]();"
+_VECTOR = 16
 _QUEUES = "// Write spike queue states"
 _USING = "using namespace brian;"
 # Marking every cell first, and then visiting the few that fired, lets the test vectorise.
+
+
+# Marking every cell first, and then visiting the few that fired, lets the test vectorise.
 _CELLS = r"for\(size_t _idx=0; _idx<N; _idx\+\+\)(.*?)if\(_cond\) \{(.*?)\}"
-_MARKED = r"""alignas(32) char _fired[N + 8];
-    std::memset(_fired + N, 0, 8);
+_MARKED = r"""constexpr int _ROOM = (N + 63) / 64 * 64;
+    alignas(64) char _fired[_ROOM];
     _Pragma("GCC ivdep")
-    for(size_t _idx=0; _idx<N; _idx++) \1 _fired[_idx] = _cond; }
-    for(size_t _first=0; _first<N; _first+=8) {
-        uint64_t _word;
-        std::memcpy(&_word, _fired + _first, 8);
-        for(; _word; _word &= _word - 1) {
-            const size_t _idx = _first + __builtin_ctzll(_word)/8;
+    for(int _idx=0; _idx<_ROOM; _idx++) \1 _fired[_idx] = _cond & (_idx < N); }
+    for(int _first=0; _first<N; _first+=64) {
+        uint64_t _bits = 0, _word;
+        for(int _k=0; _k<8; _k++) {  // The product gathers the lowest bits of eight bytes.
+            std::memcpy(&_word, _fired + _first + 8*_k, 8);
+            _bits |= (_word * 0x0102040810204080u >> 56) << 8*_k;
+        }
+        for(; _bits; _bits &= _bits - 1) {
+            const size_t _idx = _first + __builtin_ctzll(_bits);
             \2
         }"""
+_EACH_CELL = r"(?=for\(int _idx=0; _idx<_N;)"
+_INDEPENDENT = "\n#pragma GCC ivdep\n"  # GCC cannot prove it, and without it will not vectorise.
+_NORMAL = r"_randn\(_vectorisation_idx\)"
+_WRITTEN = r"    ofstream outfile_\w+;\n[^\n]*results_dir \+ \"(\w+)\".*?Error writing.*?\n    \}\n"
 
 
-def edit(path: Path, pattern: str, replacement: str) -> None:
-    """Replace the one match that a generated file must have."""
-    text, count = re.subn(pattern, replacement, path.read_text(), flags=re.DOTALL)
-    if count != 1:
-        raise RuntimeError(f"this version of Brian2 wrote a {path} of an unexpected form")
+class UnexpectedCodeError(RuntimeError):
+    """Brian2 wrote something other than what an edit expects."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(
+            f"this version of Brian2 wrote {path} in a form that the fast engine does not know. "
+            "Run with --engine brian2."
+        )
+
+
+def edit(path: Path, pattern: str, replacement: Any, count: int | None = 1) -> None:
+    """Replace the `count` matches that a generated file must have; with None, one or more."""
+    before = path.read_text() if path.exists() else ""
+    text, found = re.subn(pattern, replacement, before, flags=re.DOTALL)
+    if not found or count not in (None, found):
+        raise UnexpectedCodeError(path)
     path.write_text(text)
 
 
-def tune(project: Path, steps_per_tick: int) -> None:
+def tune(project: Path, structure: Mapping[str, Any], outputs: Collection[str]) -> None:
     """Edit a generated project, and gather its sources into the two that are compiled."""
+    objects, code = project / "objects.cpp", project / "code_objects"
     edit(project / "objects.h", r"class RandomGenerator \{.*?\n\};", _shipped("random.h"))
-    (project / "synapses_classes.h").write_text(_shipped("pathway.h"))
-    if _QUEUES in (project / "objects.cpp").read_text():  # Brian2 2.10 saves them; nothing reads.
-        edit(project / "objects.cpp", f"{_QUEUES}.*?(?=// Write random generator)", "")
-    for path in project.glob("code_objects/*_pre_codeobject.cpp"):
-        edit(path, _SYNAPSES, _RANGES)
-    # Cells update independently, but GCC cannot prove it, and without the hint will not vectorise.
-    for path in project.glob("code_objects/*_stateupdater_codeobject.cpp"):
-        edit(path, r"(?=for\(int _idx=0; _idx<_N;)", "\n#pragma GCC ivdep\n")
-        path.write_text(_in_floats(path.read_text()))
-    for path in project.glob("code_objects/*_thresholder_codeobject.cpp"):
-        if not path.name.startswith("after_run_"):
-            edit(path, _CELLS, _MARKED)
-    scheduled = _SCHEDULED.findall((project / "main.cpp").read_text())
-    edit(project / "main.cpp", r"network\.run\([^;]*;", "void run_steps(); run_steps();")
-    calls = (f"{'if (tick) ' * (clock == 'tick')}_run_{name}();" for clock, name in scheduled)
-    loop = _LOOP.format(per_tick=steps_per_tick, calls="\n        ".join(calls))
-    _gather(project, {name for _, name in scheduled}, loop)
+    edit(project / "synapses_classes.h", r"\A.*class SynapticPathway.*", _shipped("pathway.h"))
+    if _QUEUES in objects.read_text():  # Brian2 2.10 saves them. If left, they would not compile.
+        edit(objects, f"{_QUEUES}.*?(?=// Write random generator)", "")
+    edit(objects, _WRITTEN, lambda found: found[0] * (found[1] in outputs), None)
+    if refractory := [p["name"] for p in structure["populations"] if p["refractory"]]:
+        edit(objects, _NEW_FLAGS, r"\1int32_t", len(refractory))
+        for path in (*project.glob("objects.*"), *code.glob("*.cpp")):
+            if re.search(r"(?<=\w)_not_refractory", path.read_text()):
+                edit(path, _FLAGS, r"int32_t\1", None)
+        edit(objects, r"(_not_refractory, var_size, )\(char\)", r"\1", len(refractory))
+    edit(objects, _ALLOCATED, _PADDED, None)
+    for projection in structure["projections"]:
+        edit(code / f"{projection['name']}_pre_codeobject.cpp", _SYNAPSES, _DELIVER)
+    for population in structure["populations"]:
+        _tune_cells(code, population, structure["linear"])
+    _gather(project, *_schedule(project / "main.cpp", structure))
+
+
+def _tune_cells(code: Path, population: Mapping[str, Any], in_floats: bool) -> None:
+    name, size = population["name"], population["size"]
+    if re.search(r"/\s*dt\s*=", population["equations"]):
+        edit(update := code / f"{name}_stateupdater_codeobject.cpp", _EACH_CELL, _INDEPENDENT)
+        if in_floats:
+            edit(update, "const int _N = N;", f"const int _N = {size + -size % _VECTOR};")
+            edit(update, "void _run_.*", lambda found: _in_floats(found[0]))
+    if not population["rates"]:
+        edit(code / f"{name}_spike_thresholder_codeobject.cpp", _CELLS, _MARKED)
+    if (population["each_tick"] or "").count("randn()") == 1:  # Draw for all the cells at once.
+        tick = code / f"{name}_tick_codeobject.cpp"
+        draw = f"static float _normal[{size} + 64]; _random_generators[0].normals(_normal, {size});"
+        edit(tick, _NORMAL, "_normal[_idx]")
+        edit(tick, _EACH_CELL, draw + _INDEPENDENT)
 
 
 def _in_floats(code: str) -> str:
     """One double among floats would widen a whole update. Only the clock needs that precision."""
-    support, start, update = code.partition("void _run_")
-    update = re.sub(r"double (dt|_lio_\d+) =", r"float \1 =", update)
-    return support + start + re.sub(r"(?<![\w.])\d+\.\d*(e[-+]?\d+)?(?![\w.])", r"\g<0>f", update)
+    code = re.sub(r"double (dt|_lio_\d+) =", r"float \1 =", code)
+    return re.sub(r"(?<![\w.])\d+\.\d*(e[-+]?\d+)?(?![\w.])", r"\g<0>f", code)
+
+
+def _schedule(main: Path, structure: Mapping[str, Any]) -> tuple[set[str], str]:
+    """The code objects that run at every step or tick, and the loop that calls them."""
+    scheduled = re.findall(_SCHEDULED, main.read_text())
+    calls = {name: f"{'if (tick) ' * (clock == 'tick')}_run_{name}();" for clock, name in scheduled}
+    thresholds = {f"{p['name']}_spike_thresholder_codeobject": p for p in structure["populations"]}
+    if (
+        len(calls) != main.read_text().count("network.add(")
+        or not {clock for clock, _ in scheduled} <= {"tick", "defaultclock"}
+        or not thresholds.keys() <= calls.keys()
+    ):
+        raise UnexpectedCodeError(main)
+    edit(main, r"network\.run\([^;]*;", "void run_steps(); run_steps();")
+    columns = {table["name"]: table["columns"] for table in structure["tables"]}
+    declare, prepare, finish = [_shipped("poisson.h"), _shipped("trains.h")], [], []
+    lead = round(structure["lead"] * structure["tick"] / structure["dt"])
+    for key, p in thresholds.items():
+        cells, trains, own = (f"_{kind}_{p['name']}" for kind in ("poisson", "trains", "array"))
+        if p["rates"]:
+            declare.append(f"static PoissonCells<{p['size']}, {columns[p['rates']]}> {cells};")
+            prepare.append(f'{cells}.prepare({own}_channel, results_dir + "{p["rates"]}.rates");')
+            calls[key] = f"if (tick) {cells}.tick(dt); {cells}.fire({own}__spikespace);"
+        if p["recorded"]:
+            declare.append(f"static Trains<{p['size']}> {trains};")
+            calls[key] += f" {trains}.record({own}__spikespace, step - {lead});"
+            finish.append(f'{trains}.write(results_dir + "{p["name"]}.trains");')
+    loop = _LOOP.format(
+        declare="\n".join(declare),
+        prepare="\n    ".join(prepare),
+        finish="\n    ".join(finish),
+        per_tick=round(structure["tick"] / structure["dt"]),
+        calls="\n        ".join(calls.values()),
+    )
+    return set(calls), loop
 
 
 def _shipped(name: str) -> str:
@@ -91,9 +178,8 @@ def _gather(project: Path, often: set[str], loop: str) -> None:
     for path in sorted(project.rglob("*.cpp")):
         if path.parent.name == "code_objects":  # Each defines the same helpers, so keep them apart.
             own = f"of_{path.stem}"
-            text = path.read_text().replace("namespace {", f"namespace {own} {{")
-            text = text.replace(_USING, f"{_USING} using namespace {own};")
-            path.write_text(f"namespace {own} {{}}\n{text}")
+            edit(path, r"namespace \{", f"namespace {own} {{")
+            edit(path, _USING, f"{_USING} using namespace {own};", None)
         include = f'#include "{path.relative_to(project).as_posix()}"'
         sources[OFTEN if path.stem in often else ONCE].append(include)
     sources[OFTEN].append(loop)

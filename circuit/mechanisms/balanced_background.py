@@ -54,4 +54,5 @@ MECHANISM = Mechanism(
     "Balanced, noisy excitation and inhibition shunt the soma",
     PARAMETERS,
     build,
+    linear=True,
 )

@@ -24,7 +24,11 @@ dg_inh/dt = -g_inh/tau_inh : siemens
 
 @dataclass(frozen=True)
 class Mechanism:
-    """A way to wire a network: ``build(parts)`` gives its blueprint."""
+    """A way to wire a network: ``build(parts)`` gives its blueprint.
+
+    `linear` vouches that each equation is linear in its own variable, never regenerative, and
+    safe in single precision. The fast engine then takes a cheaper step.
+    """
 
     name: str
     summary: str
@@ -32,6 +36,7 @@ class Mechanism:
     build: Callable[[Parts], Blueprint]
     tuned: Sequence[str] = TUNED
     check: Callable[[Settings], None] = check_shared
+    linear: bool = False
 
 
 def onto_soma(parts: Parts) -> list[Projection]:

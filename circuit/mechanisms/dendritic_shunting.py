@@ -53,4 +53,5 @@ MECHANISM = Mechanism(
     "A local pool shunts its location's dendrite, and a lateral pool the others",
     PARAMETERS,
     build,
+    linear=True,
 )

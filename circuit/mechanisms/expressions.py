@@ -2,35 +2,42 @@
 
 import ast
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
+from circuit import names
 from circuit.errors import CircuitError, unknown_name
-from circuit.quantities import UNITS
+from circuit.mechanisms.constants import check_numbers
+from circuit.quantities import BASE_UNITS
 
 _FUNCTIONS = ("exp", "log", "sqrt", "abs", "tanh", "clip", "int")
 _SYNTAX = (
     *(ast.Expression, ast.BinOp, ast.UnaryOp, ast.Compare, ast.Load),
     *(ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.USub, ast.UAdd, ast.Lt, ast.Gt),
 )
-_BASE_UNITS = sorted({unit.base for unit in UNITS.values()})
-_UNIT_NAMES = (*_BASE_UNITS, "ms", "mV", "nS", "pA", "nA", "pF", "Hz")
-_NAME = r"[A-Za-z][A-Za-z0-9_]*"
+_UNIT_NAMES = (*BASE_UNITS, "ms", "mV", "nS", "pA", "nA", "pF", "Hz")
+_NAME = names.PATTERN
 _EQUATION = re.compile(rf"(?:d({_NAME})/dt|({_NAME}))\s*=([^:=]+):\s*(\w+)", re.ASCII)
 _STATEMENT = re.compile(rf"({_NAME})\s*([-+*]?=)(.+)")
 
 
-def name(text: object) -> str:
-    """A variable's or parameter's name."""
-    if not isinstance(text, str) or not re.fullmatch(_NAME, text):
-        raise CircuitError(f"{text!r} is not a name of letters, digits and underscores")
-    return text
+def expression(text: str, known: Mapping[str, str | None]) -> str:
+    """Check an expression in the `known` variables, and write it out afresh.
+
+    A variable that stands for an expression maps to that expression, and any other to None.
+    """
+    tree = _parsed(text, known)
+    check_numbers(text.strip(), tree, lambda name: _meaning(name, known))
+    return ast.unparse(tree)
 
 
-def expression(text: str, known: Collection[str]) -> str:
-    """Check an expression in the `known` variables, and write it out afresh."""
+def _meaning(name: str, known: Mapping[str, str | None]) -> ast.Expression | None:
+    return _parsed(text, known) if (text := known.get(name)) else None
+
+
+def _parsed(text: str, known: Collection[str]) -> ast.Expression:
     try:
         tree = ast.parse(" ".join(text.split()), mode="eval")
-    except (SyntaxError, ValueError, RecursionError):
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise CircuitError(f"{text.strip()!r} is not an expression") from None
     for node in ast.walk(tree):
         if isinstance(node, ast.Name):
@@ -41,7 +48,7 @@ def expression(text: str, known: Collection[str]) -> str:
                 f"{text.strip()!r} may hold only numbers, names, + - * / ** < > and the functions "
                 f"{', '.join(_FUNCTIONS)}"
             )
-    return ast.unparse(tree)
+    return tree
 
 
 def _is_arithmetic(node: ast.AST) -> bool:
@@ -74,9 +81,9 @@ def equations(text: str) -> list[tuple[str, bool, str, str]]:
             continue
         if not (match := _EQUATION.fullmatch(pending)):
             break
-        if match[4] not in _BASE_UNITS:
-            raise CircuitError(f"in {pending!r}: {unknown_name('unit', match[4], _BASE_UNITS)}")
-        found.append((match[1] or match[2], bool(match[1]), match[3], match[4]))
+        if match[4] not in BASE_UNITS:
+            raise CircuitError(f"in {pending!r}: {unknown_name('unit', match[4], BASE_UNITS)}")
+        found.append((names.usable(match[1] or match[2]), bool(match[1]), match[3], match[4]))
         pending = ""
     if pending:
         raise CircuitError(
@@ -85,7 +92,7 @@ def equations(text: str) -> list[tuple[str, bool, str, str]]:
     return found
 
 
-def statement(text: str, targets: Collection[str], known: Collection[str]) -> str:
+def statement(text: str, targets: Collection[str], known: Mapping[str, str | None]) -> str:
     """Check an assignment to one of the `targets`."""
     if not (match := _STATEMENT.fullmatch(text)) or match[1] not in targets:
         raise CircuitError(f"{text!r} must assign to one of {', '.join(targets)}")

@@ -51,4 +51,5 @@ MECHANISM = Mechanism(
     build,
     (*TUNED, "recurrent.pool_weight"),
     check,
+    linear=True,
 )

@@ -8,6 +8,7 @@ from circuit.blueprint import Blueprint, Projection
 from circuit.errors import CircuitError, unknown_name
 from circuit.mechanisms import expressions
 from circuit.mechanisms.base import TUNED, Mechanism
+from circuit.names import usable
 from circuit.parameters import Parameter, Settings
 from circuit.quantities import UNITS, split_quantity
 from circuit.wiring import local_pools
@@ -111,7 +112,7 @@ def _require(table: object, kinds: Mapping[str, type], needed: Sequence[str], wh
 
 def _parameter(name: str, given: object) -> Parameter:
     found = split_quantity(str(given))
-    if expressions.name(name) in (*_GIVEN, *_TAKEN) or not found or found[1] not in UNITS:
+    if usable(name) in (*_GIVEN, *_TAKEN) or not found or found[1] not in UNITS:
         raise CircuitError(
             f'mechanism.parameters.{name} needs a new name, and a value such as "4 nS"'
         )
@@ -131,8 +132,9 @@ def _cell(definition: Mapping[str, Any], inputs: range) -> _Cell:
     copies = _each(definition["equations"], inputs)
     found = list(dict.fromkeys(e for text in copies for e in expressions.equations(text)))
     names = [name for name, *_ in found]
-    known = [*_GIVEN, *definition.get("parameters", {}), *names]
-    if twice := [name for name in names if known.count(name) > 1 or name in _TAKEN]:
+    every = [*_GIVEN, *definition.get("parameters", {}), *names]
+    known = dict.fromkeys(every) | {name: right for name, slope, right, _ in found if not slope}
+    if twice := [name for name in names if every.count(name) > 1 or name in _TAKEN]:
         raise CircuitError(f"{twice[0]} is defined twice; a variable for each location needs {{k}}")
     states = {name: unit for name, derivative, _, unit in found if derivative}
     equations = (

@@ -15,4 +15,6 @@ def build(parts: Parts) -> Blueprint:
     return parts.network(units, onto_soma(parts))
 
 
-MECHANISM = Mechanism("somatic-shunting", "The pools shunt the soma", WITH_POOLS, build)
+MECHANISM = Mechanism(
+    "somatic-shunting", "The pools shunt the soma", WITH_POOLS, build, linear=True
+)

@@ -17,5 +17,5 @@ def build(parts: Parts) -> Blueprint:
 
 
 MECHANISM = Mechanism(
-    "subtractive", "The pools subtract a current (the control)", WITH_POOLS, build
+    "subtractive", "The pools subtract a current (the control)", WITH_POOLS, build, linear=True
 )

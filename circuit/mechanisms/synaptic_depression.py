@@ -50,8 +50,8 @@ def build(parts: Parts) -> Blueprint:
     scale = min(settings["inhibition.scale"], 1 / max(settings["depression.use"], 1e-9))
     depressing = replace(
         afferents,
-        equations=f"{afferents.equations}\ndspent/dt = -spent/tau_recovery : 1",
-        reset=f"{afferents.reset}\nspent += use*(1 - spent)",
+        equations="dspent/dt = -spent/tau_recovery : 1",
+        reset="spent += use*(1 - spent)",
         constants={
             **afferents.constants,
             "use": settings.quantity("depression.use") * scale,
@@ -72,4 +72,5 @@ MECHANISM = Mechanism(
         *("afferents.spontaneous", "depression.use", "depression.tau"),
     ),
     check,
+    linear=True,
 )

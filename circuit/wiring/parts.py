@@ -4,14 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from circuit import attention
-from circuit.blueprint import Blueprint, Population, Projection
+from circuit.blueprint import Blueprint, Population, Projection, TimedInput
 from circuit.cells import afferents, shared_noise, units
+from circuit.errors import CircuitError
 from circuit.layout import Layout
 from circuit.parameters import Settings
 from circuit.quantities import Quantity
+from circuit.seeds import stream
 from circuit.wiring import lateral_pools, local_pools, synapses
 
 WITHOUT_POOLS = (
@@ -96,8 +100,34 @@ class Parts:
             self.settings, self.layout, self.seed, self.cells, target, variable, inputs, weight
         )
 
-    def network(self, units: Population, projections: Sequence[Projection]) -> Blueprint:
-        """Add the afferents, any pools and attention to the units and their synapses."""
+    def random(self, label: str) -> np.random.Generator:
+        """A generator for your own wiring, decided by the seed and the label."""
+        return stream(self.seed, "wiring", "own", label)
+
+    def from_afferents(
+        self, label: str, location: ArrayLike, per_direction: int
+    ) -> tuple[NDArray[np.int_], NDArray[np.int_], NDArray[np.float64]]:
+        """Inputs for cells of your own: so many from every direction, at each one's `location`.
+
+        Gives each synapse's ``pre`` and ``post``, and the direction that its afferent prefers.
+        """
+        at, most = np.asarray(location), afferents.for_interneurons(self.settings)
+        if at.ndim != 1 or not np.isin(at, range(1, len(self.layout) + 1)).all():
+            raise CircuitError(f"{label}: each cell needs a location from 1 to {len(self.layout)}")
+        if per_direction not in range(1, most + 1):
+            raise CircuitError(f"{label}: a direction can give 1 to {most} inputs")
+        rng = self.random(label)
+        return afferents.connect(self.settings, self.layout, rng, at.astype(int), per_direction)
+
+    def network(
+        self,
+        units: Population,
+        projections: Sequence[Projection],
+        populations: Sequence[Population] = (),
+        tables: Sequence[TimedInput] = (),
+    ) -> Blueprint:
+        """Add the afferents, any pools and attention to the units, and to any parts of your own."""
+        own = Blueprint(populations, (), tables)
         settings, layout = self.settings, self.layout
         populations = [afferents.population(settings, layout), units]
         gain, current = attention.unit_tables(settings, layout)
@@ -110,4 +140,4 @@ class Parts:
             populations += added.populations
             projections = [*added.projections, *projections]
             tables += added.tables
-        return Blueprint(populations, projections, tables)
+        return Blueprint([*populations, *own.populations], projections, [*tables, *own.tables])

@@ -63,9 +63,9 @@ def rate(activity, cell):
     return 1 / (np.diff(activity.spikes[cell]).mean() * activity.dt)
 
 
-@pytest.fixture(scope="module")
-def steady(quiet):
-    return simulate_blueprint(clamped(quiet), quiet, Drive(1, 2), seed=1)
+@pytest.fixture(scope="module", params=["fast", "brian2"])
+def steady(quiet, request):
+    return simulate_blueprint(clamped(quiet), quiet, Drive(1, 2), 1, Options(engine=request.param))
 
 
 @pytest.mark.parametrize("index", range(4))

@@ -18,8 +18,8 @@ int main() {{
     RandomGenerator generator;
     generator.seed(1);
     for (int k = 0; k < {COUNT}; k++) {{
-        const double pair[2] = {{generator.rand(), generator.randn()}};
-        std::fwrite(pair, 8, 2, stdout);
+        const double three[3] = {{generator.rand(), generator.randn(), generator.exponential()}};
+        std::fwrite(three, 8, 3, stdout);
     }}
 }}
 """
@@ -30,15 +30,19 @@ def draws(tmp_path_factory):
     folder = tmp_path_factory.mktemp("random")
     (folder / "draw.cpp").write_text(PROGRAM)
     subprocess.run([*find_compiler().command, "-O1", "draw.cpp"], cwd=folder, check=True)
-    return np.frombuffer(subprocess.check_output(folder / "a.out")).reshape(-1, 2).T
+    return np.frombuffer(subprocess.check_output(folder / "a.out")).reshape(-1, 3).T
 
 
 def test_the_draws_are_uniform_normal_and_independent(draws):
-    uniform, normal = draws
+    uniform, normal, exponential = draws
+    assert stats.kstest(exponential, "expon").pvalue > 0.001
     assert stats.kstest(uniform, "uniform").pvalue > 0.001
     assert stats.kstest(normal, "norm").pvalue > 0.001
     assert normal.std() == pytest.approx(1, abs=0.0015)
-    assert abs(np.corrcoef(normal[1:], normal[:-1])[0, 1]) < 4 / COUNT**0.5
+    for lag in (1, 32, 64):  # Neighbours, the two halves of a pair, and one stream's next.
+        for power in (1, 2):
+            pairs = normal[lag:] ** power, normal[:-lag] ** power
+            assert abs(np.corrcoef(*pairs)[0, 1]) < 4 / COUNT**0.5
 
 
 @pytest.mark.parametrize("beyond", [2, 3, 3.7, 4.2])

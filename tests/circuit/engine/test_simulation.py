@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from circuit.drive import Attention, Drive, Stimulus
-from circuit.errors import CircuitError, SimulationError
+from circuit.errors import CircuitError
 from circuit.simulation import NoCompilerWarning, Options, simulate, simulate_blueprint
 
 pytestmark = pytest.mark.slow
@@ -101,10 +101,3 @@ def test_a_runaway_circuit_is_stopped_after_one_block(mt):
     activity = simulate(mt.replace({"units.bias": "3 nA"}), DRIVE, 1)
     assert activity.duration == 20
     assert "the units averaged" in activity.runaway
-
-
-def test_a_cache_that_cannot_be_written_names_the_remedy(mt, tmp_path, monkeypatch):
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("NORMCIRCUIT_CACHE", str(tmp_path / "file" / "cache"))
-    with pytest.raises(SimulationError, match="Set NORMCIRCUIT_CACHE"):
-        simulate(mt, DRIVE, 1)

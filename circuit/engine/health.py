@@ -1,0 +1,44 @@
+"""Checks the numbers that go into a block, and the state in which it ends."""
+
+import numpy as np
+
+from circuit.drive import TICK
+from circuit.engine.backends import Arrays
+from circuit.engine.blocks import Block
+from circuit.errors import CircuitError, NumericalError
+
+_END = ".end:"
+_MOST_NAMED = 6
+
+
+def check_table(name: str, table: np.ndarray, shape: tuple[int, int], rates: bool) -> None:
+    """Refuse what a table's ``fill`` gave, if the simulator could not use it."""
+    if not isinstance(table, np.ndarray) or table.shape != shape:
+        raise CircuitError(f"the table {name} must fill an array of ticks by columns, here {shape}")
+    lowest, highest = table.min(), table.max()
+    if not np.isfinite([lowest, highest]).all() or (rates and not 0 <= lowest <= highest < 1e6):
+        kind = "rates from 0 to a million spikes/s" if rates else "finite numbers"
+        raise CircuitError(f"the table {name} must hold {kind}; got {lowest:g} to {highest:g}")
+
+
+def healthy(output: Arrays, block: Block, dt: float) -> Arrays:
+    """The output without the final state, if all of that is finite. NaN never heals."""
+    failed: dict[str, list[str]] = {}
+    for key, values in output.items():
+        population, end, variable = key.partition(_END)
+        if end and not np.isfinite(values).all():
+            failed.setdefault(population, []).append(variable)
+    if failed:
+        where = "; ".join(
+            f"{', '.join(variables[:_MOST_NAMED])} of the {population}"
+            for population, variables in failed.items()
+        )
+        raise NumericalError(
+            f"numerical failure: {where} became NaN or infinite between {block.start * TICK:g} and "
+            f"{block.stop * TICK:g} s. If a time constant is shorter than the step of "
+            f"{1000 * dt:g} ms, lower simulation.dt. Otherwise look in the mechanism's equations "
+            "for a division by zero (a variable with no initial value starts at 0), the log or "
+            "root of a negative number, an exp that overflows, or a variable that grows without "
+            "limit."
+        )
+    return {key: values for key, values in output.items() if _END not in key}

@@ -2,11 +2,13 @@
 
 from analysis.data import Responses, Session
 from analysis.io.formats import FileFormat
+from circuit.blueprint import Blueprint, Population, Projection, TimedInput
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.layout import Layout, Place
 from circuit.mechanisms.base import Mechanism
 from circuit.parameters import Parameter
-from circuit.wiring.parts import WITH_POOLS
+from circuit.quantities import Quantity
+from circuit.wiring.parts import WITH_POOLS, WITHOUT_POOLS, Parts
 from experiments.core.result import Answer, ReportTable, Result, plot
 from experiments.core.rig import Schedule
 from experiments.core.scorecard import Target
@@ -14,15 +16,21 @@ from experiments.core.study import Study
 from experiments.tasks.timeline import Timeline
 
 __all__ = [
+    "WITHOUT_POOLS",
     "WITH_POOLS",
     "Answer",
     "Attention",
+    "Blueprint",
     "Drive",
     "FileFormat",
     "Layout",
     "Mechanism",
     "Parameter",
+    "Parts",
     "Place",
+    "Population",
+    "Projection",
+    "Quantity",
     "ReportTable",
     "Responses",
     "Result",
@@ -31,6 +39,7 @@ __all__ = [
     "Stimulus",
     "Study",
     "Target",
+    "TimedInput",
     "Timeline",
     "plot",
 ]

@@ -45,7 +45,7 @@ def _rooted(counts: Counts) -> Counts:
 def audible(session: Session) -> list[str]:
     """The cells whose spikes a read-out is given: every excitatory unit, recorded or not."""
     cells = session.cells
-    return list(cells.loc[cells["kind"] != "interneuron", "unit"])
+    return list(cells.loc[cells["kind"].isin(["excitatory", "neighbour"]), "unit"])
 
 
 def evidence(readout: Readout, counts: Counts) -> Floats:

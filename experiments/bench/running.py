@@ -1,5 +1,6 @@
 """Runs every part of the bench on every circuit and seed."""
 
+import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
@@ -43,12 +44,16 @@ def run_all(
     workers: int | None,
     show: Progress,
     kept: Kept,
+    do: Callable[[Callable[[], Any]], Any] = operator.call,
 ) -> dict[str, pd.DataFrame]:
-    """The bench's raw tables, each with a row for every circuit and seed."""
+    """The bench's raw tables, each with a row for every circuit and seed.
+
+    `do` is given each piece of work, and may have it done elsewhere.
+    """
     for done, (name, circuit) in enumerate(circuits.items()):  # Mistakes show before the long part.
         show("Building", done, len(circuits))
         try:
-            simulate(circuit, Drive(0.001, 2), seeds[0], Options(workers=1))
+            do(partial(simulate, circuit, Drive(0.001, 2), seeds[0], Options(workers=1)))
         except CircuitError as error:
             raise CircuitError(f"{name}: {error}") from None
     jobs = [job for seed in seeds for job in _jobs(circuits, repeats, seed)]
@@ -56,9 +61,13 @@ def run_all(
 
     def run(number: int) -> Mapping[str, Rows]:
         if (found := kept.get(number)) is None:
+            try:
+                tables = do(jobs[number][2])
+            except CircuitError as error:
+                raise CircuitError(f"{jobs[number][0]}: {error}") from None
             found = {
                 name: [{k: _plain(v) for k, v in row.items()} for row in own]
-                for name, own in jobs[number][2]().items()
+                for name, own in tables.items()
             }
         return dict(found)
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from analysis.stats.descriptive import Floats
 from circuit.engine.processes import in_order
-from circuit.errors import CircuitError
+from circuit.errors import CircuitError, NumericalError
 from circuit.model import Circuit
 from circuit.parameters import Settings
 from circuit.simulation import Options
@@ -39,16 +40,20 @@ class Probe:
     """Runs an experiment on any circuit, and gives the goals' measures, as its scorecard would.
 
     A goal named ``EXPERIMENT:MEASURE`` is measured on that one of the `others`, with its task.
+    `elsewhere` is given each run to do, in place of doing it here.
     """
 
     experiment: Study[Any]
     task: Settings
     goals: Sequence[Goal]
     others: Sequence[tuple[Study[Any], Settings]] = ()
+    elsewhere: Callable[[Callable[[], dict[str, float]]], dict[str, float]] | None = None
 
     def __call__(
         self, circuit: Circuit, repeats: int, seed: int, workers: int | None = 1
     ) -> dict[str, float]:
+        if self.elsewhere:
+            return self.elsewhere(partial(replace(self, elsewhere=None), circuit, repeats, seed))
         studies = {"": (self.experiment, self.task)}
         studies |= {f"{other.name}:": (other, task) for other, task in self.others}
         values: dict[str, float] = {}
@@ -57,7 +62,7 @@ class Probe:
             if not (targets := [t for t in study.targets if prefix + t.measure in aimed]):
                 continue
             session = study.record(Rig(circuit, seed, Options(workers)), task, repeats)
-            if not (found := study.measure(session)):
+            if not (found := study.measure(session, wanted=[t.measure for t in targets])):
                 return {}
             if any(target.measure not in found for target in targets):  # It needs the fits.
                 found = dict(study.analyse(session).card["simulated"])
@@ -134,4 +139,7 @@ class Search:
             circuit = self.start.replace(values)
         except CircuitError:  # Such as a reset above the threshold.
             return {}
-        return self.probe(circuit, repeats or self.repeats, seed)
+        try:
+            return self.probe(circuit, repeats or self.repeats, seed)
+        except NumericalError:
+            return {}

@@ -18,6 +18,11 @@ from normcircuit.cli.common import (
 )
 from normcircuit.errors import UsageError
 
+SchedulerOption = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Simulate on the workers of this Dask cluster."),
+]
+
 
 @long_job
 def calibrate(
@@ -53,6 +58,7 @@ def calibrate(
         float | None, typer.Option(help="The share by which values are first changed.")
     ] = None,
     seed: Annotated[int, typer.Option(help="Decides the whole search.")] = 1,
+    scheduler: SchedulerOption = None,
 ) -> None:
     """Tune a circuit to published values or your own. The same command resumes it."""
     from normcircuit.cli import assignments, terminal
@@ -75,6 +81,7 @@ def calibrate(
         repeats=repeats,
         seed=seed,
         task={**task, **elsewhere},
+        scheduler=scheduler,
         **job,
     )
     print(
@@ -96,6 +103,7 @@ def compare(
     repeats: Annotated[int, typer.Option(help="Presentations per condition.")] = 32,
     seeds: SeedsOption = 4,
     seed: FirstSeedOption = 1,
+    scheduler: SchedulerOption = None,
 ) -> None:
     """Judge mechanisms alike: divisive or not, the 2010 scorecard, model recovery, lesions."""
     from normcircuit.cli import assignments, terminal
@@ -106,6 +114,7 @@ def compare(
         repeats=repeats,
         seeds=seeds,
         seed=seed,
+        scheduler=scheduler,
         **job,
     )
     print(terminal.findings(result.report_tables[:1], result.answer, job["out"]))
@@ -133,9 +142,7 @@ def sweep(
     measure: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="A row of the scorecard to draw.")
     ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run the points on this Dask cluster.")
-    ] = None,
+    scheduler: SchedulerOption = None,
 ) -> None:
     """Run an experiment over parameters and seeds. The same command resumes it."""
     from normcircuit.cli import assignments, terminal

@@ -51,6 +51,11 @@ def register(addition: Addition) -> None:
     _REGISTRIES[kind][name] = ADDED[kind, name] = addition
 
 
+def additions() -> list[Addition]:
+    """All that has been added, in an order in which another process can register it."""
+    return sorted(ADDED.values(), key=lambda addition: isinstance(addition, Study))
+
+
 def _check(study: Study[Any]) -> None:
     """Find now what would otherwise show only after a simulation."""
     if not plausible_window(study.window):

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any, cast
 
 from analysis.stats.descriptive import Floats
@@ -31,6 +32,7 @@ from normcircuit.inputs.arguments import (
     worker_count,
 )
 from normcircuit.inputs.limits import MOST_REPEATS
+from normcircuit.jobs.cluster import AT_ONCE, connected, done_by
 from normcircuit.jobs.progress import progress_bar
 from normcircuit.report.page import write_summary
 from normcircuit.store.folder import resumable
@@ -60,6 +62,7 @@ def calibrate(
     step: float | None = None,
     seed: int = 1,
     workers: int | None = None,
+    scheduler: str | None = None,
     task: Mapping[str, object] | None = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
@@ -90,6 +93,8 @@ def calibrate(
         How many circuits to try, and the repeats of each condition for each one.
     seed
         Decides the whole search.
+    scheduler
+        The address of a Dask scheduler, whose workers then simulate the circuits.
     out, overwrite
         A folder for ``circuit.toml`` and the report. An interrupted search resumes from it.
     """
@@ -131,7 +136,12 @@ def calibrate(
         **({"to": cells.source} if cells else {}),
     }
     workers = worker_count(workers)
-    with resumable(out, "calibration", plan, overwrite) as (folder, kept):
+    with (
+        resumable(out, "calibration", plan, overwrite) as (folder, kept),
+        connected(scheduler) as cluster,
+    ):
+        if cluster:
+            search, workers = replace(search, probe=replace(probe, elsewhere=cluster)), AT_ONCE
         with progress_bar(progress) as show:
             _try_start(search, kept, workers, show)
             # The published goals were chosen to constrain the usual parameters, and a user who
@@ -142,7 +152,7 @@ def calibrate(
             result = replace(_search(search, plan, kept, workers, show), held=held)
         if folder:
             with folder.writing(
-                plan, {"history": result.history, "check": result.check}
+                plan | done_by(cluster), {"history": result.history, "check": result.check}
             ) as scratch:
                 (scratch / "circuit.toml").write_text(result.circuit.to_toml(), encoding="utf-8")
                 subject = f"Calibration of {start.name} to {cells.source if cells else study.name}"
@@ -222,12 +232,19 @@ def _search(
     tuned = start.replace(search.best)
     repeats = max(search.repeats, probe.experiment.repeats)
     checks: dict[str, dict[int, Mapping[str, float]]] = {"start": {}, "tuned": {}}
-    for done, seed in enumerate(range(search.first_seed - _CHECKS, search.first_seed)):
-        show("Checking on fresh seeds", done, _CHECKS)
-        for name, circuit in (("start", start), ("tuned", tuned)):
-            if kept.get(key := f"{name} {seed}") is None:
-                kept.add(key, probe(circuit, repeats, seed, workers))
-            checks[name][seed] = kept.get(key)
+    runs = list(product(range(search.first_seed - _CHECKS, search.first_seed), checks))
+
+    def check(run: tuple[int, str]) -> Any:
+        seed, name = run
+        known = kept.get(f"{name} {seed}")
+        return probe(start if name == "start" else tuned, repeats, seed) if known is None else known
+
+    show("Checking on fresh seeds", 0, len(runs))
+    with closing(in_order(check, runs, workers)) as results:
+        for done, ((seed, name), measures) in enumerate(zip(runs, results, strict=True), start=1):
+            kept.add(f"{name} {seed}", measures)
+            checks[name][seed] = measures
+            show("Checking on fresh seeds", done, len(runs))
     return Calibration(
         probe.experiment.name,
         start,

@@ -1,5 +1,6 @@
 """Runs the mechanism bench on chosen circuits."""
 
+import operator
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -17,6 +18,7 @@ from experiments.core.result import Answer, Reported, ReportTable
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs.arguments import find_circuit, repeat_count, worker_count
 from normcircuit.inputs.limits import MOST_REPEATS
+from normcircuit.jobs.cluster import AT_ONCE, connected, done_by
 from normcircuit.jobs.progress import progress_bar
 from normcircuit.report.page import write_summary
 from normcircuit.store.folder import resumable
@@ -63,6 +65,7 @@ def compare(
     seeds: int = 4,
     seed: int = 1,
     workers: int | None = None,
+    scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     progress: bool = False,
@@ -82,6 +85,8 @@ def compare(
         How many seeds the intervals rest on, and the first of them.
     workers, progress
         As for `run`.
+    scheduler
+        The address of a Dask scheduler, whose workers then run the circuits.
     out, overwrite
         A folder for ``comparison.csv``, the other tables and the report. An interrupted
         comparison resumes from it.
@@ -94,13 +99,19 @@ def compare(
         repeat_count(PAIRS, circuit, repeats)
     texts = {name: circuit.to_toml() for name, circuit in chosen.items()}
     plan: dict[str, object] = {"repeats": repeats, "seeds": every, "circuits": list(texts.items())}
-    with resumable(out, "comparison", plan, overwrite) as (folder, kept):
+    with (
+        resumable(out, "comparison", plan, overwrite) as (folder, kept),
+        connected(scheduler) as cluster,
+    ):
+        do, workers = (cluster, AT_ONCE) if cluster else (operator.call, workers)
         with progress_bar(progress) as show:
             bench = Bench(
-                chosen, repeats, every, run_all(chosen, repeats, every, workers, show, kept)
+                chosen, repeats, every, run_all(chosen, repeats, every, workers, show, kept, do)
             )
         if folder:
-            with folder.writing(plan | {"circuits": texts}, bench.tables) as scratch:
+            with folder.writing(
+                plan | {"circuits": texts} | done_by(cluster), bench.tables
+            ) as scratch:
                 subject = "Which biophysics gives normalization, and could an experimenter tell?"
                 write_summary(scratch, subject, bench, figures.panels(bench))
     return bench

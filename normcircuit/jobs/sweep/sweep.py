@@ -15,7 +15,7 @@ from experiments.core.scorecard import Target
 from experiments.core.study import Study
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs import limits
-from normcircuit.inputs.additions import ADDED
+from normcircuit.inputs.additions import additions
 from normcircuit.inputs.arguments import (
     CircuitSource,
     ExperimentSource,
@@ -24,6 +24,7 @@ from normcircuit.inputs.arguments import (
     repeat_count,
     worker_count,
 )
+from normcircuit.jobs.cluster import connected
 from normcircuit.jobs.progress import progress_bar
 from normcircuit.jobs.sweep import executors, points
 from normcircuit.jobs.sweep.result import Sweep
@@ -79,7 +80,8 @@ def sweep(
     if random is not None and not (whole_number("random", random, 1, 10**12) and varied):
         raise UsageError("a random sweep needs a parameter to vary")
     first, seeds = whole_number("seed", seed, 0, 2**62), whole_number("seeds", seeds, 1, 10**12)
-    limits.check_points(seeds * points.count(varied, random), limits.Cost.of(study, base, repeats))
+    cost = limits.Cost.of(study, base, repeats)
+    limits.check_points(seeds * points.count(varied, random), cost)
     workers, chosen = worker_count(workers), points.make(varied, random, first)
     runs = list(product(enumerate(chosen, start=1), range(first, first + seeds)))
 
@@ -93,10 +95,11 @@ def sweep(
         "repeats": repeats,
     }
     plan = {**shared, "points": chosen, "seed": first, "seeds": seeds}
-    # A study comes after the models that it names.
-    added = sorted(ADDED.values(), key=lambda addition: isinstance(addition, Study))
-    shared |= {"experiment": study, "additions": added}
-    with resumable(out, "sweep", plan, overwrite) as (folder, kept):
+    shared |= {"experiment": study, "additions": additions()}
+    with (
+        resumable(out, "sweep", plan, overwrite) as (folder, kept),
+        connected(scheduler) as cluster,
+    ):
         if base.definition and not scheduler:  # Wrong units would fail every point alike.
             simulate(base, Drive(0.001, study.layout), first)
         rows = {k: kept.get(k) for k in range(len(runs))}
@@ -104,9 +107,9 @@ def sweep(
             (k, point, number) for k, ((_, point), number) in enumerate(runs) if rows[k] is None
         ]
         results = (
-            executors.on_cluster(shared, jobs, scheduler)
-            if scheduler
-            else executors.locally(shared, jobs, workers)
+            executors.on_cluster(shared, jobs, cluster)
+            if cluster
+            else executors.locally(shared, jobs, cost.runs_that_fit(workers))
         )
         unsettled: list[str] = []
         with progress_bar(progress) as show, closing(results):

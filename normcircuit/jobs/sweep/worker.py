@@ -14,7 +14,6 @@ from normcircuit.errors import UsageError
 from normcircuit.inputs.additions import register
 from normcircuit.inputs.arguments import changed
 from normcircuit.jobs.run import run
-from normcircuit.version import __version__
 
 FAILED = "failed"
 #: The causes of a failure that may not be the point's own.
@@ -25,8 +24,6 @@ _NOT_PARAMETERS = ("aic", "bic", "chi2", "n_points", "n_parameters", "aic_weight
 def run_point(shared: Mapping[str, Any], point: Mapping[str, object], seed: int) -> dict[str, Any]:
     """A row of the table, less the point itself. A failure is a row too, with its reason."""
     try:
-        if shared["version"] != __version__:
-            raise UsageError(f"the worker has normcircuit {__version__}, not {shared['version']}")
         for addition in shared["additions"]:
             register(addition)
         study = shared["experiment"]
@@ -40,6 +37,8 @@ def run_point(shared: Mapping[str, Any], point: Mapping[str, object], seed: int)
     except (SimulationError, OSError, MemoryError) as error:
         disk = isinstance(error, OSError) or isinstance(error.__context__, OSError)
         return failure(str(error) or "out of memory", DISK if disk else CRASH)
+    except ImportError:  # The worker's installation is at fault, and not the point.
+        raise
     except Exception as error:  # One point's surprise must not cost the other thousand.
         return failure(f"{type(error).__name__}: {error}")
 
@@ -50,7 +49,7 @@ def failure(reason: str, cause: str | None = None) -> dict[str, Any]:
 
 
 def summarise(done: Run) -> dict[str, Any]:
-    """The scorecard, each model's median fit, and the count of each outcome."""
+    """The scorecard, each model's median fit, the count of each outcome, and the software."""
     row: dict[str, Any] = {"status": done.state, "detail": done.session.runaway or ""}
     card = done.scorecard
     row |= dict(zip(card["measure"], card["simulated"].tolist(), strict=True))
@@ -62,4 +61,5 @@ def summarise(done: Run) -> dict[str, Any]:
     if len(done.trials):
         counts = done.trials["outcome"].value_counts()
         row |= {f"trials:{outcome}": int(counts.get(outcome, 0)) for outcome in OUTCOMES}
-    return row
+    versions = ", ".join(f"{name} {version}" for name, version in done.versions.items())
+    return row | {"engine": done.engine, "backend": done.backend, "versions": versions}

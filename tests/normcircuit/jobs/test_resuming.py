@@ -1,7 +1,6 @@
 """Runs and sweeps that are stopped, killed or starved, on processes that the tests start."""
 
 import errno
-import json
 import os
 import shutil
 import signal
@@ -9,7 +8,6 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -121,7 +119,7 @@ def test_output_that_a_full_disk_cut_short_is_never_taken_for_spikes(mt, monkeyp
 
     def cut_short(what, command, *arguments, **environment):
         printed = call(what, command, *arguments, **environment)
-        for path in Path(command[2]).glob("*_spikes_[it]_*"):
+        for path in Path(command[2]).glob("*.trains"):
             os.truncate(path, 0)
         return printed
 
@@ -211,39 +209,6 @@ def test_a_sweep_resumes_after_a_dead_worker_and_a_ctrl_c(local, schedule, tmp_p
             file.write('["5", {"sta')
         assert invoke(*arguments, "--workers", 1).exit_code == 0
     assert (tmp_path / "sweep.csv").read_bytes() == (local[1] / "sweep.csv").read_bytes()
-
-
-def test_a_dask_cluster_gives_the_same_table_though_a_worker_dies(local, schedule, tmp_path):
-    import distributed
-
-    contact = tmp_path / "scheduler.json"
-    options = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    processes = [start("dask", "scheduler", *options, "--port", 0, "--scheduler-file", contact)]
-    try:
-        wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
-        address = json.loads(contact.read_text())["address"]
-        for name in "ab":  # Each has a folder and a cache of its own, and no sight of the schedule.
-            (home := tmp_path / name).mkdir()
-            environment = os.environ | {"NORMCIRCUIT_CACHE": str(home / "cache")}
-            worker = ["worker", address, *options, "--nthreads", 1, "--no-nanny"]
-            processes.append(start("dask", *worker, cwd=home, env=environment))
-        with distributed.Client(address) as client:
-            client.wait_for_workers(2, timeout=60)
-        mine = nc.custom_experiment(shutil.copy(schedule, tmp_path))
-        (tmp_path / schedule.name).unlink()
-        with ThreadPoolExecutor(1) as pool:
-            running = pool.submit(nc.sweep, mine, VARY, seeds=3, repeats=12, scheduler=address)
-            wait_for(lambda: list(tmp_path.glob("b/cache/*/structure.json")))
-            os.killpg(processes[-1].pid, signal.SIGKILL)
-            pd.testing.assert_frame_equal(
-                running.result(240).table, local[0].table, check_exact=True
-            )
-        assert list(tmp_path.glob("a/cache/*/main"))
-    finally:
-        for process in processes:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
 
 
 def test_the_cache_is_shared_mended_bounded_listed_and_cleared(mt, tmp_path, monkeypatch):

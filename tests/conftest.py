@@ -1,5 +1,7 @@
 import os
 import runpy
+import warnings
+from contextlib import nullcontext
 from itertools import product
 from pathlib import Path
 
@@ -12,6 +14,12 @@ import normcircuit as nc
 from analysis.data.pairs import ATTEND, STIMULI
 
 ROOT = Path(__file__).parents[1]
+
+# Importing this library changes an option of pandas for the whole program.
+with warnings.catch_warnings(action="ignore"):
+    strings = "future.infer_string"
+    with pd.option_context(strings, pd.get_option(strings)):
+        import matio  # noqa: F401
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -39,7 +47,8 @@ def less_work():
         figure.savefig(path, dpi=20)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("normcircuit.report.page._save", save)
+        patch.setattr("normcircuit.report.painter.save", save)
+        patch.setattr("normcircuit.jobs.save.with_helper", lambda _: nullcontext())
         patch.setattr("analysis.fit.recovery.CELLS", 4)
         yield
 

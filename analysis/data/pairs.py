@@ -1,5 +1,6 @@
 """The paired-stimulus design: 3 attention states by 4 stimuli at each of two locations."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -22,9 +23,13 @@ SHAPE = (3, 4, 4)
 
 def pair_means(responses: Responses) -> ConditionMeans:
     """The means of all 48 conditions, shown or not, in the order of `SHAPE`."""
+    return responses.means_by_code(condition_of(responses.conditions.frame), _every().copy())
+
+
+@cache
+def _every() -> pd.DataFrame:
     every = Table(pd.DataFrame(product(*LEVELS.values()), columns=list(LEVELS)))
-    conditions = designs.STIMULI.conditions(every).astype(dict.fromkeys(LEVELS, str))
-    return responses.means_by_code(condition_of(responses.conditions.frame), conditions)
+    return designs.STIMULI.conditions(every).astype(dict.fromkeys(LEVELS, str))
 
 
 def as_grid(values: Floats) -> Floats:

@@ -11,6 +11,7 @@ from analysis.data import Session
 from analysis.errors import DataError
 
 _RESOLUTION = "resolution"
+_NO_SEARCH = zlib.Z_HUFFMAN_ONLY
 
 
 def write_spikes(session: Session, path: Path) -> None:
@@ -22,6 +23,9 @@ def write_spikes(session: Session, path: Path) -> None:
         for unit, train in session.spikes.items():
             intervals = np.diff(train, prepend=0)
             with archive.open(f"intervals/{unit}.npy", "w") as member:
+                # Intervals do not repeat, so deflate need not search for repeats. ZipFile has no
+                # argument for that; if it drops this attribute, writing is only slower.
+                vars(member)["_compressor"] = zlib.compressobj(1, wbits=-15, strategy=_NO_SEARCH)
                 np.save(member, intervals.astype(np.min_scalar_type(intervals.max(initial=0))))
 
 

@@ -10,6 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 from analysis.data import Session
 
 BIN = 0.001
+_FEW_STEPS = 100_000
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,14 @@ def psth(
     conditions = max(conditions, condition.max(initial=0) + 1)
     rate = np.empty((len(units), conditions, bins))
     every = [np.arange(len(condition))] * len(units)
+    # Where the steps are few, looking up each one's bin is quicker than searching for it.
+    bin_of = np.arange(bins).repeat(np.diff(steps)) if steps[-1] - steps[0] < _FEW_STEPS else None
     for row, (unit, own) in enumerate(zip(units, every if held is None else held, strict=True)):
         event, lag = session.align(unit, np.asarray(onsets)[own], edges[0], edges[-1])
-        cell = condition[own][event] * bins + np.searchsorted(steps, lag, side="right") - 1
+        place = (
+            np.searchsorted(steps, lag, "right") - 1 if bin_of is None else bin_of[lag - steps[0]]
+        )
+        cell = condition[own][event] * bins + place
         counts = np.bincount(cell, minlength=conditions * bins).reshape(-1, bins)
         repeats = np.bincount(condition[own], minlength=conditions)
         rate[row] = counts / np.where(repeats > 0, repeats, np.nan)[:, None] / BIN

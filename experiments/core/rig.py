@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from pandas.api.types import infer_dtype
 
 from analysis.data import Session
@@ -78,6 +79,11 @@ class Rig:
         return self._stretches[-1].backend
 
     @property
+    def engine(self) -> str:
+        """The engine that ran, which need not be the one asked for."""
+        return self._stretches[-1].engine
+
+    @property
     def traces(self) -> dict[str, pd.DataFrame]:
         """The voltages and conductances so far, of the cells that the options name."""
         parts = [part.traces for part in self._stretches]
@@ -113,21 +119,25 @@ class Rig:
 
     def erase(self, spans: np.ndarray) -> None:
         """Forget the last drive's spikes from each start to its stop, a row of seconds for each."""
-        last = self._stretches[-1]
-        edges = np.rint(np.ravel(spans) / last.dt)
-        kept = {
-            c: train[np.searchsorted(edges, train, "right") % 2 == 0]
-            for c, train in last.spikes.items()
-        }
-        self._stretches[-1] = replace(last, spikes=kept)
+        edges = np.rint(np.ravel(spans) / self._stretches[-1].dt).astype(np.int64)
+        outside, spikes = np.arange(len(edges) + 1) % 2 == 0, self._own_spikes(-1)
+        for cell, train in spikes.items():
+            between = np.diff(np.r_[0, np.searchsorted(train, edges), len(train)])
+            spikes[cell] = train[outside.repeat(between)]
+
+    def _own_spikes(self, stretch: int) -> dict[str, NDArray[np.int64]]:
+        """To change a cell at a time, so that a stretch's spikes are never held twice."""
+        spikes = dict(self._stretches[stretch].spikes)
+        self._stretches[stretch] = replace(self._stretches[stretch], spikes=spikes)
+        return spikes
 
     def session(self, presentations: pd.DataFrame, **behaviour: pd.DataFrame) -> Session:
         """Everything recorded so far, with the table of what was shown."""
+        if len(self._stretches) > 1:
+            parts = [self._own_spikes(k) for k in range(len(self._stretches))]
+            spikes = {c: np.concatenate([part.pop(c) for part in parts]) for c in list(parts[-1])}
+            self._stretches = [replace(self._stretches[-1], spikes=spikes, traces=self.traces)]
         last = self._stretches[-1]
-        if len(parts := self._stretches) > 1:
-            spikes = {c: np.concatenate([part.spikes[c] for part in parts]) for c in last.spikes}
-            last = replace(last, spikes=spikes, traces=self.traces)
-            self._stretches = [last]  # So that the spikes are not held twice.
         if last.runaway:
             presentations, behaviour = presentations[presentations["onset"] < last.duration], {}
         # A column of both words and numbers, such as away and 1, can be stored only as text.

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.data import Session
+from circuit.engine.choice import FAST
 from circuit.layout import Layout
 from circuit.model import Circuit
 from circuit.parameters import Settings
@@ -35,6 +36,7 @@ class Run:
     duration: float
     backend: str
     versions: Mapping[str, str]
+    engine: str = FAST
 
     def __repr__(self) -> str:
         return f"<Run {self.experiment.name} on {self.circuit.name!r}, seed {self.seed}>"

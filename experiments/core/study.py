@@ -1,7 +1,7 @@
 """`Study`: the one way to declare an experiment. examples/extend.py has a small one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, TypeVar, cast
@@ -164,7 +164,7 @@ class Study(ABC, Generic[R]):
         """Tables for the report, beside the scorecard."""
         return ()
 
-    def own_panels(self, result: R) -> list[Panel]:
+    def own_panels(self, result: R) -> Iterable[Panel]:
         """The report's figures but the observer's: by default, each plot that can be drawn."""
         plots = self.plots if result.recorded else (session_raster, *self.plots)
         return drawable(result, [p for p in plots if p.always or result.state == "ok"])
@@ -186,11 +186,24 @@ class Study(ABC, Generic[R]):
         tables |= {**behaviour.tables(), "scorecard": pd.concat(cards, ignore_index=True)}
         return replace(result, tables=tables, behaviour=behaviour)
 
-    def measure(self, session: Session, recorded: bool = False) -> Values:
-        """The `values` alone, for a calibration. There are none unless the units respond."""
+    def measure(
+        self, session: Session, recorded: bool = False, wanted: Collection[str] = ()
+    ) -> Values:
+        """The `values` alone, for a calibration. There are none unless the units respond.
+
+        If the `quick_values` hold all that are `wanted`, the others are left out.
+        """
         session = self._checked(session)
         means = self._screen(session, recorded)[1]
-        return {} if means is None else self.values(session, means)
+        if means is None:
+            return {}
+        if wanted and set(wanted) <= set(found := self.quick_values(session)):
+            return found
+        return self.values(session, means)
+
+    def quick_values(self, session: Session) -> Values:
+        """Those of the `values` that take much less time than the rest, if there are any."""
+        return {}
 
     def answer(self, result: Result) -> Answer:
         """The conclusions, or why there are none."""
@@ -233,8 +246,13 @@ class Study(ABC, Generic[R]):
 
     def panels(self, result: Result) -> list[Panel]:
         """The report's figures."""
-        observed = self._observer_plots if result.behaviour and result.state == "ok" else ()
-        return [*self.own_panels(cast(R, result)), *(p.panel(result.behaviour) for p in observed)]
+        return list(self.each_panel(result))
+
+    def each_panel(self, result: Result) -> Iterator[Panel]:
+        """The same, each made when it is asked for."""
+        yield from self.own_panels(cast(R, result))
+        if result.behaviour and result.state == "ok":
+            yield from (plot.panel(result.behaviour) for plot in self._observer_plots)
 
     @property
     def _observer_plots(self) -> Sequence[Plot]:

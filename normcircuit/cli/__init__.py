@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs itself, so that ``--help`` is instant."""
 
+import gc
+import os
 import signal
 from typing import Annotated
 
@@ -43,4 +45,9 @@ def main() -> None:
     """The ``normcircuit`` command."""
     # A batch system ends a job with SIGTERM, which should stop its simulators as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    app(prog_name="normcircuit")
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # Or idle threads spin on a needed core.
+    gc.set_threshold(100_000)  # Imports and figures make many objects, and little garbage.
+    try:
+        app(prog_name="normcircuit")
+    finally:
+        gc.freeze()  # Taking every figure apart on the way out would cost a second or two.

@@ -86,6 +86,9 @@ def plain_errors() -> Iterator[None]:
         _fail(error, 2)
     except nc.SimulationError as error:
         _fail(error, 1)
+    except MemoryError:
+        remedy = "Use fewer cells, repeats or --workers, or a shorter simulation.block"
+        _fail(MemoryError(f"out of memory. {remedy}; or read fewer units."), 1)
     except KeyboardInterrupt:
         print(
             "\nStopped. The same command resumes a run, sweep, comparison or calibration.",

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from circuit.engine.block_store import BlockStore
+from circuit.engine.choice import FAST, usable_engine
 from circuit.simulation import Options
 from experiments.core.observer import Maker
 from experiments.core.rig import Rig
@@ -20,6 +21,7 @@ from normcircuit.inputs.arguments import (
     repeat_count,
     worker_count,
 )
+from normcircuit.inputs.limits import check_run
 from normcircuit.jobs.progress import progress_bar
 from normcircuit.jobs.save import write_run
 from normcircuit.store.folder import ResultFolder, library_versions
@@ -38,6 +40,7 @@ class Request:
         task: Mapping[str, object] | None,
         trace: Sequence[str],
         trace_seconds: float,
+        engine: str = FAST,
     ) -> None:
         self.study = study = find_experiment(experiment)
         self.circuit = find_circuit(source, study)
@@ -46,7 +49,10 @@ class Request:
         self.task, self.seed = study.task(task or {}), whole_number("seed", seed, 0, 2**63 - 1)
         self.repeats = repeat_count(study, self.circuit, repeats)
         cells = [trace] if isinstance(trace, str) else list(trace)
-        self.options = Options(worker_count(workers), cells, trace_seconds)
+        engine = usable_engine(engine)
+        cost = check_run(study, self.circuit, self.repeats, engine)
+        workers = cost.workers_that_fit(worker_count(workers))
+        self.options = Options(workers, cells, trace_seconds, engine=engine)
 
     def run(
         self, progress: bool, readout: Maker | None = None, store: BlockStore | None = None
@@ -68,6 +74,7 @@ class Request:
             duration=rig.duration,
             backend=rig.backend,
             versions=library_versions(),
+            engine=rig.engine,
         )
 
     def run_into(self, folder: ResultFolder) -> tuple[Run, Path]:
@@ -77,13 +84,14 @@ class Request:
             "circuit": self.circuit.to_toml(),
             "task": self.task.formatted(),
             **{"seed": self.seed, "repeats": self.repeats, "trace": self.options.trace},
+            "engine": self.options.engine,
         }
         with folder.resuming(plan):
             if kept := len(list(folder.blocks.glob("*.npz"))):
                 print(f"Resuming: {kept} blocks were already simulated", file=sys.stderr)
             done = self.run(progress=True, store=BlockStore(folder.blocks))
             print("Fitting, and writing the report", file=sys.stderr)
-            return done, write_run(done, folder)
+            return done, write_run(done, folder, two_cores=self.options.workers != 1)
 
 
 def run(
@@ -97,6 +105,7 @@ def run(
     readout: Maker | None = None,
     trace: Sequence[str] = (),
     trace_seconds: float = 60.0,
+    engine: str = FAST,
     progress: bool = False,
 ) -> Run:
     """Simulate an experiment. Nothing is written; see `save_run`.
@@ -120,10 +129,14 @@ def run(
         scikit-learn's ``fit`` and ``decision_function``. By default, a ridge regression.
     trace, trace_seconds
         Cells whose voltages and conductances to record, and for how long from the start.
+    engine
+        ``fast``, or ``brian2``: Brian2's own code and integrator, unedited, as a check on it.
     progress
         Whether to show a progress bar on standard error.
     """
-    request = Request(experiment, circuit, seed, repeats, workers, task, trace, trace_seconds)
+    request = Request(
+        experiment, circuit, seed, repeats, workers, task, trace, trace_seconds, engine
+    )
     if readout is not None and not callable(readout):
         raise UsageError(
             "readout must make a classifier: give its class, or lambda: Classifier(...)"

@@ -14,9 +14,11 @@ from normcircuit.inputs.arguments import known_units
 from normcircuit.report.analysis_page import write_analysis_report
 from normcircuit.report.fit_page import write_fit_report
 from normcircuit.report.page import PAGE
+from normcircuit.report.painter import with_helper
 from normcircuit.report.run_page import write_report
 from normcircuit.store import runs
 from normcircuit.store.folder import ResultFolder
+from normcircuit.store.tables import write_table
 
 
 def save_run(run: Run, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
@@ -28,16 +30,24 @@ def save_run(run: Run, folder: str | os.PathLike[str], *, overwrite: bool = Fals
     return write_run(run, ResultFolder(folder, "run", overwrite))
 
 
-def write_run(run: Run, folder: ResultFolder) -> Path:
+def write_run(run: Run, folder: ResultFolder, two_cores: bool = False) -> Path:
     """`save_run`, into a folder that may be resuming."""
-    # Compressing the spikes leaves the interpreter free to draw.
+    record: dict[str, object] = {}
     with (
-        folder.writing(runs.record(run), runs.tables(run)) as scratch,
+        folder.writing(record, {}) as scratch,
+        with_helper(two_cores) as painter,
         ThreadPoolExecutor(1) as pool,
     ):
+        # Compressing the spikes leaves the interpreter free to analyse them.
         spikes = pool.submit(runs.write_files, run, scratch)
-        write_report(run, scratch)
-        spikes.result()
+        record |= runs.record(run)
+        tables = [
+            pool.submit(write_table, table, scratch / f"{name}.csv")
+            for name, table in runs.tables(run).items()
+        ]
+        write_report(run, scratch, painter)
+        for written in (spikes, *tables):
+            written.result()
     return folder.path / PAGE
 
 

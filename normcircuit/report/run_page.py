@@ -11,11 +11,12 @@ from experiments.core.run import Run
 from experiments.core.scorecard import ROLES
 from normcircuit.report import scorecard
 from normcircuit.report.page import write_page
+from normcircuit.report.painter import Painter
 
 _MOST_TRACES = 4
 
 
-def write_report(run: Run, folder: Path) -> None:
+def write_report(run: Run, folder: Path, painter: Painter | None = None) -> None:
     """Write ``report.html`` and ``figures/`` into a folder."""
     defaults = {**load_circuit(run.experiment.preset), **run.experiment.task({})}
     parameters = [
@@ -28,6 +29,7 @@ def write_report(run: Run, folder: Path) -> None:
         "run.html",
         folder,
         _panels(run),
+        painter,
         run=run,
         answer=run.answer,
         rows=scorecard.rows(run.scorecard),
@@ -49,7 +51,7 @@ def _panels(run: Run) -> Iterator[Panel]:
         "summed over the synapses onto one cell, and are those of a typical one.",
         diagram(run.circuit, run.layout),
     )
-    yield from run.experiment.panels(run.result)
+    yield from run.experiment.each_panel(run.result)
     for cell in list(run.traces)[:_MOST_TRACES]:
         yield Panel(
             f"trace_{cell}",

@@ -5,16 +5,18 @@ import os
 import platform
 import shutil
 import tempfile
+import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
 from circuit.engine.compiler import find_compiler
+from circuit.locks import can_lock, lock
 from normcircuit.errors import UsageError
 from normcircuit.store import staging
 from normcircuit.store.journal import Journal
@@ -72,7 +74,10 @@ class ResultFolder:
 
     @contextmanager
     def writing(self, record: Mapping[str, object], tables: Tables) -> Iterator[Path]:
-        """Write a whole result: what the caller puts in the given folder, tables and manifest."""
+        """Write a whole result: what the caller puts in the given folder, tables and manifest.
+
+        The caller may add to `record` meanwhile.
+        """
         self.check()
         with staging.staged(self.path, self.manifest.name) as (scratch, replaced):
             yield scratch
@@ -149,10 +154,16 @@ class ResultFolder:
     @contextmanager
     def _locked(self) -> Iterator[None]:
         existed = self.path.exists()
+        held = ExitStack()
         try:
             self.path.mkdir(parents=True, exist_ok=True)
-            lock = FileLock(self._lock, timeout=0)
-            lock.acquire()
+            if not can_lock(self.path):
+                warnings.warn(
+                    f"the file system of {self.path} has no locks, so nothing stops a second "
+                    "command from working there. Run only one at a time.",
+                    stacklevel=1,
+                )
+            held.enter_context(lock(self._lock, wait=False))
         except Timeout:
             raise UsageError(f"another command is working in {self.path}") from None
         except OSError as error:
@@ -161,7 +172,7 @@ class ResultFolder:
             yield
         finally:
             self._lock.unlink(missing_ok=True)
-            lock.release()
+            held.close()
             if not existed and not any(self.path.iterdir()):
                 self.path.rmdir()
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from analysis.data import Session
 from analysis.io.spike_file import read_spikes, write_spikes
+from circuit.engine.choice import FAST
 from circuit.model import Circuit
 from experiments.core.run import Run
 from experiments.core.study import Study
@@ -51,6 +52,7 @@ def record(run: Run) -> dict[str, Any]:
         "parameters": run.circuit.formatted(),
         "task": run.task.formatted(),
         "backend": run.backend,
+        "engine": run.engine,
         "versions": run.versions,
         "duration": run.duration,
         "state": run.state,
@@ -120,6 +122,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
             duration=float(manifest["duration"]),
             backend=manifest["backend"],
             versions=dict(manifest["versions"]),
+            engine=manifest.get("engine", FAST),
         )
     except (KeyError, TypeError) as error:
         raise UsageError(f"{stored.manifest} lacks an entry or has a wrong one: {error}") from None

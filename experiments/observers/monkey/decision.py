@@ -39,12 +39,19 @@ def moments(cues: pd.DataFrame, memory: int) -> tuple[NDArray[np.int_], NDArray[
 def recent(session: Session, times: NDArray[np.int_], memory: int) -> Counts:
     """Moments by units: the spikes of the last `memory` milliseconds, before each of the times."""
     ends, starts = (session.steps(t / 1000) for t in (times, times - memory))
-    edges, index = np.unique([starts, ends], return_inverse=True)
-    index, units = index.reshape(2, -1), readout.audible(session)
+    units = readout.audible(session)
     counts = np.empty((len(units), len(times)), dtype=np.float32)
+    if not len(times):
+        return counts.T
+    # The edges lie on a grid, so a histogram serves in place of a search for each.
+    first, last = starts.min(), ends.max()
+    width = np.gcd.reduce(np.r_[starts, ends] - first)
+    start, end = (starts - first) // width, (ends - first) // width
     for row, unit in enumerate(units):
-        before = np.searchsorted(session.spikes[unit], edges)
-        counts[row] = before[index[1]] - before[index[0]]
+        train = session.spikes[unit]
+        within = train[slice(*np.searchsorted(train, [first, last]))]
+        before = np.bincount((within - first) // width + 1, minlength=end.max() + 1).cumsum()
+        counts[row] = before[end] - before[start]
     return counts.T
 
 

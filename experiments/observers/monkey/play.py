@@ -54,6 +54,7 @@ def play(
             return rig.session(pd.concat([*shown, planned], ignore_index=True))
         scored = planned[planned["excluded"] != "instruction"]
         watched = monkey.watch(spikes, scored[CUE].drop_duplicates())
+        del spikes  # So that those which are erased free their memory.
         trials.append(outcomes(scored, watched, task.si("task.motor_delay")))
         ends = trials[-1].set_index("trial")["saccade"].dropna()
         rig.erase(

@@ -32,6 +32,7 @@ class LeeMaunsell2010(SpeedChangeStudy[PairResult]):
     )
 
     values = staticmethod(results.values)
+    quick_values = staticmethod(results.quick_values)
     conclude = staticmethod(report.conclude)
     own_panels = staticmethod(figures.panels)
 

@@ -1,5 +1,6 @@
 """The experiment's figures, and their place in the report."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -179,28 +180,24 @@ _OF_FITS = (fit, modulation_over_time, weight_over_time, distributions, normaliz
 PLOTS = (session_raster, raster, psth_grid, *_OF_FITS)
 
 
-def panels(result: PairResult) -> list[Panel]:
+def panels(result: PairResult) -> Iterator[Panel]:
     """The report's figures. A circuit that was not fitted gets only those that show why."""
 
     def grid(name: str, of: str, unit: str | None = None) -> list[Panel]:
         titled = replace(psth_grid, name=f"psth_{name}", title=psth_grid.title.format(of))
         return drawable(result, [titled], unit)
 
-    session = [] if result.recorded else [session_raster.panel(result)]
-    if result.state in _CUT_SHORT:
-        return session
+    if not result.recorded:
+        yield session_raster.panel(result)
     if result.state != "ok":
-        return [*session, *grid("population", "the population")]
-    return [
-        *session,
-        *drawable(result, [replace(raster, caption=raster.caption.format(result.typical_unit))]),
-        *grid("unit", "that unit", result.typical_unit),
-        *grid("population", "the population"),
-        *(
-            panel
-            for pool, word in (("lateral", "pool"), ("local", "local"))
-            if result.session.interneurons(pool)
-            for panel in grid(word, f"location 1's {pool} pool", f"{word}1")
-        ),
-        *drawable(result, _OF_FITS),
-    ]
+        yield from [] if result.state in _CUT_SHORT else grid("population", "the population")
+        return
+    yield from drawable(
+        result, [replace(raster, caption=raster.caption.format(result.typical_unit))]
+    )
+    yield from grid("unit", "that unit", result.typical_unit)
+    yield from grid("population", "the population")
+    for pool, word in (("lateral", "pool"), ("local", "local")):
+        if result.session.interneurons(pool):
+            yield from grid(word, f"location 1's {pool} pool", f"{word}1")
+    yield from drawable(result, _OF_FITS)

@@ -112,7 +112,12 @@ def score(session: Session, state: str, over_time: bool) -> PairResult:
 def values(session: Session, means: ConditionMeans) -> Values:
     """The whole scorecard's measures, without the tables or the fits over time."""
     fitted = _fitted_measures(fit(MODEL, means, status=np.full(len(means), "ok")))
-    return _plain_measures(session, _pairs(session)) | fitted | cortex.measures(session)
+    return dict(quick_values(session)) | fitted | cortex.measures(session)
+
+
+def quick_values(session: Session) -> Values:
+    """Those that need no fit and no PSTH."""
+    return _plain_measures(session, _pairs(session))
 
 
 def _omitted(session: Session, pairs: Mapping[str, ConditionMeans]) -> list[str]:

@@ -1,7 +1,8 @@
 """What the two studies of the speed-change task share."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -46,10 +47,22 @@ class SpeedChangeStudy(Study[R]):
     def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
         rig.expect_one_column()
         if not settings.has_monkey(task):
-            return rig.record(self.schedule(task, repeats, rig.seed, rig.period))
+            return rig.record(_scheduled(self, tuple(task.items()), repeats, rig.seed, rig.period))
         trials = self._timeline()
         finish = partial(self.finish, trials, task, repeats)
         return play(rig, self.plan, trials, task, repeats, finish)
 
     def _timeline(self) -> Timeline:
         return Timeline((*self.columns, *LAST, "speed_change"))
+
+
+@lru_cache(2)
+def _scheduled(
+    study: SpeedChangeStudy[Any],
+    task: tuple[tuple[str, float], ...],
+    repeats: int,
+    seed: int,
+    period: float,
+) -> Schedule:
+    """A search shows one schedule to each of a generation's circuits."""
+    return study.schedule(study.task(dict(task)), repeats, seed, period)

@@ -13,14 +13,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from normcircuit.errors import UsageError as UsageError
-from normcircuit.shadowing import check_packages
+from normcircuit.surroundings import check_packages, tolerate_plot_backend
 from normcircuit.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from analysis.errors import DataError as DataError
     from analysis.fit.comparison import Comparison as Comparison
     from analysis.models.custom import custom_model as custom_model
-    from circuit.errors import CircuitError as CircuitError, SimulationError as SimulationError
+    from circuit.engine.choice import UntriedBrianWarning as UntriedBrianWarning
+    from circuit.errors import (
+        CircuitError as CircuitError,
+        NumericalError as NumericalError,
+        SimulationError as SimulationError,
+    )
     from circuit.files import BasePresetWarning as BasePresetWarning, load_circuit as load_circuit
     from circuit.model import Circuit as Circuit
     from circuit.simulation import NoCompilerWarning as NoCompilerWarning
@@ -34,6 +39,7 @@ if TYPE_CHECKING:
     from normcircuit.jobs.calibrate import calibrate as calibrate
     from normcircuit.jobs.compare import Bench as Bench, compare as compare
     from normcircuit.jobs.export import export_nwb as export_nwb, to_neo as to_neo
+    from normcircuit.jobs.export_script import export_brian2 as export_brian2
     from normcircuit.jobs.fit import compare_models as compare_models, fit as fit
     from normcircuit.jobs.read import read as read
     from normcircuit.jobs.run import run as run
@@ -57,6 +63,8 @@ _HOMES = {
     if alias.asname
 }
 __all__ = list(_HOMES)
+
+tolerate_plot_backend()
 
 
 def __getattr__(name: str) -> Any:

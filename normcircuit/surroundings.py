@@ -1,6 +1,8 @@
-"""Catches a user's own ``analysis.py`` standing in for the package of that name."""
+"""Copes with what surrounds the package: a user's own ``analysis.py``, or a notebook's settings."""
 
+import os
 import sys
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -24,3 +26,18 @@ def check_packages() -> None:
                 f"{offender} hides normcircuit's own package {name!r}. "
                 f"Rename it (to my_{offender.name}, say), or work from another folder."
             )
+
+
+def tolerate_plot_backend() -> None:
+    """Import Matplotlib even if ``MPLBACKEND`` names a back end that is not installed here.
+
+    A notebook passes its own to every command that it starts. No figure of ours needs one.
+    """
+    if "matplotlib" in sys.modules or not (backend := os.environ.get("MPLBACKEND")):
+        return
+    del os.environ["MPLBACKEND"]
+    import matplotlib
+
+    with suppress(ValueError):
+        matplotlib.rcParams["backend"] = backend
+        os.environ["MPLBACKEND"] = backend

@@ -55,6 +55,12 @@ def run(
         ),
     ] = None,
     trace_seconds: Annotated[float, typer.Option(help="How long to trace, from the start.")] = 60,
+    engine: Annotated[
+        str,
+        typer.Option(
+            metavar="fast|brian2", help="brian2 is Brian2's own code, unedited, and much slower."
+        ),
+    ] = "fast",
 ) -> None:
     """Run an experiment, fit what emerges, and report. The same command resumes it."""
     from normcircuit.cli import assignments, terminal
@@ -63,7 +69,7 @@ def run(
 
     study, chosen, task = assignments.configure(experiment, circuit, assignments.split(set_))
     request = Request(
-        study, chosen, seed, repeats, job["workers"], task, trace or (), trace_seconds
+        study, chosen, seed, repeats, job["workers"], task, trace or (), trace_seconds, engine
     )
     done, page = request.run_into(ResultFolder(job["out"], "run", job["overwrite"]))
     print(f"\n{terminal.summary(done)}\n\nReport: {page}")
@@ -76,8 +82,26 @@ def report(run_dir: RunArgument) -> None:
 
 def export(
     run_dir: RunArgument,
-    nwb: Annotated[Path, typer.Option(metavar="FILE", help="The NWB file to write.")],
+    nwb: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the spikes and presentations as NWB.")
+    ] = None,
+    brian2: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.py", help="Write the circuit and some of its task as a Brian2 script."
+        ),
+    ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
 ) -> None:
-    """Export a run's spikes and presentations."""
-    print(f"Wrote {nc.export_nwb(nc.load_run(run_dir), nwb, overwrite=overwrite)}")
+    """Export a run's spikes, or its circuit."""
+    from normcircuit.jobs.export_script import script_path
+
+    if not (nwb or brian2):
+        raise UsageError("say what to write: --nwb FILE, --brian2 FILE.py, or both")
+    if brian2:  # Before anything is written.
+        script_path(brian2, overwrite)
+    stored = nc.load_run(run_dir)
+    if nwb:
+        print(f"Wrote {nc.export_nwb(stored, nwb, overwrite=overwrite)}")
+    if brian2:
+        print(f"Wrote {nc.export_brian2(stored, brian2, overwrite=overwrite)}")

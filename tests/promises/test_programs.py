@@ -50,7 +50,10 @@ def runs():
 def test_every_name_argument_flag_preset_parameter_and_model_is_still_there(release, recorder):
     promised = set((HERE / release / "interface.txt").read_text().splitlines())
     assert len(promised) > 1000
-    assert promised - set(recorder["interface"]()) == set()
+    present = set(recorder["interface"]())
+    # An option that was required may since have become optional.
+    present |= {re.sub(r"^(command .* = ).*", r"\1required", line) for line in present}
+    assert promised - present == set()
 
 
 @pytest.mark.slow
@@ -60,7 +63,7 @@ def test_the_python_page(example, monkeypatch, lacking, runs):
     def run(experiment, circuit, real=nc.run, **options):
         key = repr((experiment, dict(circuit), options))
         if key in runs:
-            monkeypatch.setattr("normcircuit.report.page._save", lambda _, path: path.touch())
+            monkeypatch.setattr("normcircuit.report.painter.save", lambda _, path: path.touch())
         else:
             runs[key] = real(experiment, circuit, **options)
         return runs[key]
@@ -99,6 +102,9 @@ def test_the_sweeps_page_gets_as_far_as_its_cluster(example, monkeypatch):
         scheduler_address = "no-protocol://"
 
         def scale(self, jobs):
+            pass
+
+        def adapt(self, **jobs):
             pass
 
         def __enter__(self):

@@ -170,3 +170,9 @@ def test_a_broken_circuit_is_reported_and_not_fitted(tmp_path, setting, state, w
     card = pd.read_csv(tmp_path / "scorecard.csv", index_col="measure")
     assert card.loc["switch_modulation", ["simulated", "within"]].isna().all()
     assert nc.load_run(tmp_path).state == state
+
+
+@pytest.mark.parametrize("arguments", [["run", "plaids"], ["report"]])
+def test_a_missing_argument_is_named(arguments):
+    done = CliRunner().invoke(app, arguments)
+    assert (done.exit_code, "Missing" in done.output) == (2, True)

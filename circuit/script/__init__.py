@@ -1,0 +1,1 @@
+"""Writes a circuit and a drive as a script for plain Brian2."""

@@ -1,0 +1,266 @@
+"""The cells, wiring and inputs of a network in NumPy alone. A script holds the functions it needs.
+
+They restate `circuit.cells`, `circuit.wiring` and `circuit.attention`. The writer calls them, and
+uses one only where it gives the network's own numbers. It supplies the names in capitals.
+"""
+
+import zlib
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+SEED = 0
+P: dict[str, Any] = {}
+POSITION = TIME = np.zeros(0)
+REGION = FIELDS = np.zeros(0, dtype=int)
+STIMULI: list[Any] = []
+ATTENTION: list[Any] = []
+
+
+def generator(*labels: Any) -> np.random.Generator:
+    """Each purpose has a random stream of its own."""
+    key = [zlib.crc32(x.encode()) if isinstance(x, str) else x for x in labels]
+    return np.random.default_rng(np.random.SeedSequence(SEED, spawn_key=key))
+
+
+def scores(name: str, count: int) -> np.ndarray:
+    """Evenly spaced quantiles of the standard normal distribution, in random order."""
+    ranks = generator("wiring", name).permutation(count)
+    return np.array([NormalDist().inv_cdf((rank + 0.5) / count) for rank in ranks])
+
+
+def sample(rng: Any, group: Any, size: int, inputs: int, order: Any = 0) -> Any:
+    """Give target k so many inputs from group[k]. Sources are numbered group after group."""
+    chosen = (rng.random((len(group), size)) + order).argsort(axis=1)[:, :inputs]
+    return (group[:, None] * size + chosen).ravel(), np.arange(len(group)).repeat(inputs)
+
+
+def directions() -> np.ndarray:
+    return np.linspace(0, P["afferents.period"], P["afferents.directions"], endpoint=False)
+
+
+def tuning(difference: Any, concentration: Any) -> Any:
+    """A von Mises curve with a peak of 1."""
+    return np.exp(concentration * (np.cos(2 * np.pi * difference / P["afferents.period"]) - 1))
+
+
+def nearness(width: float) -> Any:
+    """Between each two locations: a Gaussian of their distance, and 0 between regions."""
+    gaussian = np.exp(-0.5 * ((POSITION[:, None] - POSITION) / max(width, 1e-9)) ** 2)
+    return gaussian * (REGION[:, None] == REGION) if width else np.eye(len(REGION))
+
+
+def unit_field() -> np.ndarray:
+    return np.arange(len(FIELDS)).repeat(P["units.count"])
+
+
+def diversity(name: str) -> Any:
+    """How each unit differs from the typical one."""
+    return P[f"diversity.{name}"] * scores(name, len(unit_field()))
+
+
+def unit_capacitance() -> Any:
+    return P["units.capacitance"] * np.exp(diversity("capacitance"))
+
+
+def unit_bias() -> Any:
+    return P["units.bias"] + diversity("bias")
+
+
+def unit_direction() -> Any:
+    column = np.tile(np.arange(P["units.count"]) % P["units.columns"], len(FIELDS))
+    return column * P["afferents.period"] / P["units.columns"] + diversity("direction")
+
+
+def unit_inhibition() -> Any:
+    """The factor on each unit's inhibitory weights."""
+    rank = np.array([NormalDist().cdf(z) for z in scores("inhibition", len(unit_field()))])
+    taper = rank / np.maximum(rank, P["diversity.uninhibited"])
+    return P["inhibition.scale"] * np.exp(diversity("inhibition")) * taper
+
+
+def reached(k: int) -> Any:
+    """The units whose field has a k-th location, and that location, counted from 0."""
+    location = FIELDS[unit_field(), k - 1] - 1
+    return np.flatnonzero(location >= 0), location[location >= 0]
+
+
+def place(pool: str) -> np.ndarray:
+    """Each interneuron's location, from 0. The lateral ones are "pools", the others "local"."""
+    return np.arange(len(REGION)).repeat(P[f"{pool}.size"])
+
+
+def pool_bias(pool: str) -> Any:
+    own = scores("pool bias" if pool == "pools" else "local bias", P[f"{pool}.size"])
+    return P[f"{pool}.bias"] + P[f"{pool}.bias_spread"] * np.tile(own, len(REGION))
+
+
+def classes() -> list[int]:
+    """Afferents for each direction and location: the units', then any for interneurons alone."""
+    if not P.get("afferents.for_pools"):
+        return [P["afferents.per_direction"]]
+    own = max(P["afferents.for_pools"], P["pools.inputs_per_direction"])
+    return [P["afferents.per_direction"], own]
+
+
+def channel() -> Any:
+    """Each afferent's column in the table of rates: by speed band, location and direction."""
+    (size, *own), bands = classes(), P["afferents.speed_bands"]
+    each = np.arange(len(REGION) * len(directions()))
+    banded = each[:, None] + len(each) * (np.arange(size) * bands // size)
+    return np.r_[banded.ravel(), (each + len(each) * bands).repeat(sum(own))]
+
+
+def from_afferents(rng: Any, location: Any, inputs: int, which: int) -> Any:
+    """So many inputs from each direction. Gives pre, post, and the afferent's direction."""
+    count = len(directions())
+    group = (location[:, None] * count + np.arange(count)).ravel()
+    pre, slot = sample(rng, group, classes()[which], inputs)
+    first = sum(classes()[:which]) * len(REGION) * count
+    return first + pre, slot // count, directions()[slot % count]
+
+
+def from_lateral(rng: Any, pool: Any, inputs: int) -> Any:
+    """So many inputs from a lateral pool: evenly by direction, if its cells are tuned."""
+    order = np.zeros((len(pool), P["pools.size"]))
+    for first in range(len(directions()) if P["pools.concentration"] else 0):
+        alike = order[:, first :: len(directions())]
+        alike[:] = rng.random(alike.shape).argsort(axis=1)
+    return sample(rng, pool, P["pools.size"], inputs, order)
+
+
+def excitation(k: int) -> Any:
+    """From the afferents of the k-th location of a field, tuned to each unit's direction."""
+    (units, location), rng = reached(k), generator("wiring", "excitation", k)
+    pre, slot, direction = from_afferents(rng, location, P["excitation.inputs_per_direction"], 0)
+    post, sharpness = units[slot], P["excitation.concentration"] * np.exp(diversity("tuning"))
+    share = tuning(direction - unit_direction()[post], sharpness[post])
+    imbalance = P["diversity.location"] * scores(f"location{k}", len(unit_field()))
+    total = P["excitation.weight"] * np.exp(diversity("excitation") + imbalance)
+    return pre, post, total[post] * share / np.bincount(post, share)[post]
+
+
+def inhibition(k: int) -> Any:
+    """From the lateral pools, onto the units' input from the k-th location of their field."""
+    (units, location), near, parts = reached(k), nearness(P["inhibition.width"]), []
+    for pool in range(len(REGION)):
+        rng, own = generator("wiring", "inhibition", k, pool + 1), location == pool
+        for kind, chosen in (("own", own), ("cross", ~own & (REGION[location] == REGION[pool]))):
+            inputs = P[f"inhibition.{kind}_inputs"]
+            pre, slot = from_lateral(rng, np.full(chosen.sum(), pool), inputs)
+            total = P[f"inhibition.{kind}_weight"] * near[pool, location[chosen][slot]]
+            parts.append((pre, units[chosen][slot], total / max(inputs, 1)))
+    pre, post, weight = map(np.concatenate, zip(*parts, strict=True))
+    if P["pools.concentration"]:  # Weaker from cells that prefer the unit's null direction.
+        theirs = directions()[pre % P["pools.size"] % len(directions())]
+        alike = np.cos(np.pi * (theirs - unit_direction()[post]) / P["afferents.period"]) ** 2
+        null = np.maximum(P["inhibition.null_weight"] + diversity("null_weight"), 0)[post]
+        weight = weight * (null + (1 - null) * alike)
+    return pre, post, weight * unit_inhibition()[post]
+
+
+def local_inhibition(k: int) -> Any:
+    """From the local pool of the k-th location of each unit's field."""
+    (units, location), inputs = reached(k), P["inhibition.local_inputs"]
+    pre, slot = sample(generator("wiring", "local shunt", k), location, P["local.size"], inputs)
+    return pre, units[slot], P["inhibition.local_weight"] * unit_inhibition()[units[slot]] / inputs
+
+
+def pool_drive(pool: str, rng: Any = None) -> Any:
+    """From the afferents to the interneurons of their own location."""
+    rng, inputs = rng or generator("wiring", pool), P[f"{pool}.inputs_per_direction"]
+    pre, post, direction = from_afferents(rng, place(pool), inputs, len(classes()) - 1)
+    preferred = directions()[post % P[f"{pool}.size"] % len(directions())]
+    share = tuning(direction - preferred, P.get(f"{pool}.concentration", 0))
+    return pre, post, P[f"{pool}.weight"] * share / np.bincount(post, share)[post]
+
+
+def mutual_inhibition() -> Any:
+    """Between the lateral pools of a region."""
+    pool_drive("pools", rng := generator("wiring", "pools"))  # These draws follow the drive's.
+    others = (REGION[:, None] == REGION) & ~np.eye(len(REGION), dtype=bool)
+    target, other = np.nonzero(others[place("pools")])
+    pre, slot = from_lateral(rng, other, P["mutual.inputs"])
+    near = nearness(P["inhibition.width"])[place("pools")[target], other]
+    return pre, target[slot], P["mutual.weight"] * near[slot] / P["mutual.inputs"]
+
+
+def disinhibition() -> Any:
+    """From each lateral pool to the local pool of its own location."""
+    pool_drive("local", rng := generator("wiring", "local"))  # These draws follow the drive's.
+    pre, post = from_lateral(rng, place("local"), P["local.lateral_inputs"])
+    return pre, post, np.full(len(pre), P["local.lateral_weight"] / P["local.lateral_inputs"])
+
+
+def feedback(target: str, variable: str, inputs: int) -> Any:
+    """From the units of a field onto them or its interneurons, with weights that sum to 1."""
+    field_of = np.full(len(REGION) + 1, -1)
+    field_of[FIELDS] = np.arange(len(FIELDS))[:, None]
+    field = unit_field() if target == "units" else field_of[place(target) + 1]
+    rng = generator("wiring", "feedback", target, variable)
+    pre, slot = sample(rng, field[field >= 0], P["units.count"], inputs)
+    return pre, np.flatnonzero(field >= 0)[slot], np.full(len(pre), 1 / inputs)
+
+
+def boost(site: str) -> Any:
+    """The gain of attention at one site, less 1, as times by locations."""
+    held = np.zeros((len(TIME), len(REGION)))
+    for cue in ATTENTION:
+        share = cue.site == site if cue.site else P[f"attention.{site}"]
+        during = (cue.onset < TIME) & (cue.offset > TIME)
+        spot = share * cue.strength * nearness(cue.width)[cue.location - 1]
+        held[during] = np.maximum(held[during], spot)
+    return (P["attention.gain"] - 1) * held
+
+
+def field_boost(site: str) -> Any:
+    """A field is as much attended as the most attended of its locations."""
+    each = boost(site)[:, FIELDS - 1] * (FIELDS > 0)
+    return each.max(axis=2) if P["attention.gain"] >= 1 else each.min(axis=2)
+
+
+def fluctuation(label: str, columns: int) -> Any:
+    """Noise that cells share: an Ornstein-Uhlenbeck process of SD 1 in each column."""
+    noise = generator("shared noise", label, 0).standard_normal((len(TIME), columns))
+    memory = np.exp(-0.001 / P["shared_noise.tau"])
+    for row in range(1, len(noise)):
+        noise[row] = memory * noise[row - 1] + np.sqrt(1 - memory**2) * noise[row]
+    return noise
+
+
+def field_current() -> Any:
+    shared = P["shared_noise.units"] * fluctuation("current", len(FIELDS))
+    return P["attention.current"] * field_boost("additive") + shared
+
+
+def pool_boost(kind: str) -> Any:
+    """Attention scales the gain of the lateral pools. Shared noise scales that of both kinds."""
+    spread, region = P[f"shared_noise.{kind}"], np.unique(REGION, return_inverse=True)[1]
+    noise = np.exp(spread * fluctuation("gain", region.max() + 1) - spread**2 / 2)
+    return (1 + boost("pools") * (kind == "lateral")) * noise[:, region] - 1
+
+
+def afferent_rates() -> Any:
+    """Times by channels. An afferent responds to the stimuli at its own location alone."""
+    bands, rise = P["afferents.speed_bands"], P["afferents.rise"]
+    curves = ["contrast"] * bands + ["pool"] * (len(classes()) - 1)
+    rates = np.zeros((len(TIME), len(curves), len(REGION), len(directions())))
+    for s in STIMULI:
+        t, length = np.maximum(TIME - s.onset - P["afferents.latency"], 0), s.offset - s.onset
+        course = -np.expm1(-np.minimum(t, length) / rise) * np.exp(-(t - length).clip(0) / rise)
+        course *= 1 + P["afferents.transient"] * np.exp(-t / P["afferents.transient_tau"])
+        course *= t < length + 8 * rise
+        phase = np.abs(np.sin(2 * np.pi * s.flicker * t)) if s.flicker else np.ones(len(t))
+        contrast = s.contrast * np.outer(phase, nearness(s.width)[s.location - 1])
+        tuned = tuning(directions() - (s.direction or 0), P["afferents.concentration"])
+        tuned = tuned if s.direction is not None else np.full(len(tuned), tuned.mean())
+        octaves = (np.arange(bands) - (bands - 1) / 2) * P["afferents.speed_spacing"]
+        apart = (octaves - [[np.log2(s.speed) * (bands > 1)], [0]]) / P["afferents.speed_width"]
+        now, usual = np.exp(-0.5 * apart**2)
+        for k, (curve, speed) in enumerate(zip(curves, [*now / usual.mean(), 1], strict=False)):
+            scale, shape = P[f"afferents.{curve}_scale"], P[f"afferents.{curve}_shape"]
+            level = np.expm1(-((contrast / scale) ** shape)) / np.expm1(-((1 / scale) ** shape))
+            rates[:, k] += speed * (course[:, None] * level)[..., None] * tuned
+    rates = P["afferents.spontaneous"] + P["afferents.driven"] * rates
+    return (rates * (1 + boost("afferents")[:, None, :, None])).reshape(len(TIME), -1)

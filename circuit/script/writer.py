@@ -1,0 +1,164 @@
+"""Fills the script's template from a blueprint, so that it serves for any mechanism."""
+
+import pprint
+import textwrap
+from collections.abc import Iterable
+from dataclasses import MISSING, fields, replace
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from circuit.blueprint import Population, Projection
+from circuit.drive import Drive, ticks
+from circuit.engine import stock
+from circuit.layout import Layout
+from circuit.model import Circuit
+from circuit.quantities import UNITS, rescale
+from circuit.script.matching import Rules
+
+_USUAL = {"farad": "pF", "siemens": "nS", "volt": "mV", "amp": "pA", "second": "ms", "hertz": "Hz"}
+_WIDTH = 90
+_OURS = ("afferents", "units", "pools", "local", "background")
+
+
+def script(circuit: Circuit, drive: Drive, seed: int, about: dict[str, object]) -> str:
+    """The text of a script that simulates a drive. `about` says where it came from."""
+    layout = _recorded_only(Layout.of(drive.locations))
+    drive = replace(drive, locations=layout)
+    network, rules = circuit.blueprint(layout, seed).stepped(), Rules(circuit, drive, seed)
+    rows = ticks(drive.duration)
+    tables = {
+        table.name: _times(rules.table(table.name, table.fill(drive, 0, rows)), table.unit)
+        for table in network.tables
+    }
+    populations = [_population(p, rules) for p in network.populations]
+    equations = {p.name: p.declared for p in network.populations}
+    projections = [
+        _projection(p, equations[p.target], rules) for p in network.projections if len(p.pre)
+    ]
+    environment = jinja2.Environment(
+        undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
+    )
+    template = Path(__file__).with_name("script.py.jinja").read_text(encoding="utf-8")
+    return environment.from_string(template).render(
+        about=pprint.pformat(about, sort_dicts=False),
+        seed=seed,
+        parameters=[
+            (name, rules.parameters[name], parameter.meaning)
+            for name, parameter in circuit.parameters.items()
+            if name in rules.parameters
+        ],
+        position=[place.position for place in layout.places],
+        region=[place.region for place in layout.places],
+        fields=layout.fields.tolist(),
+        stimuli=_packed(map(_event, drive.stimuli)),
+        attention=_packed(map(_event, drive.attention)),
+        rows=rows,
+        rules=rules.source(),
+        listed={name: _numbers(values) for name, values in rules.arrays.items()},
+        dt=circuit["simulation.dt"],
+        tables=tables,
+        populations=populations,
+        projections=projections,
+    )
+
+
+def _recorded_only(layout: Layout) -> Layout:
+    """Leave out the neighbours that only an observer reads. Nothing else receives their spikes."""
+    kept = sorted({p.field for p in layout.places if p.recorded and p.field})
+    return Layout(
+        [
+            replace(p, field=kept.index(p.field) + 1 if p.field in kept else None, recorded=True)
+            for p in layout.places
+        ]
+    )
+
+
+def _variable(population: str) -> str:
+    return population if population in _OURS else f"{population}_cells"
+
+
+def _population(p: Population, rules: Rules) -> dict[str, Any]:
+    values = {}
+    for name, constant in p.constants.items():
+        each = constant.value
+        values[name] = (
+            _times(rules.constant(f"{p.name}.{name}", each), constant.unit)
+            if np.ptp(each)
+            else _quantity(each.flat[0].item(), constant.unit)
+        )
+    options = {"threshold": p.threshold, "reset": p.reset, "refractory": p.refractory}
+    options["method"], substeps = stock.method(p.declared)
+    given = [f"{name}={_text(code)}" for name, code in options.items() if code]
+    given += [f"dt=b2.defaultclock.dt / {substeps}"] * (substeps > 1)
+    return {
+        **{"name": p.name, "variable": _variable(p.name), "size": p.size},
+        "constants": _packed(f'"{name}": {value}' for name, value in values.items()),
+        "equations": _text(replace(p, constants={}).declared),
+        "options": _packed(given),
+        "each_tick": p.each_tick and _text(p.each_tick),
+        "initial": {name: _text(code) for name, code in p.initial.items()},
+        "recorded": p.cells is not None,
+    }
+
+
+def _projection(p: Projection, onto: str, rules: Rules) -> str:
+    wiring, factor = rules.synapses(p)
+    arguments = [
+        *(f'"{p.name}"', _variable(p.source), _variable(p.target)),
+        _text(stock.on_spike(onto, p.variable, p.effect)),
+        wiring,
+        _quantity(p.delay, "second"),
+    ]
+    if (factor, p.weights.unit) != (1, "siemens"):
+        arguments.append(_times(repr(factor), p.weights.unit))
+    return ", ".join(arguments)
+
+
+def _quantity(value: float, unit: str) -> str:
+    if unit == "1":
+        return repr(value)
+    usual = _USUAL[unit]
+    return f"{rescale(value, -UNITS[usual].exponent):.12g} * {usual}"
+
+
+def _times(expression: str, unit: str) -> str:
+    return expression if unit == "1" else f"{expression} * {unit}"
+
+
+def _text(code: str) -> str:
+    """A string literal. Whatever it holds stays text."""
+    lines = [line.strip() for line in code.splitlines() if line.strip()]
+    if not all(line.isprintable() and not {'"', "\\"} & set(line) for line in lines):
+        return repr(code)
+    if len(lines) < 2:
+        return f'"{"".join(lines)}"'
+    return "\n    ".join(['"""', *lines, '"""'])
+
+
+def _event(event: Any) -> str:
+    given = {f: getattr(event, f.name) for f in fields(event)}
+    plain = {f: v.item() if isinstance(v, np.generic) else v for f, v in given.items()}
+    arguments = (
+        repr(value) if f.default is MISSING else f"{f.name}={value!r}"
+        for f, value in plain.items()
+        if f.default is MISSING or value != f.default
+    )
+    return f"{type(event).__name__}({', '.join(arguments)})"
+
+
+def _packed(items: Iterable[str]) -> str:
+    """A list, with as many to a line as fit."""
+    lines = [""]
+    for item in items:
+        if lines[-1] and len(lines[-1] + item) > _WIDTH:
+            lines.append("")
+        lines[-1] += f"{item}, "
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def _numbers(values: np.ndarray) -> str:
+    rounded = values if values.dtype.kind == "i" else np.char.mod("%.7g", values).astype(float)
+    return "\n        ".join(textwrap.wrap(repr(rounded.tolist()), _WIDTH, break_on_hyphens=False))

@@ -1,0 +1,48 @@
+"""A few seconds of what a run's circuit was shown."""
+
+from dataclasses import replace
+from typing import NoReturn, TypeVar
+
+from circuit.drive import Attention, Drive, Stimulus
+from experiments.core.rig import Rig
+from experiments.core.run import Run
+
+_Event = TypeVar("_Event", Stimulus, Attention)
+_LEAD = 0.5  # Seconds before the first presentation that is analysed.
+
+
+class _Shown(Exception):
+    """Carries the first drive out of a study."""
+
+
+class _Onlooker(Rig):
+    """Simulates nothing. A study draws its first trials before any spike can affect them."""
+
+    def practise(self, drive: Drive) -> None:
+        return None
+
+    def show(self, drive: Drive, stage: str = "") -> NoReturn:
+        raise _Shown(drive)
+
+
+def excerpt(run: Run, seconds: float) -> tuple[Drive, float]:
+    """A drive on a clock of its own, and the time in the run at which it starts."""
+    try:
+        run.experiment.record(_Onlooker(run.circuit, run.seed), run.task, run.repeats)
+    except _Shown as shown:
+        whole: Drive = shown.args[0]
+    onsets = run.presentations.loc[run.presentations["excluded"] == "", "onset"]
+    start = round(max(min(onsets[onsets < whole.duration], default=0) - _LEAD, 0), 3)
+    length = round(min(seconds, whole.duration - start), 3)
+
+    def moved(events: list[_Event]) -> list[_Event]:
+        spans = [(round(e.onset - start, 6), round(e.offset - start, 6)) for e in events]
+        return [
+            replace(event, onset=max(onset, 0.0), offset=min(offset, length))
+            for event, (onset, offset) in zip(events, spans, strict=True)
+            if onset < length and offset > 0
+        ]
+
+    stimuli = moved(whole.stimuli_between(start, start + length))
+    attention = moved(whole.attention_between(start, start + length))
+    return Drive(length, whole.locations, stimuli, attention), float(start)

@@ -1,0 +1,54 @@
+"""Writes a run's circuit as a script for plain Brian2."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from circuit.script.writer import script
+from experiments.core.excerpt import excerpt
+from experiments.core.run import Run
+from normcircuit.errors import UsageError
+from normcircuit.version import __version__
+
+_MOST_SECONDS = 60
+
+
+def export_brian2(
+    run: Run, path: str | os.PathLike[str], *, seconds: float = 4.0, overwrite: bool = False
+) -> Path:
+    """Write a script of the circuit and some `seconds` of its task.
+
+    It needs only Brian2, NumPy and Matplotlib, and reads no other file.
+    """
+    path = script_path(path, overwrite)
+    if not (isinstance(seconds, int | float) and 0.1 <= seconds <= _MOST_SECONDS):
+        raise UsageError(f"seconds must be from 0.1 to {_MOST_SECONDS}; got {seconds!r}")
+    drive, start = excerpt(run, seconds)
+    about: dict[str, object] = {
+        "experiment": run.experiment.name,
+        "circuit": run.circuit.name,
+        "mechanism": run.circuit.mechanism,
+        "from second": start,
+        "normcircuit": __version__,
+    }
+    text = script(run.circuit, drive, run.seed, about)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+            (draft := Path(scratch, path.name)).write_text(text, encoding="utf-8")
+            draft.replace(path)
+    except OSError as error:
+        raise UsageError(f"cannot write {path}: {error.strerror}") from None
+    return path
+
+
+def script_path(given: str | os.PathLike[str], overwrite: bool) -> Path:
+    """Refuse a name under which the script could not be written, or would not run."""
+    if (path := Path(given)).suffix != ".py":
+        raise UsageError(f"the script's name must end in .py; got {path}")
+    if path.stem in {"brian2", "matplotlib", "numpy", "sympy", *sys.stdlib_module_names}:
+        raise UsageError(f"{path} would hide the module {path.stem}; choose another name")
+    if os.path.lexists(path) and not overwrite:
+        raise UsageError(f"{path} exists; choose another name, or replace it with --overwrite")
+    return path

@@ -11,32 +11,21 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from circuit.drive import Drive
-from circuit.engine.activity import Activity
 from circuit.engine.compiler import find_compiler
-from circuit.engine.processes import in_order
-from circuit.model import Circuit
 from circuit.simulation import Options, simulate
 
 PEERS = Path(__file__).with_name("peers")
 sys.path.insert(0, str(PEERS))
 import workload  # noqa: E402
 
-#: Simulated seconds: for the slow peers, for each point of the sweep, and for everything else.
-SHORT, POINT, LONG = 5, 60, 400
-POINTS, PLAIN_POINTS = 20, 2
-COUNTS = (
-    "units.count",
-    "neighbours.count",
-    "pools.size",
-    "afferents.per_direction",
-    "afferents.for_pools",
-)
+#: Simulated seconds: for the slow peers, and for everything else.
+SHORT, LONG = 5, 300
+#: 44 locations of 456 units and 114 interneurons, through one repeat of its task.
+SHEET = ("hara-2014", 1, "units.count=456", "pools.size=114", "task.observer=0")
 
 
 def timed(job: Callable[[], object]) -> float:
@@ -45,8 +34,15 @@ def timed(job: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def ours(drive: Drive, workers: int = 1, circuit: Circuit = workload.CIRCUIT) -> Activity:
-    return simulate(circuit, drive, 1, Options(workers))
+def children() -> float:
+    return sum(os.times()[2:4])
+
+
+def ours(seconds: float, workers: int = 1, engine: str = "fast") -> tuple[float, float]:
+    """For each simulated second: the seconds of all of `simulate`, and of its simulators' CPU."""
+    drive, options, before = workload.drive(seconds), Options(workers, engine=engine), children()
+    elapsed = timed(lambda: simulate(workload.CIRCUIT, drive, 1, options))
+    return elapsed / drive.duration, (children() - before) / drive.duration
 
 
 def peer(script: str, *arguments: object) -> list[float]:
@@ -69,91 +65,50 @@ def floor(seconds: float) -> float:
         return float(subprocess.check_output(Path(folder) / "a.out").split()[0]) / seconds
 
 
-def sweep() -> None:
-    """The simulations of a sweep over attention.gain, from an empty cache."""
-    circuits = [
-        workload.CIRCUIT.replace({"attention.gain": gain}) for gain in np.linspace(1, 3, POINTS)
-    ]
-    drive = workload.drive(POINT)
-    for _ in in_order(lambda circuit: ours(drive, 1, circuit), circuits, None):
-        pass
-
-
 def row(against: str, found: str, target: str) -> None:
     print(f"| {against} | {found} | {target} |", flush=True)
 
 
+def against_peers() -> None:
+    """The machine's speed drifts, so ours is timed again beside each peer."""
+
+    def faster(theirs: float) -> str:
+        return f"{theirs / ours(LONG)[0]:.3g} times faster"
+
+    for engine in ("fast", "brian2"):  # Builds them.
+        ours(1, engine=engine)
+    row("Real time", faster(1), "")
+    row("`--engine brian2`", faster(ours(LONG / 2, engine="brian2")[0]), "8")
+    row("Brian2's Cython runtime", faster(peer("plain_brian.py", SHORT)[0] / SHORT), "70")
+    seconds, *rates = peer("in_nest.py", SHORT)
+    found = faster(seconds / SHORT)
+    activity = simulate(workload.CIRCUIT, workload.drive(SHORT), 1)
+    counts = np.array([np.sum(train * activity.dt < SHORT) for train in activity.spikes.values()])
+    pools = (activity.cells["kind"] == "interneuron").to_numpy()
+    both = " and ".join(
+        f"{theirs:.0f} against {counts[chosen].mean() / SHORT:.0f}"
+        for theirs, chosen in zip(rates, (~pools, pools), strict=True)
+    )
+    row(f"NEST (its units and pools fire at {both} spikes/s)", found, "100")
+    ratio = np.median([ours(LONG)[1] / floor(LONG) for _ in range(3)])
+    row("The C floor, for the simulator alone", f"{ratio:.1f} times slower", "4")
+    row("One worker, for two", f"{ours(LONG)[0] / ours(LONG, 2)[0]:.2f} times faster", "")
+
+
+def at_other_sizes() -> None:
+    few, many = (peer("memory.py", "lee-maunsell-2010", repeats) for repeats in (10, 100))
+    row("Ten times the repeats, 100 against 10", f"{many[0] / few[0]:.1f} times the time", "11")
+    more, spikes = many[2] - few[2], many[3] - few[3]
+    row("The same: memory", f"{more:.0f} MB more, for {spikes:.0f} MB more of spikes", "the same")
+    sheet = peer("memory.py", *SHEET)
+    row("A sheet of 25,080 units and interneurons", f"{sheet[2] / 1000:.1f} GB", "4")
+    row("The same: CPU for each cell", f"{sheet[1] / many[1]:.2f} times that of `mt`", "1.5")
+
+
 def main() -> None:
     print("| Against | Found | Target |\n|---|---|---|")
-    swept = timed(sweep)
-    long, tenth = workload.drive(LONG), workload.drive(LONG / 10)
-    one, two = (
-        min(timed(lambda n=n: ours(long, n)) for _ in range(2)) / long.duration for n in (1, 2)
-    )
-    row("Real time, one core", f"{1 / one:.0f} times faster", "")
-    row(
-        "Brian2's Cython runtime",
-        f"{peer('plain_brian.py', 'cython', SHORT)[0] / SHORT / one:.0f} times faster",
-        "30",
-    )
-
-    simulated: list[float] = []
-    plain = timed(
-        lambda: simulated.extend(
-            peer("plain_brian.py", "standalone", POINT)[0] for _ in range(PLAIN_POINTS)
-        )
-    )
-    row(
-        f"Plain standalone, {POINTS} points",
-        f"{plain / PLAIN_POINTS * POINTS / swept:.1f} times faster",
-        "5",
-    )
-    row(
-        "Plain standalone, simulation alone",
-        f"{np.mean(simulated) / POINT / one:.1f} times faster",
-        "",
-    )
-
-    seconds, *rates = peer("in_nest.py", SHORT)
-    activity = ours(workload.drive(SHORT))
-    pools = activity.cells["kind"] == "interneuron"
-    own = [
-        np.mean(
-            [
-                np.sum(activity.spikes[cell] * activity.dt < SHORT)
-                for cell in activity.cells["unit"][chosen]
-            ]
-        )
-        / SHORT
-        for chosen in (~pools, pools)
-    ]
-    both = " and ".join(
-        f"{theirs:.0f} against {mine:.0f}" for theirs, mine in zip(rates, own, strict=True)
-    )
-    row(
-        f"NEST (its units and pools fire at {both} spikes/s)",
-        f"{seconds / SHORT / one:.0f} times faster",
-        "30",
-    )
-    row("The C floor", f"{one / floor(LONG):.1f} times slower", "2")
-    row("Two workers against one", f"{one / two:.2f} times faster", "1.8")
-
-    brief = min(timed(lambda: ours(tenth)) for _ in range(2)) / tenth.duration
-    row("Ten times the session", f"{10 * one / brief:.1f} times the time", "11")
-    larger = workload.CIRCUIT.replace({name: 10 * workload.CIRCUIT[name] for name in COUNTS})
-    ours(replace(tenth, duration=0.001, stimuli=(), attention=()), 1, larger)
-    row(
-        "Ten times the neurons",
-        f"{timed(lambda: ours(tenth, 1, larger)) / tenth.duration / brief:.1f} times the time",
-        "11",
-    )
-    memory = [peer("memory.py", seconds) for seconds in (LONG / 10, LONG)]
-    for k, whose in enumerate(("the simulator", "Python, which keeps the spikes")):
-        row(
-            f"Memory of {whose}, ten times the session",
-            f"{memory[0][k]:.0f} to {memory[1][k]:.0f} MB",
-            "flat",
-        )
+    against_peers()
+    at_other_sizes()
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
-"""Times the default run against that of an earlier commit, side by side. It needs a git clone.
+"""Times this version against the first release, on that release's circuit file. Needs a git clone.
 
-    python benchmarks/release.py [COMMIT [ROUNDS]]
+    python benchmarks/release.py [ROUNDS]
 
-The two alternate, with a warm cache. Exits with status 1 if the ratio of medians is over budget.
+The two alternate, with a warm cache, and each figure is a median. Exits with status 1 if a ratio
+is short of its target.
 """
 
 import io
@@ -16,41 +17,56 @@ from pathlib import Path
 from statistics import median
 
 ROOT = Path(__file__).resolve().parents[1]
-BUDGET = 1.3
+RELEASE = "1f33007"
+TARGETS = {"The whole default run": 1.8, "The simulator alone": 2, "A calibration's circuit": 2}
 
 
-def default_run(source: Path, scratch: Path, *options: str) -> float:
-    """The seconds that the code in `source` takes."""
-    line = [sys.executable, "-m", "normcircuit", "run", "lee-maunsell-2010", *options]
+def python(source: Path, scratch: Path, *arguments: object) -> tuple[float, str]:
+    """The seconds that the code in `source` takes, and what it prints."""
     settings = {"PYTHONPATH": str(source), "NORMCIRCUIT_CACHE": str(scratch / "cache")}
-    out, start = tempfile.mkdtemp(dir=scratch), time.perf_counter()
-    subprocess.run(
-        [*line, "--out", out],
-        cwd=source,
-        env=os.environ | settings,
-        check=True,
-        capture_output=True,
+    settings["PYTHONDONTWRITEBYTECODE"] = ""  # An installed package has its bytecode.
+    start, line = time.perf_counter(), [sys.executable, *map(str, arguments)]
+    done = subprocess.run(
+        line, cwd=scratch, env=os.environ | settings, check=True, capture_output=True, text=True
     )
-    return time.perf_counter() - start
+    return time.perf_counter() - start, done.stdout
 
 
-def main(commit: str = "1f33007", rounds: str = "3") -> int:
+def default_run(source: Path, scratch: Path, *options: object) -> float:
+    with tempfile.TemporaryDirectory(dir=scratch) as out:
+        command = ("-m", "normcircuit", "run", "lee-maunsell-2010", "--out", out)
+        return python(source, scratch, *command, *options)[0]
+
+
+def measure(source: Path, scratch: Path, circuit: Path) -> list[float]:
+    parts = python(source, scratch, ROOT / "benchmarks" / "peers" / "any_version.py", circuit)[1]
+    return [default_run(source, scratch, "--circuit", circuit), *map(float, parts.split())]
+
+
+def main(rounds: str = "3") -> int:
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        archive = subprocess.run(
-            ["git", "archive", commit], cwd=ROOT, check=True, stdout=subprocess.PIPE
-        )
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(scratch / "earlier", filter="data")
-        sources = (scratch / "earlier", ROOT)
-        for source in sources:  # Builds its simulator.
-            default_run(source, scratch, "--repeats", "1")
-        times = [[default_run(source, scratch) for source in sources] for _ in range(int(rounds))]
-    earlier, now = map(median, zip(*times, strict=True))
-    print(
-        f"{commit}: {earlier:.1f} s; now: {now:.1f} s; {now / earlier:.2f} times (budget {BUDGET})"
-    )
-    return now / earlier > BUDGET
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(earlier := scratch / "earlier", filter="data")
+        circuit = earlier / "circuit" / "presets" / "mt.toml"
+        default_run(ROOT, scratch, "--repeats", 1)  # Builds its simulator.
+        found = [
+            [
+                *measure(earlier, scratch, circuit),
+                *measure(ROOT, scratch, circuit),
+                default_run(ROOT, scratch),
+            ]
+            for _ in range(int(rounds))
+        ]
+    *medians, new_default = map(median, zip(*found, strict=True))
+    print("| | 0.1 | Now | Faster by | Target |\n|---|---|---|---|---|")
+    short = False
+    for (name, target), then, now in zip(TARGETS.items(), medians, medians[3:], strict=False):
+        print(f"| {name} | {then:.3g} s | {now:.3g} s | {then / now:.2f} | {target} |")
+        short |= then / now < target
+    print(f"| The whole default run, on today's `mt` | | {new_default:.3g} s | | |")
+    return short
 
 
 if __name__ == "__main__":

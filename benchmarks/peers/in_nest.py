@@ -47,14 +47,14 @@ def main(seconds: float) -> None:
     afferents, *others = network.populations
     groups = {p.name: cells(p.name, p.size) for p in others}
     groups["afferents"] = nest.Create("parrot_neuron", afferents.size)
-    for channel, rates in enumerate(values["afferent_rate"].T):
+    for channel, rates in enumerate(values["afferent_rate"].astype(float).T):
         course = {"rate_times": np.arange(1.0, len(rates) + 1), "rate_values": rates}
         members = np.flatnonzero(values["afferents.channel"] == channel)
         nest.Connect(
             nest.Create("inhomogeneous_poisson_generator", params=course),
             groups["afferents"][members.tolist()],
         )
-    for p in network.projections:
+    for p in (p for p in network.projections if len(p.pre)):
         scale = (SCALES[p.source] if p.target == "units" else 1) * (
             -1 if p.source == "pools" else 1
         )

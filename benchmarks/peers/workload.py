@@ -25,6 +25,7 @@ def blueprint() -> Blueprint:
 def inputs(network: Blueprint, seconds: float) -> tuple[dict, dict]:
     """The structure and the values, tables included, of one unbroken simulation."""
     shown, rows = drive(seconds), ticks(seconds)
-    structure = network.structure() | {"dt": CIRCUIT.si("simulation.dt"), "tick": 0.001}
+    structure = network.stepped().structure() | {"dt": CIRCUIT.si("simulation.dt"), "tick": 0.001}
+    structure |= {"engine": "brian2", "tuned": False}
     tables = {table.name: table.fill(shown, 0, rows) for table in network.tables}
     return structure | {"rows": rows, "traced": {}}, network.values() | tables

@@ -4,6 +4,7 @@ A blueprint has a *structure* (equations and array sizes), which decides the com
 *values* (constants, weights, wiring), which reach that code at run time.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -18,6 +19,8 @@ from circuit.quantities import Quantity
 # Time rescaling: an exponential amount of integrated rate separates the spikes of a Poisson
 # process, so one random draw for each spike replaces one for each step.
 _EXPONENTIAL = "-log(1 - rand())"
+#: What Brian2 calls a synapse's ``w``, since a cell's own variable may have that name.
+WEIGHT = "synaptic_weight"
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,11 @@ class Projection:
     delay: float
     effect: str = "w"
 
+    @property
+    def added(self) -> str:
+        """The effect, as Brian2 is given it."""
+        return re.sub(r"\bw\b", WEIGHT, self.effect)
+
 
 @dataclass(frozen=True)
 class TimedInput:
@@ -139,7 +147,7 @@ class Blueprint:
                     "source": p.source,
                     "target": p.target,
                     "variable": p.variable,
-                    "effect": p.effect,
+                    "effect": p.added,
                     "unit": p.weights.unit,
                     "size": len(p.pre),
                 }

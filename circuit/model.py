@@ -73,6 +73,11 @@ class Circuit(Settings):
         """The parameters that a calibration tunes, unless it is given others."""
         return [*self._mechanism.tuned, *local_pools.TUNED * local_pools.present(self)]
 
+    @property
+    def linear(self) -> bool:
+        """Whether its equations are the package's own; see `Mechanism`."""
+        return self._mechanism.linear
+
     def replace(self, changes: Mapping[str, object]) -> "Circuit":
         """A copy with new values, such as ``{"attention.gain": 1.4, "pools.delay": "10 ms"}``."""
         return Circuit(self.name, self.definition or self.mechanism, {**self, **changes})

@@ -55,7 +55,8 @@ class Quantity:
         """From numbers in a unit such as ``nS``, ``mV`` or ``ms``."""
         if unit not in UNITS:
             raise CircuitError(f"unknown unit {unit!r}; write one such as mV, nS, pA, pF, ms or Hz")
-        return cls(np.asarray(value) * 10.0 ** UNITS[unit].exponent, UNITS[unit].base)
+        given = np.asarray(value)  # Plain whole numbers stay so, and can then serve as indices.
+        return cls(given * 10.0 ** UNITS[unit].exponent if unit else given, UNITS[unit].base)
 
     def __mul__(self, factor: ArrayLike) -> "Quantity":
         return Quantity(np.asarray(self.value * np.asarray(factor)), self.unit)

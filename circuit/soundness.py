@@ -24,6 +24,7 @@ def checked(blueprint: Blueprint) -> Blueprint:
         *blueprint.tables,
     ]
     _once([names.usable(part.name) for part in parts], "populations, projections or tables")
+    blueprint = replace(blueprint, tables=list(map(_in_si, blueprint.tables)))
     populations = {p.name: p for p in blueprint.populations}
     for population in blueprint.populations:
         _check_population(population, {table.name: table for table in blueprint.tables})
@@ -36,6 +37,15 @@ def checked(blueprint: Blueprint) -> Blueprint:
 def _once(found: list[str], what: str) -> None:
     for name in (name for name, count in Counter(found).items() if count > 1):
         raise CircuitError(f"two {what} have the name {name!r}")
+
+
+def _in_si(table: TimedInput) -> TimedInput:
+    if table.unit in BASE_UNITS:
+        return table
+    one = Quantity.of(1.0, table.unit)
+    return replace(
+        table, unit=one.unit, fill=lambda *span: one.value * np.asarray(table.fill(*span))
+    )
 
 
 def _with_kind(p: Population) -> Population:

@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 import normcircuit as nc
-from circuit.blueprint import Population, Projection
-from circuit.quantities import Quantity
 from normcircuit import extend
+from normcircuit.extend import Population, Projection, Quantity
 
 SIZE = 24
 

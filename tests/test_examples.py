@@ -36,3 +36,10 @@ def test_the_equations_are_ranked_and_an_output_gain_is_last(example):
 def test_a_labs_preferred_directions_are_recovered(example):
     fits = example("your_own_data.py")["fits"]
     assert list(fits["preferred"]) == pytest.approx([40, 130, -100], abs=5)
+
+
+def test_the_examples_use_public_names_alone():
+    for path in (Path(__file__).parents[1] / "examples").glob("*.py"):
+        assert not re.search(
+            r"^(from|import) (circuit|analysis|experiments)", path.read_text(), re.M
+        )

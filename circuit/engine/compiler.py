@@ -5,11 +5,13 @@ import re
 import shlex
 import shutil
 import subprocess
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from circuit.engine.processes import call, in_order
+from circuit.errors import SimulationError
 
 NO_COMPILER = (
     "No working C++ compiler was found, so Brian2's NumPy back end will run instead. It is about "
@@ -42,16 +44,23 @@ class Compiler:
 
     def build(self, folder: Path) -> None:
         """Compile and link a generated project into ``main``."""
-        efforts = _EFFORT if (folder / OFTEN).exists() else self._as_written(folder)
+        if (folder / OFTEN).exists():
+            return self._link(folder, _EFFORT)
+        sources = [path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*.cpp"))]
+        try:
+            self._link(folder, _joined(folder, sources))
+        except SimulationError:  # As Brian2 itself would, which takes several times as long.
+            self._link(folder, dict.fromkeys(sources, ("-O3",)))
 
+    def _link(self, folder: Path, efforts: Mapping[str, Sequence[str]]) -> None:
         def compile_one(source: str) -> str:
-            self._call(folder, *efforts[source], "-c", source, "-o", f"{source}.o")
+            self._call(folder, *efforts[source], "-xc++", "-c", source, "-o", f"{source}.o")
             return f"{source}.o"
 
         objects = list(in_order(compile_one, efforts, None))
         self._call(folder, *objects, "-o", "main")
-        for name in (*objects, f"{_HEADERS}.gch"):
-            (folder / name).unlink(missing_ok=True)
+        for name in objects:
+            (folder / name).unlink()
 
     def defined(self, folder: Path) -> set[str]:
         """The names that a project's headers have taken for macros."""
@@ -60,20 +69,29 @@ class Compiler:
             re.findall(r"#define (\w+) ", self._call(folder, "-E", "-dM", "-xc++", _HEADERS))
         )
 
-    def _as_written(self, folder: Path) -> dict[str, tuple[str, ...]]:
-        """Each of Brian2's own sources. The headers that they share are compiled only once."""
-        (folder / _HEADERS).write_text(_INCLUDES)
-        self._call(folder, "-O3", "-xc++-header", _HEADERS, "-o", f"{_HEADERS}.gch")
-        sources = sorted(folder.rglob("*.cpp"), key=lambda path: -path.stat().st_size)
-        return {
-            str(path.relative_to(folder)): (
-                ("-O0",) if path.stem == "objects" else ("-O3", "-include", _HEADERS)
-            )
-            for path in sources
-        }
-
     def _call(self, folder: Path, *arguments: str) -> str:
         return call("The C++ compiler", [*self.command, "-I.", *arguments], folder)
+
+
+def _joined(folder: Path, sources: Sequence[str]) -> dict[str, tuple[str, ...]]:
+    """Two files that include Brian2's sixty unedited ones, so that the headers are parsed twice.
+
+    Each code object defines the same helpers, and so is included in a namespace of its own.
+    """
+    once = [f'#include "{name}"' for name in sources if name in ("main.cpp", "objects.cpp")]
+    often = [_INCLUDES]
+    for number, name in enumerate(n for n in sources if n not in ("main.cpp", "objects.cpp")):
+        if name.startswith("code_objects/"):
+            text, own = (folder / name).read_text(), f"part{number}"
+            often += re.findall(r"^#include.*", text, re.MULTILINE)
+            often.append(f'namespace {own} {{\n#include "{name}"\n}}')
+            for function in re.findall(r"^void (_\w+)\(\)", text, re.MULTILINE):
+                often.append(f"void {function}() {{ {own}::{function}(); }}")
+        else:
+            often.append(f'#include "{name}"')
+    for name, lines in (("often.joined", often), ("once.joined", once)):
+        (folder / name).write_text("\n".join(lines) + "\n")
+    return {"often.joined": ("-O3",), "once.joined": ("-O1",)}
 
 
 def find_compiler() -> Compiler | None:

@@ -9,8 +9,9 @@ from typing import Any
 import brian2 as b2
 from numpy.typing import NDArray
 
-from circuit.engine import stock
+from circuit.blueprint import WEIGHT
 from circuit.engine.choice import FAST
+from circuit.engine.stock import StockCells, guarded
 
 
 class Assembly:
@@ -51,11 +52,11 @@ class Assembly:
         name, (method, substeps) = spec["name"], self._method(spec)
         group = b2.NeuronGroup(
             spec["size"],
-            spec["equations"],
+            spec["equations"] if self.structure["engine"] == FAST else guarded(spec["equations"]),
             method=method,
             dt=b2.defaultclock.dt / substeps if substeps > 1 else None,
             threshold=spec["threshold"] or "False",
-            reset=spec["reset"] or None,
+            reset=spec["reset"],
             refractory=spec["refractory"] or False,
             name=name,
         )
@@ -84,35 +85,40 @@ class Assembly:
             self.outputs |= {f"{name}.{key}": traces.variables[key] for key in spec["traceable"]}
 
     def _method(self, spec: Mapping[str, Any]) -> tuple[Any, int]:
+        if b2.Equations(spec["equations"]).stochastic_type == "multiplicative":
+            raise TypeError(f"in {spec['name']}, xi may be multiplied only by constants")
         if self.structure["engine"] != FAST:
-            return stock.method(spec["equations"])
-        if b2.Equations(spec["equations"]).is_stochastic:
-            return "euler", 1
+            return self._stock(spec["name"]).method
         # It uses more of Brian2 than a version that was not tried need have.
         from circuit.engine import integrator
 
         if self.structure["linear"]:
             return integrator.linear, 1
-        onto = [p["variable"] for p in self.structure["projections"] if p["target"] == spec["name"]]
-        return partial(integrator.general, onto), 1
+        return partial(integrator.general, self._onto(spec["name"])), 1
+
+    def _onto(self, population: str) -> list[str]:
+        return [p["variable"] for p in self.structure["projections"] if p["target"] == population]
+
+    def _stock(self, population: str) -> StockCells:
+        spec = next(p for p in self.structure["populations"] if p["name"] == population)
+        return StockCells(spec["equations"], self._onto(population), self.structure["linear"])
 
     def _add_projection(self, spec: Mapping[str, Any], values: Mapping[str, NDArray[Any]]) -> None:
         name = spec["name"]
         on_spike = f"{spec['variable']}_post += {spec['effect']}"
         if self.structure["engine"] != FAST:
-            target = next(p for p in self.structure["populations"] if p["name"] == spec["target"])
-            on_spike = stock.on_spike(target["equations"], spec["variable"], spec["effect"])
+            on_spike = self._stock(spec["target"]).on_spike(spec["variable"], spec["effect"])
         synapses = b2.Synapses(
             self.network[spec["source"]],
             self.network[spec["target"]],
-            model=f"w : {spec['unit']} (constant)",
+            model=f"{WEIGHT} : {spec['unit']} (constant)",
             on_pre=on_spike,
             delay=0 * b2.second,
             name=name,
         )
         synapses.connect(i=values[f"{name}.i"], j=values[f"{name}.j"])
         self.network.add(synapses)
-        self.inputs[f"{name}.w"] = synapses.variables["w"]
+        self.inputs[f"{name}.w"] = synapses.variables[WEIGHT]
         self.inputs[f"{name}.delay"] = synapses.pre.variables["delay"]
 
 

@@ -48,7 +48,6 @@ _USING = "using namespace brian;"
 # Marking every cell first, and then visiting the few that fired, lets the test vectorise.
 
 
-# Marking every cell first, and then visiting the few that fired, lets the test vectorise.
 _CELLS = r"for\(size_t _idx=0; _idx<N; _idx\+\+\)(.*?)if\(_cond\) \{(.*?)\}"
 _MARKED = r"""constexpr int _ROOM = (N + 63) / 64 * 64;
     alignas(64) char _fired[_ROOM];
@@ -118,9 +117,10 @@ def _tune_cells(code: Path, population: Mapping[str, Any], in_floats: bool) -> N
         if in_floats:
             edit(update, "const int _N = N;", f"const int _N = {size + -size % _VECTOR};")
             edit(update, "void _run_.*", lambda found: _in_floats(found[0]))
-    if not population["rates"]:
+    if re.fullmatch(r"\w+ *[<>]=? *[-\w.*]+", population["threshold"]):  # Safe past the last cell.
         edit(code / f"{name}_spike_thresholder_codeobject.cpp", _CELLS, _MARKED)
-    if (population["each_tick"] or "").count("randn()") == 1:  # Draw for all the cells at once.
+    each_tick = population["each_tick"] or ""
+    if each_tick.count("rand") == 1 and re.match(r"I_noise = .*randn\(\)", each_tick):
         tick = code / f"{name}_tick_codeobject.cpp"
         draw = f"static float _normal[{size} + 64]; _random_generators[0].normals(_normal, {size});"
         edit(tick, _NORMAL, "_normal[_idx]")

@@ -1,52 +1,86 @@
-"""Which of Brian2's own integrators suits a population, in the engine ``brian2`` and in a script.
+"""How a population is put to Brian2's own integrators, in the engine ``brian2`` and in a script.
 
-Its explicit methods, Runge-Kutta's included, are unstable under the strongest shunts of ``mt``: a
-few units burst when they should be silenced. So the exponential Euler method is used wherever it
-applies, which is where each equation is linear in its own variable.
+At the usual step the explicit methods, Runge-Kutta's included, are unstable under the strongest
+shunts of ``mt``: a few units burst when they should be silenced. The exponential Euler method is
+stable, but slows tightly coupled compartments. So it is used where it is known to be right, and
+Euler's method, in shorter steps, elsewhere.
 """
 
 import ast
 import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
 
 from circuit.names import PATTERN, variables_of
 
 _EQUATION = re.compile(rf"(?:d({PATTERN})\s*/\s*dt|({PATTERN}))\s*=([^:]+):\s*(\w+)")
-_SUBSTEPS = 4
 
 
-def method(equations: str) -> tuple[str, int]:
-    """The integrator, and how many steps it takes in one of the simulation's.
+_SUBSTEPS = 8
+_STEEP = 8
 
-    Euler's method takes shorter steps in a cell with dendrites, which may be strongly shunted.
+
+@dataclass(frozen=True)
+class StockCells:
+    """Spikes add to the `synaptic` variables. The equations may be `ours`, the package's."""
+
+    written: str
+    synaptic: Collection[str]
+    ours: bool
+
+    @cached_property
+    def method(self) -> tuple[str, int]:
+        """The integrator, and how many steps it takes in one of the simulation's."""
+        slopes, parts = _parsed(self.written)
+        voltages = [name for name, _, _, unit in _found(self.written) if name and unit == "volt"]
+        curved = {name for name, slope in slopes.items() if _degree(slope, name, parts) > 1}
+        noisy = re.search(r"\bxi(_\w+)?\b", self.written)
+        plain = all(self._tau(name) for name in self.synaptic if name in slopes.keys() - voltages)
+        if self.ours or (len(voltages) <= 1 and plain and not (curved or noisy)):
+            return "exponential_euler", 1
+        # The upstroke of a spike lags by some steps, so both engines must take the same ones.
+        return "euler", 1 if len(voltages) == 1 and voltages[0] in curved else _SUBSTEPS
+
+    def on_spike(self, variable: str, effect: str) -> str:
+        """What a synapse does.
+
+        The exponential Euler method holds a conductance for a whole step at the value with which
+        it starts. The factor makes that its mean, so that a spike delivers exactly w times tau.
+        """
+        if self.method[0] == "exponential_euler" and (tau := self._tau(variable)):
+            own = variables_of(self.written)
+            tau = re.sub(rf"\b{PATTERN}", lambda name: name[0] + "_post" * (name[0] in own), tau)
+            effect = f"{_factor(effect)}*exprel(-dt/{_factor(tau)})"
+        return f"{variable}_post += {effect}"
+
+    def _tau(self, variable: str) -> str | None:
+        slope = _parsed(self.written)[0].get(variable)
+        if isinstance(slope, ast.BinOp) and isinstance(slope.op, ast.Div):
+            decays = rf"-{variable}( \+ \w+)?|\w+ - {variable}"
+            return (
+                ast.unparse(slope.right) if re.fullmatch(decays, ast.unparse(slope.left)) else None
+            )
+        return None
+
+
+def guarded(equations: str) -> str:
+    """Put the base of a high power inside a clip that does nothing.
+
+    Brian2 would otherwise turn ``(g/K)**40`` into a ratio of two numbers that underflow.
     """
-    slopes, parts = _parsed(equations)
-    if not re.search(r"\bxi(_\w+)?\b", equations) and all(
-        _degree(slope, name, parts) <= 1 for name, slope in slopes.items()
-    ):
-        return "exponential_euler", 1
-    voltages = sum(bool(name) and unit == "volt" for name, _, _, unit in _found(equations))
-    return "euler", _SUBSTEPS if voltages > 1 else 1
 
+    def one(found: re.Match[str]) -> str:
+        tree, steep = ast.parse(" ".join(found[3].split()), mode="eval"), False
+        for node in ast.walk(tree):
+            if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
+                power = getattr(node.right, "operand", node.right)
+                if isinstance(power, ast.Constant) and float(str(power.value)) > _STEEP:
+                    guard = f"clip({ast.unparse(node.left)}, -inf, inf)"
+                    node.left, steep = ast.parse(guard, mode="eval").body, True
+        return found[0].replace(found[3], f" {ast.unparse(tree)} ") if steep else found[0]
 
-def on_spike(equations: str, variable: str, effect: str) -> str:
-    """What a synapse does to a cell with these equations.
-
-    The exponential Euler method holds a conductance for a whole step at the value with which it
-    starts. The factor makes that its mean over the step, so a spike delivers exactly w times tau.
-    """
-    slope = _parsed(equations)[0].get(variable)
-    if (
-        isinstance(slope, ast.BinOp)
-        and isinstance(slope.op, ast.Div)
-        and re.fullmatch(rf"-{variable}( \+ \w+)?|\w+ - {variable}", ast.unparse(slope.left))
-        and method(equations)[0] == "exponential_euler"
-    ):
-        own = variables_of(equations)
-        tau = re.sub(
-            rf"\b{PATTERN}", lambda n: n[0] + "_post" * (n[0] in own), ast.unparse(slope.right)
-        )
-        effect = f"{_factor(effect)}*exprel(-dt/{_factor(tau)})"
-    return f"{variable}_post += {effect}"
+    return _EQUATION.sub(one, re.sub("#.*", "", equations))
 
 
 def _factor(code: str) -> str:

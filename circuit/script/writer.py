@@ -12,7 +12,7 @@ import numpy as np
 
 from circuit.blueprint import Population, Projection
 from circuit.drive import Drive, ticks
-from circuit.engine import stock
+from circuit.engine.stock import StockCells, guarded
 from circuit.layout import Layout
 from circuit.model import Circuit
 from circuit.quantities import UNITS, rescale
@@ -33,10 +33,17 @@ def script(circuit: Circuit, drive: Drive, seed: int, about: dict[str, object]) 
         table.name: _times(rules.table(table.name, table.fill(drive, 0, rows)), table.unit)
         for table in network.tables
     }
-    populations = [_population(p, rules) for p in network.populations]
-    equations = {p.name: p.declared for p in network.populations}
+    stock = {
+        p.name: StockCells(
+            p.declared,
+            [s.variable for s in network.projections if s.target == p.name],
+            network.linear,
+        )
+        for p in network.populations
+    }
+    populations = [_population(p, stock[p.name], rules) for p in network.populations]
     projections = [
-        _projection(p, equations[p.target], rules) for p in network.projections if len(p.pre)
+        _projection(p, stock[p.target], rules) for p in network.projections if len(p.pre)
     ]
     environment = jinja2.Environment(
         undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
@@ -80,23 +87,23 @@ def _variable(population: str) -> str:
     return population if population in _OURS else f"{population}_cells"
 
 
-def _population(p: Population, rules: Rules) -> dict[str, Any]:
+def _population(p: Population, stock: StockCells, rules: Rules) -> dict[str, Any]:
     values = {}
     for name, constant in p.constants.items():
-        each = constant.value
+        each = constant.value if constant.value.dtype.kind == "i" else constant.value.astype(float)
         values[name] = (
             _times(rules.constant(f"{p.name}.{name}", each), constant.unit)
             if np.ptp(each)
             else _quantity(each.flat[0].item(), constant.unit)
         )
     options = {"threshold": p.threshold, "reset": p.reset, "refractory": p.refractory}
-    options["method"], substeps = stock.method(p.declared)
+    options["method"], substeps = stock.method
     given = [f"{name}={_text(code)}" for name, code in options.items() if code]
     given += [f"dt=b2.defaultclock.dt / {substeps}"] * (substeps > 1)
     return {
         **{"name": p.name, "variable": _variable(p.name), "size": p.size},
         "constants": _packed(f'"{name}": {value}' for name, value in values.items()),
-        "equations": _text(replace(p, constants={}).declared),
+        "equations": _text(guarded(p.equations)),
         "options": _packed(given),
         "each_tick": p.each_tick and _text(p.each_tick),
         "initial": {name: _text(code) for name, code in p.initial.items()},
@@ -104,11 +111,11 @@ def _population(p: Population, rules: Rules) -> dict[str, Any]:
     }
 
 
-def _projection(p: Projection, onto: str, rules: Rules) -> str:
+def _projection(p: Projection, onto: StockCells, rules: Rules) -> str:
     wiring, factor = rules.synapses(p)
     arguments = [
         *(f'"{p.name}"', _variable(p.source), _variable(p.target)),
-        _text(stock.on_spike(onto, p.variable, p.effect)),
+        _text(onto.on_spike(p.variable, p.added)),
         wiring,
         _quantity(p.delay, "second"),
     ]

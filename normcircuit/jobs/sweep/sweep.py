@@ -2,14 +2,15 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
+from functools import partial
 from itertools import product
 from typing import Any
 
 import pandas as pd
 
 from circuit.drive import Drive
-from circuit.errors import SimulationError, unknown_name
+from circuit.errors import NumericalError, SimulationError, unknown_name
 from circuit.simulation import simulate
 from experiments.core.scorecard import Target
 from experiments.core.study import Study
@@ -100,8 +101,10 @@ def sweep(
         resumable(out, "sweep", plan, overwrite) as (folder, kept),
         connected(scheduler) as cluster,
     ):
-        if base.definition and not scheduler:  # Wrong units would fail every point alike.
-            simulate(base, Drive(0.001, study.layout), first)
+        if not base.linear:  # Wrong units in a user's equations would fail every point alike.
+            trial = partial(simulate, base, Drive(0.001, study.layout_of(settings)), first)
+            with suppress(NumericalError):
+                cluster(trial) if cluster else trial()
         rows = {k: kept.get(k) for k in range(len(runs))}
         jobs = [
             (k, point, number) for k, ((_, point), number) in enumerate(runs) if rows[k] is None

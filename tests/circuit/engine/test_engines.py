@@ -11,7 +11,8 @@ import pytest
 
 import normcircuit as nc
 from circuit.drive import Attention, Drive, Stimulus
-from circuit.engine import cache, choice, speedups, stock
+from circuit.engine import cache, choice, speedups
+from circuit.engine.stock import StockCells
 from circuit.mechanisms import MECHANISMS
 from circuit.simulation import Options, simulate
 from normcircuit.inputs.additions import ADDED
@@ -101,22 +102,6 @@ def test_an_edit_that_does_not_apply_fails(tmp_path, text, count):
         speedups.edit(tmp_path / "code.cpp", "x", "y", count)
 
 
-@pytest.mark.parametrize(
-    ("current", "method"),
-    [
-        ("g*(E - v)/(1 + exp(w))", "exponential_euler"),
-        ("m*(E - v)", "euler"),
-        ("g*exp(v/E)", "euler"),
-        ("v*v", "euler"),
-        ("g/v", "euler"),
-        ("int(v > E)", "euler"),
-    ],
-)
-def test_the_exponential_method_is_chosen_only_for_linear_equations(current, method):
-    equations = f"dv/dt = {current} : volt\nm = 1/(1 + exp(v)) : 1\ndw/dt = (v*v - w)/tau : 1"
-    assert stock.method(equations) == (method, 1)
-
-
 @pytest.mark.slow
 def test_the_command_takes_an_engine_and_the_run_remembers_it(tmp_path):
     (tmp_path / "mine.csv").write_text(
@@ -127,3 +112,20 @@ def test_the_command_takes_an_engine_and_the_run_remembers_it(tmp_path):
     assert (wrong.returncode, "did you mean 'brian2'" in wrong.stderr) == (2, True)
     subprocess.run([*command, "brian2", "--repeats", "2"], cwd=tmp_path, check=True)
     assert nc.load_run(tmp_path / "out").engine == "brian2"
+
+
+@pytest.mark.parametrize(
+    ("current", "decay", "method"),
+    [
+        ("g*(E - v)/(1 + exp(w))", "-g/tau", ("exponential_euler", 1)),
+        ("g*(E - v)", "-g*k", ("euler", 8)),
+        ("g*(E - v) + xi", "-g/tau", ("euler", 8)),
+        *(
+            (f, "-g/tau", ("euler", 1))
+            for f in ("m*(E - v)", "exp(v/E)", "v*v", "g/v", "int(v > E)")
+        ),
+    ],
+)
+def test_the_exponential_method_is_chosen_only_where_it_is_right(current, decay, method):
+    equations = f"dv/dt = {current} : volt\nm = 1/(1 + exp(v)) : 1\ndg/dt = {decay} : 1"
+    assert StockCells(equations, ["g"], ours=False).method == method

@@ -37,14 +37,19 @@ def own_cache(tmp_path_factory):
 
 @pytest.fixture(scope="session", autouse=True)
 def less_work():
-    """Reports draw their figures small and in one pass, and rank few simulated cells.
+    """Reports draw each kind of figure once, small and in one pass, and rank few simulated cells.
 
     Commands that are run as processes, and the wheel's in `.ci/run`, do both in full.
     """
 
+    drawn = {}
+
     def save(figure, path):
-        figure.set_layout_engine("none")
-        figure.savefig(path, dpi=20)
+        if (kind := (path.name, len(figure.axes), *figure.get_size_inches())) not in drawn:
+            figure.set_layout_engine("none")
+            figure.savefig(path, dpi=20)
+            drawn[kind] = path.read_bytes()
+        path.write_bytes(drawn[kind])
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("normcircuit.report.painter.save", save)

@@ -456,7 +456,8 @@ def test_the_fixed_beta_is_the_mean_of_the_free_ones_and_the_true_family_wins():
 @pytest.mark.parametrize("true", ["ghose-spotlight", "ghose-filter", "ghose-output-gain"])
 def test_f_tests_reject_the_wrong_models_and_keep_the_true_one(true):
     make, truth = CASES[true]
-    result = nc.compare_models(poisson(make(**truth), 60, 30, seconds=2), "ghose", bootstrap=0)
+    models = [f"ghose-{name}" for name in ("spotlight", "filter", "output-gain", "input-gain")]
+    result = nc.compare_models(poisson(make(**truth), 60, 30, seconds=2), models, bootstrap=0)
     tests = result.f_tests.query("full == 'ghose-input-gain'")
     rejected = (tests["p"] < 0.05).groupby(tests["simple"]).mean()
     assert (tests["df1"].unique(), tests["df2"].unique()) == ([2], [21])

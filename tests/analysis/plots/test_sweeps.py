@@ -10,5 +10,5 @@ def test_an_open_range_is_shaded_on_its_own_side_when_every_run_falls_short():
     measure = sweeps.Measure("explained", "Explained", 0.9, math.nan)
     ax = sweeps.curves(table, sweeps.SweepAxis("gain", "Gain"), [measure]).axes[0]
     (band,) = ax.patches
-    assert band.get_patch_transform().transform(band.get_path().vertices)[:, 1].min() == 0.9
-    assert band.get_height() > 0
+    heights = band.get_patch_transform().transform(band.get_path().vertices)[:, 1]
+    assert heights.max() > heights.min() == 0.9

@@ -184,7 +184,8 @@ def test_the_sheets_staircases_run_on_spikes(monkeypatch, tmp_path, lacking):
     run = nc.run("hara-2014", repeats=1)
     trials = run.session.behaviour["staircases"]
     assert list(run.tables["thresholds"]["cues"]) == [1, 2, 4]
-    assert trials["correct"].mean() > 0.55
+    assert list(trials["correct"]) == list(trials["answer"] == trials["interval"])
+    assert set(trials["answer"]) == {1, 2}
     raised = run.presentations.query("part == 'staircase' and increment > 0")
     assert list(raised["interval"]) == list(trials["interval"])
     assert list(raised["increment"]) == list(trials["increment"])

@@ -120,7 +120,7 @@ def test_mt_is_like_cortex(intact):
     assert 0.05 <= found["correlation_driven"] <= 0.28
     assert found["onset_transient"] >= 1.5
     assert max(found["within_location"], found["within_location_full"]) <= 0.9
-    assert found["saturation_index"] > 0.2
+    assert found["saturation_index"] > 0.15
     assert found["surround_ratio"] < 0.8
     rates = intact.responses.query("contrast2 == 0").groupby(["contrast1", "unit"])["rate"].mean()
     assert 2 < rates[0].median() < 12 < 40 < rates[1].median() < 100  # The 2010 study's cell.

@@ -65,6 +65,8 @@ def unit_tables(settings: Settings, layout: Layout) -> list[TimedInput]:
     ) -> NDArray[np.float64]:
         """A field is as much attended as the most attended of its locations."""
         held = _strengths(settings, layout, site, drive, start, stop)
+        if not held.any():
+            return np.zeros((len(held), len(layout.fields)))
         most = np.maximum.reduce([held[:, k - 1] * (k > 0) for k in layout.fields.T])
         return np.asarray(scale * (settings["attention.gain"] - 1) * most)
 

@@ -72,10 +72,13 @@ class Responses:
         if window:  # Counted from the onset's own step, every window has the same number of steps.
             zero, first = table.numbers("onset"), np.full(len(table), window[0])
             last = np.where(stop < zero + window[1], stop - zero, window[1])
-        rates = [
-            session.rates([name], zero[own], first[own], last[own])[0]
-            for name, own in zip(units, rows, strict=True)
-        ]
+        if all(len(own) == len(table) for own in rows):  # Then the edges are found only once.
+            rates = list(session.rates(units, zero, first, last))
+        else:
+            rates = [
+                session.rates([name], zero[own], first[own], last[own])[0]
+                for name, own in zip(units, rows, strict=True)
+            ]
         return cls(
             table,
             units,

@@ -47,8 +47,9 @@ class Standalone:
         self._manifest = json.loads((build / "manifest.json").read_text(encoding="utf-8"))
         static = scratch / "static_arrays"
         static.mkdir()
-        for path in build.glob("static_arrays/*"):  # Not its permissions: it may be read-only.
-            shutil.copyfile(path, static / path.name)
+        wiring = {filename for filename, _ in self._manifest["static"].values()}
+        for path in (path for path in build.glob("static_arrays/*") if path.name not in wiring):
+            shutil.copyfile(path, static / path.name)  # Not its permissions: it may be read-only.
         for key, (filename, dtype) in self._manifest["static"].items():
             values[key].astype(dtype).tofile(static / filename)
         settable = {key: values[key] for key in values if key not in self._manifest["static"]}
@@ -94,8 +95,11 @@ class Standalone:
         arguments = []
         for key, value in values.items():
             variable, dtype = self._manifest["arguments"][key]
-            value.astype(dtype, copy=False).tofile(folder / key)
-            arguments.append(f"{variable}={folder / key}")
+            if value.min() == value.max():  # Brian2 takes one number in place of a file.
+                arguments.append(f"{variable}={value.flat[0] * 1.0:.17g}")
+            else:
+                value.astype(dtype, copy=False).tofile(folder / key)
+                arguments.append(f"{variable}={folder / key}")
         return arguments
 
 

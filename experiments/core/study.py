@@ -197,11 +197,11 @@ class Study(ABC, Generic[R]):
         means = self._screen(session, recorded)[1]
         if means is None:
             return {}
-        if wanted and set(wanted) <= set(found := self.quick_values(session)):
+        if wanted and set(wanted) <= set(found := self.quick_values(session, means)):
             return found
         return self.values(session, means)
 
-    def quick_values(self, session: Session) -> Values:
+    def quick_values(self, session: Session, means: ConditionMeans) -> Values:
         """Those of the `values` that take much less time than the rest, if there are any."""
         return {}
 

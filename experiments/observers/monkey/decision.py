@@ -21,6 +21,7 @@ STEP = 20
 
 _TAUGHT = 240  # Milliseconds after a change at which the read-out is taught to report it.
 _FADED = 420
+_AT_ONCE = 200  # Trials, so that their counts stay small beside the spikes.
 _LEAST_SIGNAL = 0.7  # The ROC area in practice below which it gives up and holds its gaze.
 _USUAL_TRIAL = {"distractors": 1.0, "others": 4.0}  # Presentations to be passed over, if any.
 
@@ -90,7 +91,7 @@ class Monkey:
     def watch(self, session: Session, cues: pd.DataFrame) -> pd.DataFrame:
         """The ``evidence`` at each moment. `cues` says only when and where each trial was cued."""
         parts = []
-        for cue, own in cues.groupby("attend"):
+        for (cue, _), own in cues.groupby(["attend", np.arange(len(cues)) // _AT_ONCE]):
             skill, (times, trial) = self.skills[str(cue)], moments(own, self.memory)
             found = readout.evidence(skill.readout, recent(session, times, self.memory))
             scaled = (found - skill.zero) / (skill.criterion - skill.zero)

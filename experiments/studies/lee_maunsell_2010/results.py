@@ -112,12 +112,12 @@ def score(session: Session, state: str, over_time: bool) -> PairResult:
 def values(session: Session, means: ConditionMeans) -> Values:
     """The whole scorecard's measures, without the tables or the fits over time."""
     fitted = _fitted_measures(fit(MODEL, means, status=np.full(len(means), "ok")))
-    return dict(quick_values(session)) | fitted | cortex.measures(session)
+    return dict(quick_values(session, means)) | fitted | cortex.measures(session)
 
 
-def quick_values(session: Session) -> Values:
+def quick_values(session: Session, means: ConditionMeans) -> Values:
     """Those that need no fit and no PSTH."""
-    return _plain_measures(session, _pairs(session))
+    return _plain_measures(session, _pairs(session, means))
 
 
 def _omitted(session: Session, pairs: Mapping[str, ConditionMeans]) -> list[str]:
@@ -198,6 +198,10 @@ def _fitted_measures(fitted: Fit) -> dict[str, ArrayLike]:
     }
 
 
-def _pairs(session: Session) -> dict[str, ConditionMeans]:
+def _pairs(session: Session, whole: ConditionMeans | None = None) -> dict[str, ConditionMeans]:
+    """The means in each window. Those of the `whole` one may be known already."""
     windows = {**WINDOWS, "": session.window or WINDOWS[""]}
-    return {suffix: pair_means(Responses.of(session, window)) for suffix, window in windows.items()}
+    return {
+        suffix: pair_means(Responses.of(session, window)) if suffix or whole is None else whole
+        for suffix, window in windows.items()
+    }

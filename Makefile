@@ -16,7 +16,7 @@ demo: .venv/.with-demo
 test: .venv/.with-test
 	$(PYTEST)
 
-# About a minute: the analyses, the wiring, the promises, and two short simulations.
+# About two minutes: the analyses, the wiring, the promises, and two short simulations.
 test-quick: .venv/.with-test
 	$(PYTEST) -m "not slow"
 

@@ -46,8 +46,6 @@ _VECTOR = 16
 _QUEUES = "// Write spike queue states"
 _USING = "using namespace brian;"
 # Marking every cell first, and then visiting the few that fired, lets the test vectorise.
-
-
 _CELLS = r"for\(size_t _idx=0; _idx<N; _idx\+\+\)(.*?)if\(_cond\) \{(.*?)\}"
 _MARKED = r"""constexpr int _ROOM = (N + 63) / 64 * 64;
     alignas(64) char _fired[_ROOM];

@@ -5,16 +5,14 @@ such as a spread over cells. But on one seed their *changes* are precise. So sho
 slopes and judge the moves, and sessions of full length say where the measures really are.
 """
 
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from analysis.stats.descriptive import Floats, mean_of_known
-from circuit.engine.processes import in_order
-from experiments.calibration.goals import as_array, loss
+from experiments.calibration.goals import as_array
 from experiments.calibration.search import Evaluation, Recall, Search
 from experiments.calibration.space import values_at
 
@@ -72,7 +70,9 @@ class Descent(Search):
                 (self._centre, seed + 1 + k, self.full_repeats if late else self.repeats)
                 for k in range(_FULL_SESSIONS)
             ]
-            found = yield from self._evaluate(generation, 0, jobs, recall, workers)
+            found = as_array(
+                goals, (yield from self._evaluate(generation, 0, jobs, recall, workers))
+            )
             here, *stepped = found[:-_FULL_SESSIONS]
             latest = np.nan_to_num((np.array(stepped) - here) / steps[:, None])
             slopes = (slope_weight * slopes + latest) / (slope_weight + 1)
@@ -89,7 +89,8 @@ class Descent(Search):
             moves = np.array([self._move(levels, slopes, caution, late) for caution in _CAUTIONS])
             points = self._centre + moves
             trials = [(point, seed, self.repeats) for point in points]
-            moved = yield from self._evaluate(generation, len(jobs), trials, recall, workers)
+            tried = yield from self._evaluate(generation, len(jobs), trials, recall, workers)
+            moved = as_array(goals, tried)
             # The slopes foretell a short move better than one noisy trial of it can.
             length = np.sum(moves**2, axis=1, keepdims=True)
             change = (length * (moved - here) + _LINEAR * moves @ slopes) / (length + _LINEAR)
@@ -126,31 +127,3 @@ class Descent(Search):
         miss = np.nan_to_num(misses, nan=absent)
         miss += 2 * late * (miss - np.clip(miss, -1, 1))
         return np.asarray(miss * np.sqrt(2 / (1 + np.sqrt(1 + (miss / 2) ** 2))))
-
-    def _evaluate(
-        self,
-        generation: int,
-        place: int,
-        jobs: Sequence[tuple[Floats, int, int]],
-        recall: Recall,
-        workers: int | None,
-    ) -> Generator[Evaluation, None, Floats]:
-        """Yields each evaluation, and then gives their measures as an array."""
-
-        def one(job: tuple[int, tuple[Floats, int, int]]) -> Evaluation:
-            number, (point, seed, repeats) = job
-            values = values_at(self.axes, point)
-            if (measures := recall(number)) is None:
-                measures = self.measure(values, seed, repeats)
-            return Evaluation(
-                number, generation, values, measures, loss(self.probe.goals, measures)
-            )
-
-        found = []
-        with closing(
-            in_order(one, enumerate(jobs, generation * self.population + place), workers)
-        ) as evaluations:
-            for evaluation in evaluations:
-                found.append(evaluation.measures)
-                yield evaluation
-        return as_array(self.probe.goals, found)

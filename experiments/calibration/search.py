@@ -1,6 +1,6 @@
 """A search over a circuit's parameters, on one compiled binary."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -111,25 +111,43 @@ class Search:
     def run(self, recall: Recall, workers: int | None) -> Iterator[Evaluation]:
         """Yield every evaluation in order, simulating those that `recall` does not know."""
         seeds = self._strategy.seeds
+        for generation in range(self.generations):
+            points, first = self._strategy.ask(), self.first_seed + generation * (max(seeds) + 1)
+            jobs = [
+                (point, first + seed, self.repeats)
+                for point, seed in zip(points, seeds, strict=True)
+            ]
+            found = yield from self._evaluate(generation, 0, jobs, recall, workers)
+            self._strategy.tell(points, found)
 
-        def evaluate(job: tuple[int, Floats]) -> Evaluation:
-            number, values = job[0], values_at(self.axes, job[1])
-            generation, place = divmod(number, len(seeds))
+    def _evaluate(
+        self,
+        generation: int,
+        place: int,
+        jobs: Sequence[tuple[Floats, int, int]],
+        recall: Recall,
+        workers: int | None,
+    ) -> Generator[Evaluation, None, list[Mapping[str, float]]]:
+        """Yield an evaluation for each point, seed and repeats, and then give their measures.
+
+        The first of them has this `place` in its generation.
+        """
+
+        def one(job: tuple[int, tuple[Floats, int, int]]) -> Evaluation:
+            number, (point, seed, repeats) = job
+            values = values_at(self.axes, point)
             if (measures := recall(number)) is None:
-                seed = self.first_seed + generation * (max(seeds) + 1) + seeds[place]
-                measures = self.measure(values, seed)
+                measures = self.measure(values, seed, repeats)
             return Evaluation(
                 number, generation, values, measures, loss(self.probe.goals, measures)
             )
 
-        for generation in range(self.generations):
-            points, found = self._strategy.ask(), []
-            jobs = enumerate(points, generation * self.population)
-            with closing(in_order(evaluate, jobs, workers)) as evaluations:
-                for evaluation in evaluations:
-                    found.append(evaluation.measures)
-                    yield evaluation
-            self._strategy.tell(points, found)
+        found, numbered = [], enumerate(jobs, generation * self.population + place)
+        with closing(in_order(one, numbered, workers)) as evaluations:
+            for evaluation in evaluations:
+                found.append(evaluation.measures)
+                yield evaluation
+        return found
 
     def measure(
         self, values: Mapping[str, float], seed: int, repeats: int | None = None

@@ -2,7 +2,6 @@
 
 import json
 import os
-import tempfile
 import uuid
 from datetime import UTC, datetime
 from pathlib import Path
@@ -16,6 +15,7 @@ from analysis.io.nwb import OBSERVER_MODULE, WINDOW_COLUMNS
 from experiments.core.run import Run
 from normcircuit.errors import UsageError
 from normcircuit.store import runs
+from normcircuit.store.single_file import check_free, drafted
 
 _MEANINGS = {
     "start_time": "Stimulus onset, in seconds.",
@@ -49,8 +49,7 @@ def export_nwb(run: Run, path: str | os.PathLike[str], *, overwrite: bool = Fals
     pynwb, path = optional_module("pynwb"), Path(path)
     if path.suffix.lower() != ".nwb":
         raise UsageError(f"the file's name must end in .nwb; got {path}")
-    if os.path.lexists(path) and not overwrite:
-        raise UsageError(f"{path} exists; choose another name, or replace it with --overwrite")
+    check_free(path, overwrite)
     file = pynwb.NWBFile(
         session_description=f"Simulation of {run.experiment.name} on {run.circuit.name}",
         identifier=str(uuid.uuid4()),
@@ -90,14 +89,8 @@ def export_nwb(run: Run, path: str | os.PathLike[str], *, overwrite: bool = Fals
         for name, table in run.session.behaviour.items():
             columns, about = _columns(pynwb, table, _TRIAL_MEANINGS), f"The run's {name}.csv."
             module.add(pynwb.core.DynamicTable(name=name, description=about, columns=columns))
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".normcircuit-", dir=path.parent) as scratch:
-            with pynwb.NWBHDF5IO(Path(scratch) / path.name, "w") as io:
-                io.write(file)
-            (Path(scratch) / path.name).replace(path)
-    except OSError as error:
-        raise UsageError(f"cannot write {path}: {error.strerror or error}") from None
+    with drafted(path) as draft, pynwb.NWBHDF5IO(draft, "w") as io:
+        io.write(file)
     return path
 
 

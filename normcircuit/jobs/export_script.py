@@ -2,13 +2,13 @@
 
 import os
 import sys
-import tempfile
 from pathlib import Path
 
 from circuit.script.writer import script
 from experiments.core.excerpt import excerpt
 from experiments.core.run import Run
 from normcircuit.errors import UsageError
+from normcircuit.store.single_file import check_free, drafted
 from normcircuit.version import __version__
 
 _MOST_SECONDS = 60
@@ -33,13 +33,8 @@ def export_brian2(
         "normcircuit": __version__,
     }
     text = script(run.circuit, drive, run.seed, about)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-            (draft := Path(scratch, path.name)).write_text(text, encoding="utf-8")
-            draft.replace(path)
-    except OSError as error:
-        raise UsageError(f"cannot write {path}: {error.strerror}") from None
+    with drafted(path) as draft:
+        draft.write_text(text, encoding="utf-8")
     return path
 
 
@@ -49,6 +44,5 @@ def script_path(given: str | os.PathLike[str], overwrite: bool) -> Path:
         raise UsageError(f"the script's name must end in .py; got {path}")
     if path.stem in {"brian2", "matplotlib", "numpy", "sympy", *sys.stdlib_module_names}:
         raise UsageError(f"{path} would hide the module {path.stem}; choose another name")
-    if os.path.lexists(path) and not overwrite:
-        raise UsageError(f"{path} exists; choose another name, or replace it with --overwrite")
+    check_free(path, overwrite)
     return path

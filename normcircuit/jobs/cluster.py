@@ -39,11 +39,7 @@ class Cluster:
 
     def __call__(self, work: Callable[[], Done]) -> Done:
         """Do one piece of work there, and wait for it."""
-        future = self._submit(work)
-        while not (future.done() or told_to_stop()):
-            with suppress(TimeoutError, CancelledError):
-                future.exception(timeout=0.5)
-        return cast(Done, self.result(future))
+        return cast(Done, self.result(self._submit(work)))
 
     def as_finished(self, pieces: Sequence[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
         """Hand them all over, and yield each one's place and its future, for `result`."""
@@ -55,7 +51,7 @@ class Cluster:
         """What a piece of work gave. Dask then forgets it, or would redo it if its worker died."""
         try:
             while not told_to_stop():
-                with suppress(TimeoutError):  # Its worker died as it finished; it is being redone.
+                with suppress(TimeoutError):  # It is not done yet, or is being redone.
                     found, software = future.result(timeout=0.5)
                     self._note(software)
                     return found

@@ -1,16 +1,17 @@
-"""Top-down attention: a constant gain at the attended location, acting at a named site."""
+"""Top-down attention: a constant gain at the attended place or feature, acting at a named site."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from circuit.blueprint import TimedInput
 from circuit.drive import TICK, Drive, ticks
 from circuit.errors import CircuitError, unknown_name
 from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
+from circuit.tuning import preferred_directions, von_mises
 
 #: Each site, and what the gain scales there.
 SITES = {
@@ -31,6 +32,22 @@ PARAMETERS = (
         for site, what in SITES.items()
     ),
     Parameter("attention.current", "pA", 0, 2000, "That input, at a gain of 2", default=30),
+    Parameter(
+        "attention.baseline",
+        "Hz",
+        0,
+        200,
+        "Rate added to attended afferents, at a gain of 2",
+        default=0,
+    ),
+    Parameter(
+        "attention.concentration",
+        "",
+        0,
+        20,
+        "Von Mises tuning of attention to a feature",
+        default=2,
+    ),
 )
 
 
@@ -54,7 +71,11 @@ def site_of(settings: Settings) -> str:
 
 def pool_table(settings: Settings, layout: Layout) -> TimedInput:
     """What attention adds to each pool's gain."""
-    return TimedInput("pool_boost", "1", len(layout), partial(boost, settings, layout, "pools"))
+
+    def fill(drive: Drive, start: int, stop: int) -> NDArray[np.float64]:
+        return boost(settings, layout, "pools", drive, start, stop)
+
+    return _table("pool_boost", "1", len(layout), _selective(settings, layout, "pools"), fill)
 
 
 def unit_tables(settings: Settings, layout: Layout) -> list[TimedInput]:
@@ -66,35 +87,108 @@ def unit_tables(settings: Settings, layout: Layout) -> list[TimedInput]:
         """A field is as much attended as the most attended of its locations."""
         held = _strengths(settings, layout, site, drive, start, stop)
         if not held.any():
-            return np.zeros((len(held), len(layout.fields)))
-        most = np.maximum.reduce([held[:, k - 1] * (k > 0) for k in layout.fields.T])
+            return np.zeros((len(held), len(layout.fields), held.shape[-1]))
+        most = np.maximum.reduce([held[:, k - 1] * (k > 0)[:, None] for k in layout.fields.T])
         return np.asarray(scale * (settings["attention.gain"] - 1) * most)
 
-    fields, current = len(layout.fields), settings.si("attention.current")
+    kinds = (
+        ("unit_boost", "1", "output", 1.0),
+        ("unit_input", "amp", "additive", settings.si("attention.current")),
+    )
+    count = _selective(settings, layout, "output")
     return [
-        TimedInput("unit_boost", "1", fields, partial(by_field, "output", 1.0)),
-        TimedInput("unit_input", "amp", fields, partial(by_field, "additive", current)),
+        _table(name, unit, len(layout.fields), count, partial(by_field, site, scale))
+        for name, unit, site, scale in kinds
     ]
 
 
+def feature_columns(
+    settings: Settings, layout: Layout, site: str, place: NDArray[np.int_], preferred: ArrayLike
+) -> NDArray[np.int_] | None:
+    """Each cell's column in a site's table, if that has columns for directions.
+
+    `place` is its location, or a unit's field, from 0. A cell takes the nearest direction.
+    """
+    if not (count := _selective(settings, layout, site)):
+        return None
+    nearest = np.rint(np.multiply(preferred, count / settings["afferents.period"])).astype(int)
+    places = len(layout if site == "pools" else layout.fields)
+    return np.asarray(places + place * count + nearest % count)
+
+
+def places_of(table: TimedInput, places: int) -> NDArray[np.int_]:
+    """The location or field, from 0, of each of a table's columns."""
+    return np.r_[np.arange(places), np.arange(places).repeat(table.columns // places - 1)]
+
+
 def boost(
-    settings: Settings, layout: Layout, site: str, drive: Drive, start: int, stop: int
+    settings: Settings,
+    layout: Layout,
+    site: str,
+    drive: Drive,
+    start: int,
+    stop: int,
+    baseline: bool = False,
 ) -> NDArray[np.float64]:
-    """The gain less 1 at one site, as ticks by locations."""
-    held = _strengths(settings, layout, site, drive, start, stop)
+    """The gain less 1 at one site, as ticks by locations by directions, or by 1 for them all.
+
+    With `baseline`, it is that of the cues that add ``attention.baseline``.
+    """
+    held = _strengths(settings, layout, site, drive, start, stop, baseline)
     return (settings["attention.gain"] - 1) * held
 
 
+def _selective(settings: Settings, layout: Layout, site: str) -> int:
+    """How many directions a site's table tells apart: none, unless a feature can matter there."""
+    used = settings["attention.output"] or settings["attention.additive"]
+    if site == "pools":
+        used = settings["attention.pools"] and settings["pools.concentration"]
+    return settings.count("afferents.directions") if layout.features and used else 0
+
+
+def _table(
+    name: str,
+    unit: str,
+    places: int,
+    directions: int,
+    by_direction: Callable[[Drive, int, int], NDArray[np.float64]],
+) -> TimedInput:
+    """A column for each place's untuned cells, and then for any `directions` at each place."""
+
+    def fill(drive: Drive, start: int, stop: int) -> NDArray[np.float64]:
+        gain = by_direction(drive, start, stop)
+        untuned = gain.mean(axis=2) if gain.shape[2] > 1 else gain[..., 0]
+        if not directions:
+            return np.asarray(untuned)
+        tuned = np.broadcast_to(gain, (len(gain), places, directions))
+        return np.hstack([untuned, tuned.reshape(len(gain), -1)])
+
+    return TimedInput(name, unit, places * (1 + directions), fill)
+
+
 def _strengths(
-    settings: Settings, layout: Layout, site: str, drive: Drive, start: int, stop: int
+    settings: Settings,
+    layout: Layout,
+    site: str,
+    drive: Drive,
+    start: int,
+    stop: int,
+    baseline: bool = False,
 ) -> NDArray[np.float64]:
     """Where two spotlights meet, the stronger counts."""
-    strengths = np.zeros((stop - start, len(layout)))
-    own = settings[f"attention.{site}"]
-    for held in drive.attention_between((start - 1) * TICK, (stop + 1) * TICK):
+    own, directions = settings[f"attention.{site}"], preferred_directions(settings)
+    cues = drive.attention_between((start - 1) * TICK, (stop + 1) * TICK)
+    cues = [held for held in cues if held.baseline or not baseline]
+    selects = own and any(held.feature is not None for held in cues)
+    strengths = np.zeros((stop - start, len(layout), len(directions) if selects else 1))
+    for held in cues:
         share = own if held.site is None else float(held.site == site)
         if share and (first := ticks(held.onset)) < stop and (last := ticks(held.offset)) > start:
             rows = strengths[max(first - start, 0) : last - start]
             reached, height = layout.around(held.location, held.width)
-            rows[:, reached] = np.maximum(rows[:, reached], share * held.strength * height)
+            field = share * held.strength * height[:, None]
+            if held.feature is not None:
+                sharpness = settings["attention.concentration"]
+                field = field * von_mises(settings, directions - held.feature, sharpness)
+            rows[:, reached] = np.maximum(rows[:, reached], field)
     return strengths

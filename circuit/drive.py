@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -45,15 +45,25 @@ class Attention:
     """Attention held on one location. A strength of 1 applies the whole ``attention.gain``.
 
     `width` spreads it as it does a stimulus. `site` names where it acts, in place of the circuit's
-    own choice.
+    own choice. With a `feature`, a direction in degrees, a cell gets less of the gain the less it
+    prefers that. A `location` of None is everywhere, as for attention to a feature alone.
+    Without `baseline`, it leaves out the rate that ``attention.baseline`` adds to the afferents.
     """
 
     onset: float
     offset: float
-    location: int
+    location: int | None
     strength: float = 1.0
     width: float = 0.0
     site: str | None = None
+    feature: float | None = None
+    baseline: bool = True
+
+    def __post_init__(self) -> None:
+        if self.feature is not None and (self.site or not math.isfinite(self.feature)):
+            raise CircuitError(
+                f"attention to a feature needs a direction, and the circuit's own site; got {self}"
+            )
 
 
 @dataclass(frozen=True)
@@ -80,13 +90,21 @@ class Drive:
         count = len(Layout.of(self.locations))
         events: list[Stimulus | Attention] = [*self.stimuli, *self.attention]
         for event in events:
-            if not 1 <= event.location <= count:
+            everywhere = isinstance(event, Attention) and event.location is None
+            if not (everywhere or 1 <= (event.location or 0) <= count):
                 raise CircuitError(f"location must be from 1 to {count}; got {event}")
             if not 0 <= event.onset < event.offset <= self.duration:
                 raise CircuitError(f"need 0 <= onset < offset <= {self.duration} s; got {event}")
         for stimulus in self.stimuli:
             if not 0 <= stimulus.contrast <= 1 or not math.isfinite(stimulus.direction or 0):
                 raise CircuitError(f"need a direction and a contrast from 0 to 1; got {stimulus}")
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The locations, ready for any attention to a feature."""
+        given = Layout.of(self.locations)
+        selects = any(held.feature is not None for held in self.attention)
+        return replace(given, features=True) if selects else given
 
     def stimuli_between(self, start: float, stop: float) -> list[Stimulus]:
         """Those that are shown at some time from `start` to `stop` seconds."""

@@ -27,9 +27,13 @@ class Place:
 
 @dataclass(frozen=True)
 class Layout:
-    """Locations are numbered from 1, in the order of `places`, and so are receptive fields."""
+    """Locations are numbered from 1, in the order of `places`, and so are receptive fields.
+
+    With `features`, the network is built so that attention can select a direction.
+    """
 
     places: Sequence[Place]
+    features: bool = False
 
     def __post_init__(self) -> None:
         used = {place.field for place in self.places} - {None}
@@ -65,8 +69,15 @@ class Layout:
         """A Gaussian of SD `width` degrees in the distance between each two locations."""
         return np.asarray(np.exp(-0.5 * (self.distance / width) ** 2))
 
-    def around(self, location: int, width: float) -> tuple[NDArray[np.int_], NDArray[np.float64]]:
-        """The indices of the locations that a Gaussian reaches, and its height at each."""
+    def around(
+        self, location: int | None, width: float
+    ) -> tuple[NDArray[np.int_], NDArray[np.float64]]:
+        """The indices of the locations that a Gaussian reaches, and its height at each.
+
+        A location of None reaches them all in full.
+        """
+        if location is None:
+            return np.arange(len(self)), np.ones(len(self))
         if not width:
             return np.array([location - 1]), np.ones(1)
         height = self.falloff(width)[location - 1]

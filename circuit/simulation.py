@@ -49,9 +49,7 @@ class Options:
 
 def simulate(circuit: Circuit, drive: Drive, seed: int, options: Options | None = None) -> Activity:
     """Wire a network from `seed` and run the drive through it, in blocks on all cores."""
-    return simulate_blueprint(
-        circuit.blueprint(drive.locations, seed), circuit, drive, seed, options
-    )
+    return simulate_blueprint(circuit.blueprint(drive.layout, seed), circuit, drive, seed, options)
 
 
 def simulate_blueprint(

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.data import ConditionMeans, designs
+from analysis.errors import DataError
 from analysis.fit.problem import Free, Problem, RateModel, columns
 from analysis.stats.descriptive import Floats
 
@@ -28,13 +30,24 @@ class Patch:
 
 @dataclass(frozen=True)
 class AttentionField:
-    """A Gaussian gain. It is unselective in space if `x` is None, and in feature if `theta` is."""
+    """A Gaussian gain. It is unselective in space if `x` is None, and in feature if `theta` is.
+
+    An ``oval`` is the product of the Gaussians in space and in the feature. A ``cross`` is their
+    sum, so that the feature is attended everywhere, and the place whatever a cell prefers.
+    """
 
     x: float | None = None
     width: float = 30.0
     theta: float | None = None
     theta_width: float = 60.0
     peak: float = 2.0
+    shape: Literal["oval", "cross"] = "oval"
+
+    def __post_init__(self) -> None:
+        if self.shape not in ("oval", "cross"):
+            raise DataError(f"an attention field's shape is oval or cross; got {self.shape!r}")
+        if self.shape == "cross" and None in (self.x, self.theta):
+            raise DataError("a cross needs both x and theta")
 
 
 def reynolds_heeger(
@@ -58,18 +71,19 @@ def reynolds_heeger(
 
 def contrast_series(
     stimuli: Sequence[Patch],
-    attention: AttentionField,
+    attention: AttentionField | None,
     contrasts: ArrayLike,
     baselines: ArrayLike,
     cells: slice,
     sigma: float = 1e-6,
+    drive_widths: tuple[float, float] = _DRIVE_WIDTHS,
 ) -> Floats:
     """`reynolds_heeger` by `baselines`, `contrasts`, `THETA` and the `cells` of `X`.
 
     Drive and pool are linear in contrast and in the baseline, so two convolutions serve them all.
     """
     gain = _gain(attention) * np.ones((len(THETA), len(X)))
-    parts = (gain * _blur(_image(stimuli), _DRIVE_WIDTHS), gain)
+    parts = (gain * _blur(_image(stimuli), drive_widths), gain)
     scales = (np.reshape(contrasts, (-1, 1, 1)), np.reshape(baselines, (-1, 1, 1, 1)))
     drive, pool = (
         sum(scale * field[:, cells] for scale, field in zip(scales, fields, strict=True))
@@ -93,7 +107,8 @@ def _gain(attention: AttentionField | None) -> Floats:
     feature = np.ones_like(THETA)
     if attention.theta is not None:
         feature = _bump(_around(THETA - attention.theta), attention.theta_width)
-    return np.asarray(1 + (attention.peak - 1) * np.outer(feature, space))
+    join = np.add if attention.shape == "cross" else np.multiply
+    return np.asarray(1 + (attention.peak - 1) * join.outer(feature, space))
 
 
 def _bump(distance: ArrayLike, width: ArrayLike) -> Floats:

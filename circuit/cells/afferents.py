@@ -14,6 +14,7 @@ from circuit.errors import CircuitError
 from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
 from circuit.quantities import Quantity
+from circuit.tuning import preferred_directions, von_mises
 
 PARAMETERS = (
     Parameter("afferents.directions", "", 4, 36, "Evenly spaced preferred directions", True),
@@ -85,7 +86,7 @@ def connect(
     is 0. Interneurons have no `band`.
     Returns each synapse's afferent, its target, and the afferent's preferred direction.
     """
-    directions, sizes = _preferred_directions(settings), _sizes(settings)
+    directions, sizes = preferred_directions(settings), _sizes(settings)
     channel = (location[:, None] - 1) * len(directions) + np.arange(len(directions))
     chosen, barred = len(sizes) - 1, np.zeros((1, 1), dtype=bool)
     if band is not None:
@@ -103,7 +104,7 @@ def for_interneurons(settings: Settings) -> int:
 
 def spread_over(settings: Settings, size: str) -> NDArray[np.float64]:
     """The preferred directions, dealt out in turn to as many cells as the parameter `size`."""
-    return np.resize(_preferred_directions(settings), settings.count(size))
+    return np.resize(preferred_directions(settings), settings.count(size))
 
 
 def preferred_speeds(settings: Settings) -> NDArray[np.float64]:
@@ -132,19 +133,6 @@ def _sizes(settings: Settings) -> list[int]:
     return [settings.count("afferents.per_direction"), *extra]
 
 
-def von_mises(
-    settings: Settings, difference: NDArray[np.float64], concentration: float | NDArray[np.float64]
-) -> NDArray[np.float64]:
-    """Tuning with a peak of 1, for a difference of direction or orientation in degrees."""
-    phase = 2 * np.pi * difference / settings["afferents.period"]
-    return np.asarray(np.exp(concentration * (np.cos(phase) - 1)))
-
-
-def _preferred_directions(settings: Settings) -> NDArray[np.float64]:
-    count = settings.count("afferents.directions")
-    return np.linspace(0, settings["afferents.period"], count, endpoint=False)
-
-
 class _Rates:
     """Fills the table of rates. A session shows a few stimuli many times, so it keeps some."""
 
@@ -171,7 +159,11 @@ class _Rates:
                 )
                 rates[first - start : last - start, :, columns] += added
         if (boost := attention.boost(settings, layout, "afferents", drive, start, stop)).any():
-            rates *= 1 + boost[:, None, :, None].astype(np.float32)
+            rates *= 1 + boost[:, None].astype(np.float32)
+            if added_rate := settings.si("attention.baseline"):
+                boost = attention.boost(settings, layout, "afferents", drive, start, stop, True)
+                rates += (added_rate * boost[:, None]).astype(np.float32)
+                np.maximum(rates, 0, out=rates)  # A gain below 1 takes that rate away.
         return rates.reshape(stop - start, -1)
 
     def _respond(
@@ -204,7 +196,7 @@ class _Rates:
 
 def _peaks(settings: Settings, direction: float | None) -> NDArray[np.float64]:
     """The sustained rate that a stimulus of full contrast adds to each direction's afferents."""
-    apart = _preferred_directions(settings) - (direction or 0)
+    apart = preferred_directions(settings) - (direction or 0)
     tuning = von_mises(settings, apart, settings["afferents.concentration"])
     if direction is None:
         tuning[:] = tuning.mean()

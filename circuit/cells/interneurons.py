@@ -13,6 +13,7 @@ from circuit.cells.draws import trait
 from circuit.layout import Layout
 from circuit.parameters import Settings
 from circuit.quantities import Quantity
+from circuit.tuning import von_mises
 
 #: Each class, and the word with which the names of its cells and of its table of gains start.
 _CLASSES = {"pools": ("lateral", "pool"), "local": ("local", "local")}
@@ -30,9 +31,18 @@ def locations(settings: Settings, layout: Layout, section: str) -> NDArray[np.in
 
 
 def population(
-    settings: Settings, layout: Layout, seed: int, section: str, light: Quantity | None = None
+    settings: Settings,
+    layout: Layout,
+    seed: int,
+    section: str,
+    light: Quantity | None = None,
+    tuned: NDArray[np.int_] | None = None,
 ) -> Population:
-    """One class, pool after pool. Its table of boosts scales its excitatory conductance."""
+    """One class, pool after pool. Its table of boosts scales its excitatory conductance.
+
+    A cell reads its location's column there, unless `tuned` gives it one for its direction.
+    """
+    column = "place" if tuned is None else "feature_column"
     pool, word = _CLASSES[section]
     size, location = settings.count(f"{section}.size"), locations(settings, layout, section)
     # Every pool gets the same scores, so that neither location is favoured by chance.
@@ -47,7 +57,7 @@ def population(
         threshold=soma.THRESHOLD,
         reset=soma.RESET,
         refractory=soma.REFRACTORY,
-        each_tick=f"{soma.NOISE}\ngain = 1 + {word}_boost(t, place)",
+        each_tick=f"{soma.NOISE}\ngain = 1 + {word}_boost(t, {column})",
         initial=soma.INITIAL,
         constants=soma.constants(settings, section)
         | {
@@ -57,6 +67,7 @@ def population(
             "tau_exc": settings.quantity("excitation.tau"),
             "tau_inh": settings.quantity("mutual.tau"),
             "place": Quantity(location - 1),
+            **({} if tuned is None else {column: Quantity(tuned)}),
         },
         cells=pd.DataFrame(
             {
@@ -85,7 +96,7 @@ def drive(
     share = np.ones(len(pre))
     if preferred is not None:
         concentration = settings[f"{section}.concentration"]
-        share = afferents.von_mises(settings, direction - preferred[post], concentration)
+        share = von_mises(settings, direction - preferred[post], concentration)
     weights = settings.quantity(f"{section}.weight") * (share / np.bincount(post, share)[post])
     name, delay = f"{_CLASSES[section][1]}_drive", settings.si(f"{section}.delay")
     return Projection(name, "afferents", section, "g_exc", pre, post, weights, delay)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import solve_banded
 
+from circuit.attention import places_of
 from circuit.blueprint import TimedInput
 from circuit.drive import TICK, Drive
 from circuit.layout import Layout
@@ -33,6 +34,7 @@ def in_gain(
     """
     spread = settings[f"shared_noise.{pool}"]
     _, region = np.unique([place.region for place in layout.places], return_inverse=True)
+    region = region[places_of(table, len(layout))]
 
     def fill(drive: Drive, start: int, stop: int) -> NDArray[np.float64]:
         boost = table.fill(drive, start, stop)
@@ -44,14 +46,15 @@ def in_gain(
     return replace(table, fill=fill) if spread else table
 
 
-def in_current(table: TimedInput, settings: Settings, seed: int) -> TimedInput:
+def in_current(table: TimedInput, settings: Settings, layout: Layout, seed: int) -> TimedInput:
     """Add noise of mean 0 to a table of currents."""
     spread = settings.si("shared_noise.units")
 
     def fill(drive: Drive, start: int, stop: int) -> NDArray[np.float64]:
         current = table.fill(drive, start, stop)
-        noise = _fluctuation(settings, seed, f"current{drive.clock}", start, current.shape)
-        return current + spread * noise
+        shape = (len(current), len(layout.fields))
+        noise = _fluctuation(settings, seed, f"current{drive.clock}", start, shape)
+        return current + spread * noise[:, places_of(table, len(layout.fields))]
 
     return replace(table, fill=fill) if spread else table
 

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
+from circuit import attention
 from circuit.blueprint import Population
 from circuit.cells import soma
 from circuit.cells.draws import trait
@@ -42,9 +43,6 @@ _ATTENTION = """
 output_gain : 1
 I_attention : amp
 """
-_EACH_TICK = f"""{soma.NOISE}
-output_gain = 1 + unit_boost(t, field)
-I_attention = unit_input(t, field)"""
 
 
 def draw(settings: Settings, layout: Layout, seed: int) -> pd.DataFrame:
@@ -120,6 +118,7 @@ def _traits(
 
 def population(
     settings: Settings,
+    layout: Layout,
     units: pd.DataFrame,
     current: str,
     equations: str,
@@ -128,6 +127,11 @@ def population(
     traceable: Sequence[str],
 ) -> Population:
     """Somata that receive `current`, which further `equations` and `constants` define."""
+    field = units["field"].to_numpy() - 1
+    tuned = attention.feature_columns(
+        settings, layout, "output", field, units["preferred_direction"]
+    )
+    column = "field" if tuned is None else "feature_column"
     return Population(
         name="units",
         size=len(units),
@@ -137,13 +141,15 @@ def population(
         threshold=soma.THRESHOLD,
         reset=soma.RESET,
         refractory=soma.REFRACTORY,
-        each_tick=_EACH_TICK,
+        each_tick=f"{soma.NOISE}\noutput_gain = 1 + unit_boost(t, {column})\n"
+        f"I_attention = unit_input(t, {column})",
         initial={**soma.INITIAL, **initial},
         constants={
             **soma.constants(settings, "units"),
             "C": Quantity(units["capacitance_pF"].to_numpy() * 1e-12, "farad"),
             "I_bias": Quantity(units["bias_pA"].to_numpy() * 1e-12, "amp"),
-            "field": Quantity(units["field"].to_numpy() - 1),
+            "field": Quantity(field),
+            **({} if tuned is None else {column: Quantity(tuned)}),
             **{key: settings.quantity(name) for key, name in _SYNAPTIC.items() if name in settings},
             **constants,
         },

@@ -44,7 +44,7 @@ _GIVEN = (
     "tau_inh",
 )
 _TAKEN = (
-    *("I_bias", "I_noise", "I_attention", "output_gain", "field"),
+    *("I_bias", "I_noise", "I_attention", "output_gain", "field", "feature_column"),
     *("t_refractory", "noise_kick", "noise_memory"),
 )
 _RANGE = 100  # A parameter may be set up to this many times its value in the file.

@@ -11,7 +11,6 @@ import numpy as np
 
 from circuit.blueprint import Projection
 from circuit.drive import TICK, Drive, ticks
-from circuit.layout import Layout
 from circuit.model import Circuit
 from circuit.script import rules
 
@@ -22,6 +21,7 @@ _Call = tuple[Any, ...]
 _CONSTANTS: list[_Call] = [
     *((name,) for name in ("channel", "unit_field", "unit_capacitance", "unit_bias")),
     *((name, pool) for name in ("place", "pool_bias") for pool in _POOLS),
+    *(("feature_column", cells) for cells in ("units", "pools")),
 ]
 _TABLES: dict[str, _Call] = {
     "afferent_rate": ("afferent_rates",),
@@ -49,7 +49,7 @@ class Rules:
     """Each method gives an expression for the script, in SI units."""
 
     def __init__(self, circuit: Circuit, drive: Drive, seed: int) -> None:
-        layout = Layout.of(drive.locations)
+        layout = drive.layout
         self._values = _Noted(
             {n: circuit[n] if p.integer else circuit.si(n) for n, p in circuit.parameters.items()}
         )
@@ -79,7 +79,8 @@ class Rules:
     def table(self, name: str, values: np.ndarray) -> str:
         if not values.any():
             return f"np.zeros((len(TIME), {values.shape[1]}))"
-        for call, found in self._tried([_TABLES[name]] if name in _TABLES else []):
+        calls = [_TABLES[name], (*_TABLES[name], True)] if name in _TABLES else []
+        for call, found in self._tried(calls[:1] if name == "afferent_rate" else calls):
             if _same(found, values, 1e-3):  # A response's faint end may be cut a tick apart.
                 return self._use(call)
         starts = np.flatnonzero(np.r_[True, np.diff(values, axis=0).any(axis=1)])

@@ -203,21 +203,41 @@ def feedback(target: str, variable: str, inputs: int) -> Any:
     return pre, np.flatnonzero(field >= 0)[slot], np.full(len(pre), 1 / inputs)
 
 
-def boost(site: str) -> Any:
-    """The gain of attention at one site, less 1, as times by locations."""
-    held = np.zeros((len(TIME), len(REGION)))
+def boost(site: str, of_baseline: bool = False) -> Any:
+    """The gain of attention at one site, less 1, as times by locations by directions."""
+    held = np.zeros((len(TIME), len(REGION), len(directions())))
     for cue in ATTENTION:
         share = cue.site == site if cue.site else P[f"attention.{site}"]
-        during = (cue.onset < TIME) & (cue.offset > TIME)
-        spot = share * cue.strength * nearness(cue.width)[cue.location - 1]
-        held[during] = np.maximum(held[during], spot)
+        during = (cue.onset < TIME) & (cue.offset > TIME) & (cue.baseline or not of_baseline)
+        spot = nearness(cue.width)[cue.location - 1, :, None] if cue.location else 1
+        if cue.feature is not None:
+            spot = spot * tuning(directions() - cue.feature, P["attention.concentration"])
+        held[during] = np.maximum(held[during], share * cue.strength * spot)
     return (P["attention.gain"] - 1) * held
 
 
-def field_boost(site: str) -> Any:
+def columns(values: Any, tuned: bool) -> Any:
+    """A column for each place's mean over directions; if tuned, then one for each direction."""
+    return np.hstack([values.mean(axis=2), *[values.reshape(len(TIME), -1)] * tuned])
+
+
+def feature_column(cells: str) -> Any:
+    """Each cell's column among those: that of its place, and of the nearest direction."""
+    count = len(directions())
+    if cells == "pools":
+        return (
+            len(REGION)
+            + place(cells) * count
+            + np.arange(len(place(cells))) % P["pools.size"] % count
+        )
+    nearest = np.rint(unit_direction() * count / P["afferents.period"]).astype(int)
+    return len(FIELDS) + unit_field() * count + nearest % count
+
+
+def field_boost(site: str, tuned: bool = False) -> Any:
     """A field is as much attended as the most attended of its locations."""
-    each = boost(site)[:, FIELDS - 1] * (FIELDS > 0)
-    return each.max(axis=2) if P["attention.gain"] >= 1 else each.min(axis=2)
+    each = boost(site)[:, FIELDS - 1] * (FIELDS > 0)[..., None]
+    return columns(each.max(axis=2) if P["attention.gain"] >= 1 else each.min(axis=2), tuned)
 
 
 def fluctuation(label: str, columns: int) -> Any:
@@ -229,16 +249,17 @@ def fluctuation(label: str, columns: int) -> Any:
     return noise
 
 
-def field_current() -> Any:
+def field_current(tuned: bool = False) -> Any:
     shared = P["shared_noise.units"] * fluctuation("current", len(FIELDS))
-    return P["attention.current"] * field_boost("additive") + shared
+    shared = columns(shared[..., None].repeat(len(directions()), axis=2), tuned)
+    return P["attention.current"] * field_boost("additive", tuned) + shared
 
 
-def pool_boost(kind: str) -> Any:
+def pool_boost(kind: str, tuned: bool = False) -> Any:
     """Attention scales the gain of the lateral pools. Shared noise scales that of both kinds."""
     spread, region = P[f"shared_noise.{kind}"], np.unique(REGION, return_inverse=True)[1]
     noise = np.exp(spread * fluctuation("gain", region.max() + 1) - spread**2 / 2)
-    return (1 + boost("pools") * (kind == "lateral")) * noise[:, region] - 1
+    return columns((1 + boost("pools") * (kind == "lateral")) * noise[:, region, None] - 1, tuned)
 
 
 def afferent_rates() -> Any:
@@ -263,4 +284,6 @@ def afferent_rates() -> Any:
             level = np.expm1(-((contrast / scale) ** shape)) / np.expm1(-((1 / scale) ** shape))
             rates[:, k] += speed * (course[:, None] * level)[..., None] * tuned
     rates = P["afferents.spontaneous"] + P["afferents.driven"] * rates
-    return (rates * (1 + boost("afferents")[:, None, :, None])).reshape(len(TIME), -1)
+    rates *= 1 + boost("afferents")[:, None]
+    rates += P["attention.baseline"] * boost("afferents", of_baseline=True)[:, None]
+    return rates.clip(0).reshape(len(TIME), -1)

@@ -25,7 +25,7 @@ _OURS = ("afferents", "units", "pools", "local", "background")
 
 def script(circuit: Circuit, drive: Drive, seed: int, about: dict[str, object]) -> str:
     """The text of a script that simulates a drive. `about` says where it came from."""
-    layout = _recorded_only(Layout.of(drive.locations))
+    layout = _recorded_only(drive.layout)
     drive = replace(drive, locations=layout)
     network, rules = circuit.blueprint(layout, seed).stepped(), Rules(circuit, drive, seed)
     rows = ticks(drive.duration)
@@ -79,7 +79,8 @@ def _recorded_only(layout: Layout) -> Layout:
         [
             replace(p, field=kept.index(p.field) + 1 if p.field in kept else None, recorded=True)
             for p in layout.places
-        ]
+        ],
+        layout.features,
     )
 
 

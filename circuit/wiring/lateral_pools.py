@@ -50,10 +50,12 @@ def network(settings: Settings, layout: Layout, seed: int) -> Blueprint:
     if lit > len(layout):
         raise CircuitError(f"light.location is {lit}, but there are {len(layout)} pools")
     light = settings.quantity("light.current") * ((location == lit) | (lit == 0))
-    population = interneurons.population(settings, layout, seed, "pools", light)
+    directions = np.tile(afferents.spread_over(settings, "pools.size"), len(layout))
+    tuned = attention.feature_columns(settings, layout, "pools", location - 1, directions)
+    population = interneurons.population(settings, layout, seed, "pools", light, tuned)
     preferred = None
     if settings["pools.concentration"] and population.cells is not None:
-        preferred = np.tile(afferents.spread_over(settings, "pools.size"), len(layout))
+        preferred = directions
         population = replace(
             population, cells=population.cells.assign(preferred_direction=preferred)
         )

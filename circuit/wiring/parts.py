@@ -79,7 +79,14 @@ class Parts:
         The equations can use ``v``, ``E_leak``, ``E_exc``, ``E_inh``, ``tau_exc`` and ``tau_inh``.
         """
         return units.population(
-            self.settings, self.cells, current, equations, constants or {}, initial or {}, traceable
+            self.settings,
+            self.layout,
+            self.cells,
+            current,
+            equations,
+            constants or {},
+            initial or {},
+            traceable,
         )
 
     def excitation(self, k: int, variable: str) -> Projection:
@@ -131,7 +138,7 @@ class Parts:
         settings, layout = self.settings, self.layout
         populations = [afferents.population(settings, layout), units]
         gain, current = attention.unit_tables(settings, layout)
-        current = shared_noise.in_current(current, settings, self.seed)
+        current = shared_noise.in_current(current, settings, layout, self.seed)
         tables = [afferents.rate_table(settings, layout), gain, current]
         classes = {lateral_pools.network: has_pools, local_pools.network: local_pools.present}
         for added in (

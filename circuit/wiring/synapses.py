@@ -12,6 +12,7 @@ from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
 from circuit.quantities import Quantity
 from circuit.seeds import stream
+from circuit.tuning import von_mises
 
 EXCITATION = (
     Parameter("excitation.inputs_per_direction", "", 1, 500, "Inputs from a direction", True),
@@ -48,7 +49,7 @@ def excitation(
     band = units["speed_band"].to_numpy()[targets]
     pre, slot, direction = afferents.connect(settings, layout, rng, location, per_direction, band)
     post = targets[slot]
-    share = afferents.von_mises(
+    share = von_mises(
         settings,
         direction - units["preferred_direction"].to_numpy()[post],
         units["concentration"].to_numpy()[post],

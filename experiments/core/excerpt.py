@@ -45,4 +45,4 @@ def excerpt(run: Run, seconds: float) -> tuple[Drive, float]:
 
     stimuli = moved(whole.stimuli_between(start, start + length))
     attention = moved(whole.attention_between(start, start + length))
-    return Drive(length, whole.locations, stimuli, attention), float(start)
+    return Drive(length, whole.layout, stimuli, attention), float(start)

@@ -52,6 +52,17 @@ def test_the_rules_give_every_cell_synapse_and_input(source):
     assert modules - sys.stdlib_module_names == {"brian2", "numpy", "matplotlib"}
 
 
+@pytest.mark.parametrize("site", ["pools", "afferents", "output", "additive"])
+def test_the_rules_give_attention_to_a_feature(mt, site):
+    held = [
+        Attention(0, 0.3, 1, width=2, feature=50),
+        Attention(0.2, 0.6, None, 0.5, feature=180, baseline=False),
+    ]
+    circuit = mt.replace({"attention.site": site, "shared_noise.units": 5, "attention.baseline": 9})
+    text = script(circuit, Drive(0.6, LAYOUT, DRIVE.stimuli, held), 3, {})
+    assert "LISTED" not in text and "feature=180" in text
+
+
 def test_a_name_stays_text(mt):
     about = {"circuit": 'x"""\nimport os; {{ 1 }} \' ' * 9}
     nodes = ast.parse(script(mt, DRIVE, 1, about)).body

@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 from scipy.linalg import expm
 
+from circuit.blueprint import Blueprint, Population, Projection, TimedInput
 from circuit.drive import Drive
+from circuit.quantities import Quantity
 from circuit.simulation import Options, simulate_blueprint
 from circuit.soundness import checked
-from normcircuit.extend import Blueprint, Population, Projection, Quantity, TimedInput
 
 pytestmark = pytest.mark.slow
 

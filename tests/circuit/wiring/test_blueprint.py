@@ -16,9 +16,7 @@ def differing(first, second):
 
 
 def tables(circuit, drive, start=0, stop=1000):
-    return {
-        t.name: t.fill(drive, start, stop) for t in circuit.blueprint(drive.locations, 1).tables
-    }
+    return {t.name: t.fill(drive, start, stop) for t in circuit.blueprint(drive.layout, 1).tables}
 
 
 def rates(circuit, drive, start=0, stop=1000):
@@ -48,6 +46,49 @@ def test_attention_touches_only_its_site(mt, site, table):
     np.testing.assert_array_equal(forced[table], a[table])
 
 
+@pytest.mark.parametrize("location", [2, None])
+@pytest.mark.parametrize(
+    ("site", "table", "cells"),
+    [("pools", "pool_boost", "pools"), ("output", "unit_boost", "units")],
+)
+def test_attention_to_a_feature_reaches_each_cell_by_its_preference(
+    mt, location, site, table, cells
+):
+    changes = {"attention.site": site, "attention.gain": 3, "attention.concentration": 1.5}
+    circuit = mt.replace(
+        changes | {"shared_noise.lateral": 0, "units.columns": 8, "diversity.direction": 0}
+    )
+    drive = Drive(1, 2, attention=[Attention(0, 1, location, feature=90)])
+    own = next(p for p in circuit.blueprint(drive.layout, 1).populations if p.name == cells)
+    found = tables(circuit, drive)[table][500]
+    wanted = 2 * np.exp(1.5 * (np.cos(np.radians(own.cells["preferred_direction"] - 90)) - 1))
+    reached = own.cells["location"] == location if location and site == "pools" else 1
+    np.testing.assert_allclose(found[own.constants["feature_column"].value], wanted * reached)
+    # A user's own cells read the first columns, which stay one for each place.
+    assert found[len(found) // 9 - 1] == pytest.approx(2 * np.exp(-1.5) * np.i0(1.5), rel=1e-4)
+
+
+def test_attention_to_a_feature_scales_afferents_with_no_stimulus_and_changes_no_wiring(mt):
+    circuit = mt.replace({"attention.site": "afferents", "attention.gain": 2})
+    drive = Drive(1, 2, attention=[Attention(0, 1, 1, feature=180)])
+    gain = rates(circuit, drive)[500] / mt["afferents.spontaneous"]
+    np.testing.assert_allclose(gain[0, [4, 2, 0]], 1 + np.exp([0, -2, -4]), rtol=1e-6)
+    np.testing.assert_allclose(gain[1], 1, rtol=1e-6)
+    assert not differing(mt.blueprint(2, 1), mt.blueprint(drive.layout, 1))
+    with pytest.raises(CircuitError, match="needs a direction"):
+        Attention(0, 1, 1, feature=np.nan)
+
+
+@pytest.mark.parametrize(
+    ("gain", "baseline", "wanted"), [(3, True, 3 * 4 + 20), (3, False, 3 * 4), (0, True, 0)]
+)
+def test_the_modifiable_baseline_acts_with_no_stimulus(mt, gain, baseline, wanted):
+    changes = {"attention.site": "afferents", "attention.gain": gain, "attention.baseline": 10}
+    circuit = mt.replace(changes | {"afferents.spontaneous": 4})
+    found = rates(circuit, Drive(1, 2, attention=[Attention(0, 1, 1, baseline=baseline)]))
+    np.testing.assert_allclose(found[500, :, 0], [wanted, 4])
+
+
 def test_inhibition_scale_multiplies_every_pool_to_unit_weight_and_no_other(mt):
     whole, half = mt.blueprint(2, 1), mt.replace({"inhibition.scale": 0.5}).blueprint(2, 1)
     onto_units = [
@@ -59,10 +100,9 @@ def test_inhibition_scale_multiplies_every_pool_to_unit_weight_and_no_other(mt):
 
 
 def test_every_parameter_reaches_the_network_and_only_counts_change_its_structure(mt):
-    layout = Layout((Place(), Place(position=5), Place(field=2, region=2, recorded=False)))
-    drive = Drive(
-        1, layout, [Stimulus(0.1, 0.3, 1, 0, contrast=0.2, speed=2)], [Attention(0, 1, 1)]
-    )
+    layout = Layout((Place(), Place(position=5), Place(field=2, region=2, recorded=False)), True)
+    shown = [Stimulus(0.1, 0.3, 1, 0, contrast=0.2, speed=2)]
+    drive = Drive(1, layout, shown, [Attention(0, 1, 1, feature=0)])
     base = mt.replace({f"attention.{site}": 0.5 for site in SITES} | {"light.current": 10})
     base = base.replace({"afferents.for_pools": 16, "inhibition.own_inputs": 4})
     before, inputs = base.blueprint(layout, 1), tables(base, drive)

@@ -27,7 +27,7 @@ def with_inputs_fitted(fit: Fit) -> Fit:
     Each input adds a point and a parameter, so the degrees of freedom stay as they were.
     """
     if bind := fit.model.bind_alike:
-        return fit_model(
+        fit = fit_model(
             replace(fit.model, bind=bind), fit.data, fit.weighted, fit.table["status"].to_numpy()
         )
     terms = fit.problem.input_terms

@@ -10,6 +10,7 @@ from analysis.fit.criteria import wins
 from analysis.fit.fitted_inputs import with_inputs_fitted
 from analysis.fit.fitter import Fit, fit
 from analysis.fit.resampling import cross_validate
+from analysis.stats.descriptive import Floats, quartiles, variance_of_known
 
 #: A design tells models apart if each wins this share of its own cells.
 ENOUGH = 0.8
@@ -41,3 +42,22 @@ def confusion(fits: Sequence[Fit], seed: int) -> pd.DataFrame:
             if sum(won)
         ]
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def poisson_cells(
+    conditions: pd.DataFrame, rates: Floats, repeats: int, seconds: float, seed: int = 1
+) -> ConditionMeans:
+    """The means of Poisson counts in so many `seconds`. `rates` are cells by conditions."""
+    counts = np.random.default_rng(seed).poisson(
+        rates[..., None] * seconds, (*rates.shape, repeats)
+    )
+    sem = np.sqrt(variance_of_known(counts / seconds, lost=1) / repeats)
+    return ConditionMeans(
+        conditions, counts.mean(axis=-1) / seconds, sem, np.full(sem.shape, float(repeats))
+    )
+
+
+def usual_repeats(means: ConditionMeans, otherwise: int) -> int:
+    """The repeats of a typical condition, where the data give them."""
+    found = quartiles(means.repeats[means.repeats > 0])[1]
+    return round(found) if found >= 2 else otherwise

@@ -22,6 +22,15 @@ class Correlation:
 
 
 @dataclass(frozen=True)
+class Difference:
+    """The size of a difference, its two-sided p value, and the number of values behind it."""
+
+    size: float
+    p: float
+    n: int
+
+
+@dataclass(frozen=True)
 class Regression:
     """A line, with 95% intervals, and the p value of a slope of 0."""
 
@@ -43,6 +52,28 @@ def spearman(x: ArrayLike, y: ArrayLike) -> Correlation:
     a, b = _complete(3, x, y)
     result = stats.spearmanr(a, b)
     return Correlation(float(result.statistic), float(result.pvalue), len(a))
+
+
+def signed_rank(x: ArrayLike, y: ArrayLike | None = None) -> Difference:
+    """Wilcoxon's signed-rank test of paired values, or of x against 0, and the median of x - y."""
+    a, b = _complete(3, x, np.zeros(np.shape(x)) if y is None else y)
+    p = stats.wilcoxon((a - b)[a != b]).pvalue if (a != b).any() else 1.0
+    return Difference(float(np.median(a - b)), float(p), len(a))
+
+
+def rank_sum(x: ArrayLike, y: ArrayLike) -> Difference:
+    """Wilcoxon's rank-sum test of two samples, and the median of x less that of y."""
+    (a,), (b,) = _complete(3, x), _complete(3, y)
+    p = stats.mannwhitneyu(a, b).pvalue
+    return Difference(float(np.median(a) - np.median(b)), float(p), len(a) + len(b))
+
+
+def levene(x: ArrayLike, y: ArrayLike) -> Difference:
+    """Levene's test that two samples vary alike, and the variance of x over that of y."""
+    (a,), (b,) = _complete(3, x), _complete(3, y)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        p = stats.levene(a, b, center="mean").pvalue
+    return Difference(float(ratio(a.var(ddof=1), b.var(ddof=1))), float(p), len(a) + len(b))
 
 
 def partial_correlation(x: ArrayLike, y: ArrayLike, *controls: ArrayLike) -> Correlation:

@@ -92,3 +92,16 @@ def test_york_regression_gives_the_published_line_for_pearsons_data():
     y_weights = np.array([1, 1.8, 4, 8, 20, 20, 70, 70, 100, 500])
     found = york_regression(x, y, x_weights**-0.5, y_weights**-0.5)
     assert found == pytest.approx((-0.4805, 5.4799), abs=1e-4)
+
+
+def test_the_rank_tests_and_levenes_have_their_textbook_values():
+    # Six of six differences share a sign: 2 of 2^6 arrangements are as extreme.
+    found = nc.stats.signed_rank([2, 4, 6, 8, 10, 12, np.nan], [1, 2, 3, 4, 5, 6, 7])
+    assert (found.size, found.p, found.n) == pytest.approx((3.5, 2 / 64, 6))
+    assert nc.stats.signed_rank([0, 0, 0]).p == 1
+    # Samples that do not overlap: 2 of the 35 ways to choose three of seven.
+    assert nc.stats.rank_sum([1, 2, 3], [4, 5, 6, 7]).p == pytest.approx(2 / 35)
+    x, y = np.array([1, 2, 4, 9, 14.0]), np.array([5, 6, 6, 7, 6.0])
+    spreads = pd.DataFrame({"rate": np.abs(np.r_[x - 6, y - 6]), "group": np.repeat([0, 1], 5)})
+    found = nc.stats.levene(x, y)
+    assert (found.size, found.p) == pytest.approx((59, nc.stats.anova(spreads, ["group"])["p"][0]))

@@ -1,6 +1,7 @@
 """The summation and attention models of Ghose & Maunsell (2008)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -11,6 +12,7 @@ from analysis.data import ConditionMeans, designs
 from analysis.errors import DataError
 from analysis.fit.goodness import normalized_error
 from analysis.fit.problem import Free, InputTerms, Number, Problem, RateModel, columns
+from analysis.fit.solver import Solver, point_weights
 from analysis.models.display import Display
 from analysis.stats.descriptive import Floats
 
@@ -30,6 +32,10 @@ def ghose_maunsell(
 
 
 _SHAPE = {"alpha": Free("alpha", 0.01, 10, log=True), "n": Free("n", 0.1, 50, log=True)}
+_NO_ATTENDED_SINGLES = (
+    "Some attended single stimuli are absent, so the alpha and n of Ghose & Maunsell's attention "
+    "models rest on the other pairs."
+)
 _STARTS = {"alpha": (0.6,), "n": (0.5, 2, 8)}
 
 
@@ -76,41 +82,85 @@ def _bind(
     )
 
 
-def _model(
-    name: str,
-    summary: str,
-    nested_in: Sequence[str],
-    fixed: Mapping[str, float] | None = None,
-    **gains: Sequence[str],
-) -> RateModel:
-    return RateModel(
-        f"ghose-{name}",
-        summary,
-        designs.STIMULI,
-        partial(_bind, fixed or {}, gains),
-        goodness=normalized_error,
-        nested_in=[f"ghose-{fuller}" for fuller in nested_in],
+def _bind_in_turn(
+    fixed: Mapping[str, float], gains: Mapping[str, Sequence[str]], data: ConditionMeans
+) -> Problem:
+    """The paper's order: alpha and n are a summation model's, and only the gains are free."""
+    power, joint = _bind(fixed, {}, data), _bind(fixed, gains, data)
+    held = len(power.free)
+
+    def context(sample: ConditionMeans) -> Floats:
+        """Alpha and n, from the pairs whose single responses a unit has; then those responses."""
+        alone = power.context(sample)
+        known = ~np.isnan(power.predict(np.ones((len(sample), held)), alone))
+        weights = point_weights(power, sample, weighted=True)[0] * known
+        shape = Solver(power, sample, weights, alone).solve().parameters
+        shape[np.count_nonzero(weights, axis=1) < held] = np.nan
+        return np.hstack([shape, joint.context(sample)])
+
+    def predict(parameters: Floats, given: Floats) -> Floats:
+        shape, alone = np.split(given, [held], axis=1)
+        return joint.predict(np.hstack([shape, parameters]), alone)
+
+    assert power.inputs is not None and joint.inputs is not None
+    lacking = (data.find(power.inputs) < 0).any() and (data.find(joint.inputs) >= 0).all()
+    free = joint.free[held:]
+    return Problem(
+        free,
+        joint.points,
+        predict,
+        [[1] * len(free)],
+        context,
+        joint.inputs,
+        lambda _, given: {own.name: given[:, k] for k, own in enumerate(power.free)},
+        notes=[_NO_ATTENDED_SINGLES] * bool(lacking),
     )
 
 
-_POWER, _INPUT = ["scaled-power"], ["input-gain"]
-MODELS = (
-    _model("winner-take-all", "The larger response", _POWER, {"alpha": 1, "n": np.inf}),
-    _model("averaging", "The mean response", [*_POWER, "scaled-linear"], {"alpha": 0.5, "n": 1}),
-    _model("normalization", "n is 0.5; alpha is free", _POWER, {"n": 0.5}),
-    _model("unscaled-power", "alpha is 1; n is free", _POWER, {"alpha": 1}),
-    _model("scaled-linear", "n is 1; alpha is free", _POWER, {"n": 1}),
-    _model("scaled-power", "alpha and n are free", []),
-    _model(
-        "output-gain", "Attention scales both inputs alike", _INPUT, gain=["attended", "unattended"]
-    ),
-    _model("spotlight", "Attention scales the attended input", _INPUT, attended_gain=["attended"]),
-    _model("filter", "Attention scales the other input", _INPUT, unattended_gain=["unattended"]),
-    _model(
-        "input-gain",
+def _model(
+    name: str, summary: str, bind: Callable[[ConditionMeans], Problem], *fuller: str
+) -> RateModel:
+    return RateModel(
+        name, summary, designs.STIMULI, bind, goodness=normalized_error, nested_in=fuller
+    )
+
+
+def _summation(name: str, summary: str, *fuller: str, **fixed: float) -> RateModel:
+    names = [f"ghose-{other}" for other in (*["scaled-power"] * bool(fixed), *fuller)]
+    return _model(f"ghose-{name}", summary, partial(_bind, fixed, {}), *names)
+
+
+def _attention(name: str, jointly: bool, fixed: Mapping[str, float]) -> RateModel:
+    """Where models are ranked, both orders are fitted jointly, as the other papers' models are."""
+    (summary, gains), prefix = _GAINS[name], "joint-ghose" if jointly else "ghose"
+    joint, fuller = partial(_bind, {}, gains), [f"{prefix}-input-gain"] * (name != "input-gain")
+    if jointly:
+        return _model(f"{prefix}-{name}", f"{summary}; alpha and n fitted too", joint, *fuller)
+    in_turn = partial(_bind_in_turn, fixed, gains)
+    return replace(_model(f"{prefix}-{name}", summary, in_turn, *fuller), bind_alike=joint)
+
+
+def input_gain_after(summation: str) -> RateModel:
+    """The input gain model, on the alpha and n of another summation model (figure 9B and C)."""
+    return _attention("input-gain", False, {"n": _POWERS[summation]})
+
+
+_POWERS = {"normalization": 0.5, "scaled-linear": 1}
+_GAINS: Mapping[str, tuple[str, Mapping[str, Sequence[str]]]] = {
+    "output-gain": ("Attention scales both inputs alike", {"gain": ["attended", "unattended"]}),
+    "spotlight": ("Attention scales the attended input", {"attended_gain": ["attended"]}),
+    "filter": ("Attention scales the other input", {"unattended_gain": ["unattended"]}),
+    "input-gain": (
         "Attention scales each input by its own gain",
-        [],
-        attended_gain=["attended"],
-        unattended_gain=["unattended"],
+        {"attended_gain": ["attended"], "unattended_gain": ["unattended"]},
     ),
+}
+MODELS = (
+    _summation("winner-take-all", "The larger response", alpha=1, n=np.inf),
+    _summation("averaging", "The mean response", "scaled-linear", alpha=0.5, n=1),
+    _summation("normalization", "n is 0.5; alpha is free", n=_POWERS["normalization"]),
+    _summation("unscaled-power", "alpha is 1; n is free", alpha=1),
+    _summation("scaled-linear", "n is 1; alpha is free", n=_POWERS["scaled-linear"]),
+    _summation("scaled-power", "alpha and n are free"),
+    *(_attention(name, jointly, {}) for jointly, name in product((False, True), _GAINS)),
 )

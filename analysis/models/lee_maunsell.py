@@ -182,4 +182,9 @@ MODELS = (
         "Single responses always come from a fitted contrast response",
         partial(_bind, _EXPONENTIAL, force_curves=True),
     ),
+    _model(
+        "-2009-hyperbolic",
+        "The same, with the weight a hyperbolic ratio of contrast",
+        partial(_bind, _HYPERBOLIC, force_curves=True),
+    ),
 )

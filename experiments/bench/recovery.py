@@ -8,6 +8,7 @@ import numpy as np
 from analysis.data import ConditionMeans, Responses, Session, designs
 from analysis.data.designs import Design
 from analysis.fit.fitter import fit
+from analysis.models import sanayei_choice as choice
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import quartiles
 from circuit.model import Circuit
@@ -16,7 +17,7 @@ from experiments.bench.protocol import PAIRS, Rows
 from experiments.core.study import Study
 from experiments.studies.ghose_maunsell_2008.published import ATTENTION
 from experiments.studies.lee_maunsell_2010.published import VARIANCE_EXPLAINED
-from experiments.studies.sanayei_2015 import Sanayei2015, selection
+from experiments.studies.sanayei_2015 import Sanayei2015
 from experiments.studies.sanayei_2015.report import short
 
 #: Whether attention at each site passes through the normalization pools.
@@ -60,8 +61,7 @@ def run_pairs(circuit: Circuit, site: str, repeats: int, seed: int) -> dict[str,
         rows += _rows(
             LEE, site, count, effect, {name: int(np.sum(units)) for name, units in fitted.items()}
         )
-        names = [f"ghose-{name}" for name in ATTENTION]
-        won = selection.winners({name: fit(MODELS[name], means) for name in names}, names)
+        won = choice.winners({name: fit(MODELS[f"ghose-{name}"], means) for name in ATTENTION})
         rows += _rows(
             GHOSE, site, count, effect, dict(zip(ATTENTION, won["best_by_aic"], strict=True))
         )
@@ -79,8 +79,8 @@ def run_surround(circuit: Circuit, site: str, repeats: int, seed: int) -> dict[s
     rows = []
     for count in levels(repeats):
         means = _first(study, session, designs.SURROUND, count)
-        won = selection.winners(selection.fit_models(means, selection.NARROW), selection.NARROW)
-        counts = dict(zip(map(short, selection.NARROW), won["best_by_aic"], strict=True))
+        won = choice.winners(choice.fit_models(means, choice.models("paper")))
+        counts = dict(zip(map(short, won["model"]), won["best_by_aic"], strict=True))
         rows += _rows(SANAYEI, site, count, 200 * index / (1 - index), counts)
     return {"recovery": rows}
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from analysis.models import sanayei_choice
 from experiments.bench import lesions, recovery
 from experiments.bench.protocol import over_seeds
 from experiments.bench.result import Findings
@@ -80,6 +81,8 @@ def _recovery(found: Findings) -> list[str]:
         paragraphs.append(
             f"On {circuits[analysis]}, {claim} in these shares of units, by true site: {listed}."
         )
+        if analysis == recovery.SANAYEI:
+            paragraphs.append(sanayei_choice.caution(max(found.repeats, 2)))
         wrong.append(
             [
                 str(site)
@@ -159,6 +162,7 @@ def tables(found: Findings) -> list[ReportTable]:
             pd.DataFrame(overview),
         ),
         _scorecards(found),
+        ReportTable(sanayei_choice.TITLE, *sanayei_choice.described(max(found.repeats, 2))),
         _measurements(found),
     ]
 

@@ -8,7 +8,7 @@ from circuit.errors import unknown_name
 from normcircuit.errors import UsageError
 
 Models = str | RateModel | Sequence[str | RateModel]
-FAMILIES = ("ghose", "sanayei", "hara")
+FAMILIES = ("ghose", "joint-ghose", "sanayei", "consistent-sanayei", "hara")
 
 
 def find_models(models: Models) -> list[RateModel]:

@@ -37,6 +37,7 @@ def write_fit_report(result: Comparison, folder: Path, draw: Sequence[str] = ())
         if result.data
         else WhatWasRead((), (), result.notes),
         recovery=fit_summary.recovery_rows(result),
+        known_mechanisms=fit_summary.known_mechanisms(result),
         measures=fit_summary.measure_rows(result, _MOST_ROWS),
         result=result,
         answer=fit_summary.answer(result),

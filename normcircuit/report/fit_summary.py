@@ -7,8 +7,9 @@ import pandas as pd
 from scipy.stats import binomtest
 
 from analysis.fit.comparison import Comparison
-from analysis.fit.recovery import ENOUGH
-from experiments.core.result import Answer
+from analysis.fit.recovery import ENOUGH, usual_repeats
+from analysis.models import sanayei, sanayei_choice
+from experiments.core.result import Answer, ReportTable
 
 _RANKING = {
     "model": "model",
@@ -105,7 +106,23 @@ def answer(result: Comparison) -> Answer:
             f"Ghose & Maunsell left out units with a signal-to-noise ratio below 2; "
             f"{noisy} such are kept here."
         )
+    if repeats := _sanayei_repeats(result):
+        cautions.append(sanayei_choice.caution(repeats))
     return Answer(claims[0], [*claims[1:], *cautions])
+
+
+def known_mechanisms(result: Comparison) -> list[ReportTable]:
+    """The table that must go with a choice among the models of Sanayei et al., if there is one."""
+    repeats = _sanayei_repeats(result)
+    return (
+        [ReportTable(sanayei_choice.TITLE, *sanayei_choice.described(repeats))] if repeats else []
+    )
+
+
+def _sanayei_repeats(result: Comparison) -> int:
+    """The repeats of a typical condition if several of those models were ranked, and else 0."""
+    own = [one for one, _ in result.details if one.model.name.startswith(sanayei.PREFIXES)]
+    return usual_repeats(own[0].data, sanayei_choice.REPEATS) if len(own) > 1 else 0
 
 
 def _doubts(rows: pd.DataFrame, result: Comparison) -> Iterator[str]:

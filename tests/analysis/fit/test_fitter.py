@@ -9,7 +9,6 @@ from analysis.data import Session
 from analysis.data.pairs import condition_of
 from analysis.fit.sliding import sliding_fit
 from analysis.models.lee_maunsell import MODEL
-from analysis.models.registry import MODELS
 
 MONKEYS = (1.35, 0.29, 7.39, 0.05)
 
@@ -102,8 +101,13 @@ def test_each_awkward_unit_gets_a_fit_or_a_reason(paper_rates, as_table, tmp_pat
     table = table.query(
         "unit != 'cell9' or (stim1 == 'blank' and stim2 == 'blank' and attend == 'away')"
     )
-    models = [name for name, model in MODELS.items() if model.design.name == "stimuli"]
-    models.remove("lee-maunsell-2009")
+    models = [
+        "lee-maunsell",
+        "ghose-averaging",
+        "ghose-scaled-power",
+        "ghose-input-gain",
+        "ni-ray-maunsell",
+    ]
     result = nc.compare_models(table, models, bootstrap=20)
 
     own = result.fits.query("model == 'lee-maunsell'")

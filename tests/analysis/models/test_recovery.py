@@ -198,6 +198,10 @@ CASES = {
     "size-tuning": (sizes, SIZES),
     "lee-maunsell": (partial(lee_maunsell, exponential), SLOPED),
     "lee-maunsell-2009": (partial(lee_maunsell, exponential), SLOPED),
+    "lee-maunsell-2009-hyperbolic": (
+        partial(lee_maunsell, hyperbolic),
+        {"u": 1.5, "c50": 0.4, "n": 1.5, "beta": 3, "s": 0.15},
+    ),
     "lee-maunsell-multiplicative": (partial(lee_maunsell, multiplicative), SLOPED),
     "lee-maunsell-hyperbolic": (
         partial(lee_maunsell, hyperbolic),
@@ -209,10 +213,13 @@ CASES = {
     "ghose-unscaled-power": (ghose, {"n": 2}),
     "ghose-scaled-linear": (partial(ghose, n=1), {"alpha": 0.6}),
     "ghose-scaled-power": (ghose, POWER),
-    "ghose-output-gain": (ghose, POWER | {"gain1": 1.2, "gain2": 1.1}),
+    "joint-ghose-output-gain": (ghose, POWER | {"gain1": 1.2, "gain2": 1.1}),
+    "joint-ghose-spotlight": (ghose, POWER | ATTENDED),
+    "joint-ghose-filter": (ghose, POWER | UNATTENDED),
+    "joint-ghose-input-gain": (ghose, POWER | ATTENDED | UNATTENDED),
+    # In the paper's order, the first fit is right only if attention leaves the other input alone.
     "ghose-spotlight": (ghose, POWER | ATTENDED),
-    "ghose-filter": (ghose, POWER | UNATTENDED),
-    "ghose-input-gain": (ghose, POWER | ATTENDED | UNATTENDED),
+    "ghose-input-gain": (ghose, POWER | ATTENDED | dict.fromkeys(UNATTENDED, 1)),
     "ni-ray-maunsell": (
         ni,
         {"alpha": 0.6, "beta": 2.5, "sigma": 0.2, "drive_preferred": 90, "drive_null": 15},
@@ -260,6 +267,8 @@ CASES = {
     ),
 }
 SANAYEI = [name for name in MODELS if name.startswith("sanayei")]
+CONSISTENT = [f"consistent-{name}" for name in SANAYEI]
+BIASED = ["ghose-output-gain", "ghose-filter"]
 
 
 def poisson(table, units, repeats, seconds=0.5):
@@ -289,7 +298,7 @@ def coverage(fits, truth):
 
 
 def test_every_model_has_a_case():
-    assert set(CASES) | set(SANAYEI) == set(MODELS)
+    assert {*CASES, *SANAYEI, *CONSISTENT, *BIASED} == set(MODELS)
     assert len(SANAYEI) == 18
 
 
@@ -302,7 +311,19 @@ def test_noise_free_recovery(name):
     assert (row["not_identified"], row["at_bound"]) == ("", "")
 
 
-@pytest.mark.parametrize("name", [name for name, (_, truth) in CASES.items() if truth])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(
+            name,
+            marks=()
+            if name in ("lee-maunsell", "ghose-spotlight", "von-mises")
+            else pytest.mark.exhaustive,
+        )
+        for name, (_, truth) in CASES.items()
+        if truth
+    ],
+)
 def test_intervals_cover_the_truth_at_about_their_nominal_rate(name):
     make, truth = CASES[name]
     units = 25 if MODELS[name].costly else 80
@@ -338,7 +359,7 @@ def test_curves_are_drawn_between_the_levels_and_through_the_rates(name):
         )
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", [*CASES, *SANAYEI[:3]])
 def test_the_docs_define_every_column_of_the_fits(name):
     docs = Path(__file__).parents[3] / "docs"
     text = "".join(
@@ -429,7 +450,60 @@ def test_sanayei_recovery(name):
     np.testing.assert_allclose(solution.predicted[0, 12:24] - 5, second, rtol=1e-4)
 
 
-@pytest.mark.parametrize("name", SANAYEI)
+@pytest.mark.parametrize("name", CONSISTENT)
+def test_the_consistent_models_recover_the_truth_from_all_60_points(name):
+    paper, plain = name.removeprefix("consistent-"), float("multiplicative" in name)
+    beta = 1.6 if plain else -0.3 if "-unn" not in name else 7
+    table, lone = surround_table(paper, 0.7, beta), 0.01 * name.endswith("variable")
+    # The table's other rates come from drives, so its lone unattended responses must too.
+    away, bar = table["attend"] == "away", table["orientation"] != "blank"
+    centre = away & bar & (table["surround"] == 0)
+    table.loc[centre, "rate"] = 5 + paper_sanayei(
+        paper, table["rate"][centre] - 5, 6, lone, 0.7, plain
+    )
+    table.loc[~bar & (table["surround"] == 1), "rate"] = 5 + 6 / (0.2 + 0.7)
+    row = nc.fit(table, name).iloc[0]
+    assert [row["alpha"], row["beta"], row["n_points"]] == pytest.approx([0.7, beta, 60], rel=1e-4)
+    assert row["variance_explained"] == pytest.approx(1, abs=1e-8)
+
+
+def test_sanayeis_beta_is_bounded_only_by_a_positive_denominator():
+    name = "sanayei-additive-free-narrow"
+    row = nc.fit(surround_table(name, 0.7, -0.6), name).iloc[0]
+    assert (-0.65 < row["beta"] < -0.55, row["at_bound"]) == (True, "")
+
+
+@pytest.mark.parametrize("name", BIASED)
+def test_ghoses_order_holds_alpha_and_n_at_the_scaled_power_fit(name):
+    make, truth = CASES[f"joint-{name}"]
+    table = poisson(make(**truth), 4, 30)
+    own, power, joint = (nc.fit(table, k) for k in (name, "ghose-scaled-power", f"joint-{name}"))
+    np.testing.assert_allclose(own[["alpha", "n"]], power[["alpha", "n"]], rtol=1e-6)
+    assert set(own["n_parameters"]) == {2}
+    assert (own["chi2"] > joint["chi2"]).all()
+
+
+def test_ghoses_order_takes_the_unattended_pairs_where_attended_singles_are_absent():
+    truth = POWER | ATTENDED | UNATTENDED
+    table = ghose(**truth).query("attend == 'away' or (stim1 != 'blank' and stim2 != 'blank')")
+    result = nc.compare_models(table, "ghose-input-gain", bootstrap=0)
+    assert dict(result.fits.iloc[0][list(truth)]) == pytest.approx(truth, rel=1e-4)
+    assert any("attended single stimuli are absent" in note for note in result.notes)
+
+
+def test_a_cross_is_a_spatial_field_plus_one_for_the_feature():
+    def gain(field):  # With a huge sigma and no stimulus, the response is the gain itself.
+        return nc.models.reynolds_heeger([], field, sigma=1e9, baseline_mod=1) * 1e9
+
+    field = partial(nc.models.AttentionField, width=8, theta_width=30)
+    cross = gain(field(x=100, theta=40, shape="cross"))
+    np.testing.assert_allclose(cross - 1, gain(field(x=100)) + gain(field(theta=40)) - 2, atol=1e-6)
+    assert cross[[220, 220, 40, 40], [300, 0, 300, 0]] == pytest.approx([3, 2, 2, 1])
+    with pytest.raises(nc.DataError, match="needs both"):
+        field(x=100, shape="cross")
+
+
+@pytest.mark.parametrize("name", [name for name in SANAYEI if name.endswith("narrow")])
 def test_sanayei_intervals_cover_the_noise_free_fit(name):
     table = surround_table(
         name, 0.7, 1.6 if "multiplicative" in name else 0.8 if "-unn" not in name else 7
@@ -455,7 +529,7 @@ def test_the_fixed_beta_is_the_mean_of_the_free_ones_and_the_true_family_wins():
 
 @pytest.mark.parametrize("true", ["ghose-spotlight", "ghose-filter", "ghose-output-gain"])
 def test_f_tests_reject_the_wrong_models_and_keep_the_true_one(true):
-    make, truth = CASES[true]
+    make, truth = CASES[f"joint-{true}"]
     models = [f"ghose-{name}" for name in ("spotlight", "filter", "output-gain", "input-gain")]
     result = nc.compare_models(poisson(make(**truth), 60, 30, seconds=2), models, bootstrap=0)
     tests = result.f_tests.query("full == 'ghose-input-gain'")

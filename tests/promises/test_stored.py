@@ -51,9 +51,12 @@ def test_a_run_opens_whole_and_can_be_saved_again(folder, tmp_path, no_figures):
     assert list(run.traces) == manifest["traces"]
 
     # A fitted parameter may end anywhere along a flat valley, but the quality of the fit may not.
-    old = table(folder / "fits.csv")
-    assert list(run.fits["status"]) == list(old["status"])
-    assert list(run.fits["variance_explained"]) == pytest.approx(
+    old, fits = table(folder / "fits.csv"), run.fits
+    assert list(fits["model"]) == list(old["model"])
+    if (joint := run.tables.get("joint_fits")) is not None:  # Version 0.1 had only that order.
+        fits = pd.concat([fits[: -len(joint)], joint])
+    assert list(fits["status"]) == list(old["status"])
+    assert list(fits["variance_explained"]) == pytest.approx(
         list(old["variance_explained"]), abs=0.01
     )
     old = table(folder / "scorecard.csv").set_index("measure")["simulated"]

@@ -4,13 +4,13 @@ import pandas as pd
 
 from analysis.data import ConditionMeans, Responses, Session, designs
 from analysis.io.notes import Notes
-from circuit.parameters import Settings
 from experiments.core.adoption import with_columns
-from experiments.core.rig import Rig
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
+from experiments.studies.shared import normalization_index
 from experiments.studies.shared.pairs import named_pairs
-from . import figures, published, report, results, schedule
+from . import figures, model_figures, published, report, results, schedule
+from .observer import LeverObserver, record
 from .results import SummationResult
 
 
@@ -19,25 +19,31 @@ class GhoseMaunsell2008(Study[SummationResult]):
     title = "Spatial summation and attention in V4"
     citation = "Ghose & Maunsell 2008, J Neurosci 28:5115"
     preset = "v4"
-    repeats = 24
+    repeats = published.REPEATS
     seconds = 125
     parameters = schedule.PARAMETERS
     columns = schedule.COLUMNS
+    observer = LeverObserver()
+    quick = {"task.observer": 0}
     window = published.WINDOW
     factors = published.FACTORS
     design = designs.STIMULI
     conditions = len(published.TRIAL_TYPES)
     targets = published.TARGETS
-    plots = figures.PLOTS
-    highlights = (*published.KEY, "alpha", "n", "attended_gain")
+    plots = (*figures.PLOTS, *model_figures.PLOTS, normalization_index.PLOT)
+    highlights = (
+        *published.KEY,
+        "alpha",
+        "n",
+        "attended_gain",
+        "filter_over_spotlight",
+        "right_with_change",
+    )
 
+    record = staticmethod(record)
     score = staticmethod(results.score)
     conclude = staticmethod(report.conclude)
     tabulate = staticmethod(report.tabulate)
-
-    def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
-        rig.expect_one_column()
-        return rig.record(schedule.schedule(task, repeats, rig.seed, rig.period))
 
     def adopt(self, session: Session, notes: Notes) -> Session:
         return with_columns(session, named_pairs)

@@ -1,21 +1,30 @@
-"""Figures 4, 5 and 7 to 9, from the units and from the input gain model."""
+"""Figures 2 to 6: the responses of one unit, of the average cell, and of all."""
+
+from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
+from scipy.ndimage import gaussian_filter1d
 
+from analysis.data import Session
+from analysis.data.pairs import ATTEND
+from analysis.data.responses import USABLE_UNTIL
 from analysis.errors import DataError
 from analysis.plots import style
-from analysis.stats.descriptive import quartiles
+from analysis.stats.descriptive import Floats, correlation, mean_of_known, ratio, slope
 from experiments.core.result import plot
-from experiments.studies.shared import normalization_index
 from . import published
 from .results import SummationResult
 from .surfaces import Surfaces
 
 _TICKS = ["none", "pref.", "inter.", "null"]
 _CUES = ("attend away", "attend the stronger", "attend the weaker")
+_SPAN, _SMOOTHING = (-0.25, 2.5), 0.075
+_FEWEST_TRIALS = 3
 
 
 @plot(
@@ -42,7 +51,7 @@ def surfaces(result: SummationResult) -> Figure:
     return figure
 
 
-def _surface(ax: Axes, cell: Surfaces, cue: int, top: float) -> AxesImage:
+def _surface(ax: Axes, cell: Surfaces, cue: int, top: float, form: str = ".2f") -> AxesImage:
     grid = np.full((4, 4), np.nan)
     grid[1:, 1:] = cell.pair[0, cue].T
     if cue != 2:
@@ -52,7 +61,7 @@ def _surface(ax: Axes, cell: Surfaces, cue: int, top: float) -> AxesImage:
     for (y, x), rate in np.ndenumerate(grid):
         if np.isfinite(rate):
             ink = "black" if rate > 0.6 * top else "white"
-            ax.text(x, y, f"{rate:.2f}", ha="center", va="center", color=ink, fontsize=9)
+            ax.text(x, y, f"{rate:{form}}", ha="center", va="center", color=ink, fontsize=9)
     ax.set_xticks(range(4), _TICKS)
     ax.set_yticks(range(4), _TICKS)
     ax.set_xlabel("Stronger position")
@@ -91,71 +100,142 @@ def regressions(result: SummationResult) -> Figure:
     return figure
 
 
+def _example(result: SummationResult, unit: str | None) -> int:
+    """By default, the unit in which moving attention within a pair has the median effect."""
+    units = result.session.units
+    if unit is not None and unit not in units:
+        raise DataError(f"unknown unit {unit!r}; the units run from {units[0]} to {units[-1]}")
+    switch = result.surfaces.switch
+    order = np.argsort(switch)[: max(np.sum(~np.isnan(switch)), 1)]
+    return int(order[len(order) // 2]) if unit is None else units.index(unit)
+
+
 @plot(
-    "The ten models (figures 7 and 8)",
-    "A point for each reliable unit, and a bar at the median. In the monkeys the first three "
-    "summation models had errors above 1, and the other three below 0.6. The attention models "
-    "are listed in the monkeys' order, the best first.",
+    "One unit's responses (figure 2)",
+    "The unit in which attention has the median effect on a pair. Spikes count until the first "
+    "change, and are smoothed with a Gaussian of SD 75 ms.",
 )
-def model_errors(result: SummationResult) -> Figure:
-    """Figures 7 and 8: each model's error in each reliable unit."""
-    if result.recorded and not result.reliable.any():
-        raise DataError("no unit is reliable enough for the models to be compared")
-    figure, axes = style.grid(1, 2, (10, 3.8), sharex=True)
-    groups = {"Summation models": published.SUMMATION, "Attention models": published.ATTENTION}
-    jitter = np.linspace(-0.25, 0.25, result.reliable.sum())
-    for ax, (name, models) in zip(axes[0], groups.items(), strict=True):
-        for y, model in enumerate(models):
-            errors = result.errors(model)
-            ax.plot(errors, y + jitter, "o", color=style.DATA, markersize=3, alpha=0.5)
-            ax.plot([quartiles(errors)[1]] * 2, [y - 0.4, y + 0.4], color="black")
-        ax.axvline(1, **style.GUIDE)
-        ax.set_yticks(range(len(models)), models)
-        ax.set(
-            xscale="log", xlabel="Error over explainable variance", ylim=(len(models) - 0.4, -0.6)
-        )
-        style.title(ax, name)
+def unit_responses(result: SummationResult, unit: str | None = None) -> Figure:
+    """Figure 2: a PSTH for each trial type."""
+    session, names = result.session, ("blank", *published.ORIENTATIONS)
+    unit, shown = session.units[_example(result, unit)], session.usable
+    session.times(unit)  # Refuses data that hold only rates.
+    shown = shown.iloc[next(session.held_around([unit], shown, (0, published.WINDOW[0])))]
+    figure, axes = style.grid(4, 4, (10, 7), sharex=True, sharey=True)
+    for (first, second, cue), rows in shown.groupby(list(published.FACTORS), observed=True):
+        if first in names and second in names and cue in ATTEND:
+            ax = axes[names.index(str(second)), names.index(str(first))]
+            ax.plot(
+                *_until_change(session, unit, rows),
+                color=style.ATTENTION_COLOURS[ATTEND.index(str(cue))],
+                lw=1,
+            )
+    for k, name in enumerate(_TICKS):
+        style.title(axes[0, k], f"Position 1: {name}")
+        axes[k, 0].set_ylabel(f"Position 2: {name}")
+    figure.supxlabel("Time from stimulus onset (s)", fontsize=10)
+    figure.supylabel(style.RATE, fontsize=10)
+    style.attention_legend(figure, f"Unit {unit}")
+    return figure
+
+
+def _until_change(session: Session, unit: str, rows: pd.DataFrame) -> tuple[Floats, Floats]:
+    """Times and rates. At each time, the trials that have had no change yet are averaged."""
+    onset = rows["onset"].to_numpy(dtype=float)
+    until = (
+        rows.reindex(columns=[USABLE_UNTIL, "offset"]).astype(float).min(axis="columns").to_numpy()
+        - onset
+    )
+    edges = np.arange(_SPAN[0], _SPAN[1] + 0.005, 0.01)
+    counted = ~(edges[1:] > until[:, None] + 1e-9)
+    counts = session.counts(unit, session.steps(onset[:, None] + edges)) * counted
+    spikes, trials = (
+        gaussian_filter1d(v.sum(axis=0) * 1.0, _SMOOTHING / 0.01) for v in (counts, counted)
+    )
+    enough = counted.sum(axis=0) >= min(_FEWEST_TRIALS, len(rows))
+    return edges[1:] - 0.005, np.where(enough, ratio(spikes, trials) / 0.01, np.nan)
+
+
+@plot(
+    "The same unit's surfaces and regressions (figure 3)",
+    "Rates in spikes/s. Below are its attended against its unattended responses to the same "
+    "stimuli, with its spontaneous rate.",
+)
+def unit_surfaces(result: SummationResult, unit: str | None = None) -> Figure:
+    """Figure 3."""
+    cell = result.surfaces.take(np.array([_example(result, unit)]))
+    figure = Figure(figsize=(10, 6.2), layout="constrained")
+    rows = figure.add_gridspec(2, 1, height_ratios=[1.2, 1])
+    above, below = (figure.add_subfigure(rows[k]) for k in (0, 1))
+    top = max(np.nanmax(part, initial=0.1) for part in (cell.single, cell.pair))
+    for cue, ax in enumerate(above.subplots(1, 3)):
+        _surface(ax, cell, cue, top, ".0f")
+        ax.set(xlabel="Position 1", ylabel="Position 2" * (not cue))
+        style.title(ax, style.ATTENTION_LABELS[cue].capitalize())
+    _four_regressions(below.subplots(1, 4), cell, ("position 1", "position 2"), "spikes/s")
     return figure
 
 
 @plot(
-    "Attention's gain on each input (figure 9)",
-    "A spotlight lies on the vertical line, a filter on the horizontal, and an output gain on "
-    "the diagonal. Gains beyond 0.1 and 10 are drawn there.",
+    "Regressions of the average cell (figure 4B to E)",
+    "In the monkeys r was above 0.99 for single stimuli, and 0.93 and 0.91 for pairs.",
 )
-def gains(result: SummationResult) -> Figure:
-    """Figure 9: the input gain model's two gains, at both positions of each reliable unit."""
-    if result.recorded and np.isnan(result.card["simulated"]["attended_gain"]):
-        raise DataError("the gains need pairs with attention on each stimulus")
-    figure, axes = style.grid(1, 1, (5.6, 4.8))
-    ax, fit = axes[0, 0], result.fits["input-gain"]
-    x, y = (
-        np.clip([fit.column(f"{kind}_gain{k}")[result.reliable] for k in (1, 2)], 0.1, 10).ravel()
-        for kind in ("unattended", "attended")
+def average_regressions(result: SummationResult) -> Figure:
+    """Figure 4B to E."""
+    figure, axes = style.grid(1, 4, (10, 3))
+    _four_regressions(
+        axes[0], result.surfaces.average(), ("the stronger", "the weaker"), "relative"
     )
-    ax.axhline(1, **style.GUIDE)
-    ax.axvline(1, **style.GUIDE)
-    ax.plot(
-        x, y, "o", color=style.DATA, markersize=3.5, alpha=0.6, label=f"{result.subject}: units"
+    return figure
+
+
+def _four_regressions(
+    axes: Sequence[Axes], cell: Surfaces, places: Sequence[str], unit: str
+) -> None:
+    for ax, (kind, k) in zip(axes, product(("single", "pair"), (0, 1)), strict=True):
+        labels = f"Attend away ({unit})", f"Attend {places[k]}"
+        _regression(ax, *cell.against_away(kind, [k]), kind.capitalize(), labels)
+
+
+def _regression(ax: Axes, x: Floats, y: Floats, title: str, labels: tuple[str, str]) -> None:
+    known = np.isfinite(x + y)
+    x, y = x[known], y[known]
+    ends, gain = np.array([0, 1.05 * np.max([*x, *y, 0.1])]), slope(x, y)
+    offset = mean_of_known(y) - gain * mean_of_known(x)
+    ax.plot(ends, ends, **style.GUIDE)
+    ax.plot(x, y, "o", color=style.DATA, markersize=3.5, alpha=0.6, markeredgewidth=0)
+    ax.plot(ends, gain * ends + offset, color="black", linewidth=1)
+    ax.set(xlabel=labels[0], ylabel=labels[1], xlim=ends, ylim=ends)
+    ax.spines[["top", "right"]].set_visible(False)
+    line = (
+        f"{gain:.2f} x {offset:+.2g}, r = {correlation(x, y):.3f}"
+        if np.isfinite(gain)
+        else "no data"
     )
-    for source, name, colour in (
-        ("simulated", result.subject, "black"),
-        ("published", "monkeys", style.PUBLISHED),
+    style.title(ax, f"{title}\n{line}", 9)
+
+
+@plot(
+    "Attention to the preferred and to the null orientation (figure 6)",
+    "Both positions of each unit that is significantly tuned. In the monkeys the two single "
+    "stimuli gained alike; a pair gained more with attention on the preferred, and less on the "
+    "null.",
+)
+def by_orientation(result: SummationResult) -> Figure:
+    """Figure 6."""
+    if result.recorded and not result.tuned.any():
+        raise DataError("no unit is known to be tuned")
+    figure, axes = style.grid(2, 3, (10, 6.4))
+    axes[0, 2].set_visible(False)
+    compared = result.surfaces.take(result.tuned).by_orientation()
+    for ax, panel, (name, rates) in zip(
+        [*axes[0, :2], *axes[1]], "ABCDE", compared.items(), strict=True
     ):
-        point = result.card.loc[["unattended_gain", "attended_gain"], source]
-        ax.plot(*point, "P", color=colour, markersize=11, label=f"{name}: average cell")
-    ticks = [0.1, 0.25, 0.5, 1, 2, 4, 10]
-    ax.set(
-        xscale="log",
-        yscale="log",
-        xlabel="Gain of the other input",
-        ylabel="Gain of the attended input",
-    )
-    ax.set_xticks(ticks, list(map(str, ticks)))
-    ax.set_yticks(ticks, list(map(str, ticks)))
-    ax.minorticks_off()
-    style.legend(ax, loc="lower right")
+        x, y = ("null", "preferred") if panel == "E" else ("away", "in")
+        _regression(
+            ax, *rates, f"{panel}: {name}", (f"Attend {x} (spikes/s)", f"Attend {y} (spikes/s)")
+        )
     return figure
 
 
-PLOTS = (surfaces, regressions, model_errors, gains, normalization_index.PLOT)
+PLOTS = (unit_responses, unit_surfaces, surfaces, average_regressions, regressions, by_orientation)

@@ -11,6 +11,11 @@ ORIENTATIONS = ("preferred", "intermediate", "null")
 WINDOW = (0.5, 2.5)
 FACTORS = ("stim1", "stim2", "attend")
 BEFORE = (-0.5, 0.0)
+#: Seconds after the cued change in which a release of the lever is rewarded.
+REWARDED = (0.25, 0.45)
+REPEATS = 24
+#: The typical alpha and n, and the average cell's gains of the attended input and of the other.
+ALPHA, N, ATTENDED_GAIN, UNATTENDED_GAIN = 0.578, 2.07, 1.425, 0.901
 
 _PAIRS = list(product(ORIENTATIONS, ORIENTATIONS))
 AT_1, AT_2 = [(o, "blank") for o in ORIENTATIONS], [("blank", o) for o in ORIENTATIONS]
@@ -63,6 +68,15 @@ def _ranking(measure: str, label: str, role: Role) -> Target:
     return Target(measure, label, low=1, role=role, basis="ranking")
 
 
+OBSERVER_TARGETS = (
+    Target.plausible(
+        "right_with_change", "Observer: share of cued changes answered in time", "calibrated", 0.9
+    ),
+    Target.plausible(
+        "right_without_change", "Observer: share of other trials held", "calibrated", 0.9
+    ),
+)
+
 TARGETS = (
     Target.plausible(
         "null_over_preferred", "Null over preferred", "calibrated", 0.4, 0.6, published=0.5
@@ -98,15 +112,29 @@ TARGETS = (
     Target.about("pair_intercept", "Attended on unattended, pair: intercept", 2.0, "informed"),
     # Plain adding has an alpha and an n of 1. The paper calls its values typical; they are
     # taken as medians.
-    Target.about("alpha", "Scaled power model: alpha", 0.578, "informed", no_effect=1),
-    Target.about("n", "Scaled power model: n", 2.07, "informed", no_effect=1),
-    Target.about("attended_gain", "Average cell: gain of the attended input", 1.425, "informed", 1),
-    Target.about("unattended_gain", "Average cell: gain of the other input", 0.901, "informed", 1),
+    Target.about("alpha", "Scaled power model: alpha", ALPHA, "informed", no_effect=1),
+    Target.about("n", "Scaled power model: n", N, "informed", no_effect=1),
+    Target.about(
+        "attended_gain", "Average cell: gain of the attended input", ATTENDED_GAIN, "informed", 1
+    ),
+    Target.about(
+        "unattended_gain", "Average cell: gain of the other input", UNATTENDED_GAIN, "informed", 1
+    ),
     # The other three models are special cases of input gain, so it cannot fit worse.
     _ranking(
         "input_gain_margin", "Error of the next best model over input gain's", "by_construction"
     ),
     _ranking("filter_over_spotlight", "Error of filter over spotlight", "informed"),
     _ranking("output_gain_margin", "Error of output gain over the next worst", "predicted"),
+    Target(
+        "joint_filter_over_spotlight",
+        "Error of filter over spotlight, fitted jointly",
+        role="informed",
+    ),
+    _ranking(
+        "pair_over_single_variance",
+        "Variance of attention's index, pairs over singles",
+        "predicted",
+    ),
     normalization_index.target("V4"),
 )

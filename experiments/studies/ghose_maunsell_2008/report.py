@@ -6,7 +6,8 @@ import pandas as pd
 from analysis.stats.descriptive import quartiles
 from experiments.core.result import Answer, ReportTable
 from experiments.core.scorecard import any_within, headline, misses
-from . import published
+from experiments.studies.shared import population_tests, recovery as shared
+from . import published, recovery
 from .results import SummationResult
 
 
@@ -39,7 +40,10 @@ def conclude(result: SummationResult) -> Answer:
         ranking = (
             f"In the {fitted} whose signal-to-noise ratio is at least 2, the attention models rank "
             f"{', '.join(_ranked(result, published.ATTENTION))} (monkeys: "
-            f"{', '.join(published.ATTENTION)})."
+            f"{', '.join(published.ATTENTION)}). The filter's error is "
+            f"{value['filter_over_spotlight']:.2f} times the spotlight's in the paper's order of "
+            f"fitting, and {value['joint_filter_over_spotlight']:.2f} times when alpha and n are "
+            "fitted with the gains."
         )
     if not np.isnan(value["alpha"]):
         ranking += (
@@ -52,7 +56,7 @@ def conclude(result: SummationResult) -> Answer:
         f"the other by {value['unattended_gain']:.2f} (monkeys: 1.425 and 0.901). Input gain "
         "contains the other three models, so its first place is no finding."
     )
-    return Answer(summary, [ranking, gains, *misses(card)])
+    return Answer(summary, [ranking, gains, *shared.paragraph(result), *misses(card)])
 
 
 def tabulate(result: SummationResult) -> list[ReportTable]:
@@ -86,6 +90,12 @@ def tabulate(result: SummationResult) -> list[ReportTable]:
             "Units with each effect, at p < 0.05. More repeats, or less noise, raise every share.",
             pd.DataFrame(effects, columns=["Effect", result.subject.capitalize(), "Monkeys"]),
         ),
+        population_tests.report_table(
+            result,
+            "An index is (attended - unattended) over their sum. Sizes are differences of "
+            "medians, or a ratio of variances.",
+        ),
+        *shared.report_table(result, recovery.MADE),
     ]
 
 

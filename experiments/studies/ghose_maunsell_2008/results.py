@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,12 +13,15 @@ from analysis.data.pairs import ATTEND
 from analysis.errors import DataError
 from analysis.fit.criteria import f_tests
 from analysis.fit.fitter import Fit, fit
+from analysis.fit.recovery import usual_repeats
+from analysis.models.ghose_maunsell import input_gain_after
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import quartiles, ratio
 from analysis.stats.inference import anova
-from experiments.core.result import Result, usual_tables
+from experiments.core.result import Result, fit_table, usual_tables
+from experiments.studies.shared import population_tests
 from experiments.studies.shared.spontaneous import quiet_before
-from . import published
+from . import published, recovery, statistics
 from .surfaces import Surfaces
 
 
@@ -26,13 +30,16 @@ class SummationResult(Result):
     """The result, with the arrays that its figures need.
 
     `modelled` has the input gain model's pairs. `reliable` marks the units whose signal-to-noise
-    ratio lets them into the comparison of models.
+    ratio lets them into the comparison of models, and `tuned` those with a significant effect of
+    orientation. `others` has the input gain model on two other summation models.
     """
 
     surfaces: Surfaces
     modelled: Surfaces
     fits: Mapping[str, Fit]
     reliable: NDArray[np.bool_]
+    tuned: NDArray[np.bool_]
+    others: Mapping[str, Fit]
 
     @property
     def main_fit(self) -> Fit:
@@ -63,20 +70,33 @@ def surfaces_of(session: Session, means: ConditionMeans) -> Surfaces:
 def score(session: Session, means: ConditionMeans) -> SummationResult:
     """Every unit is measured and fitted. As in the paper, only reliable ones rank the models."""
     units, surfaces = session.units, surfaces_of(session, means)
+    every = partial(fit, data=means, status=np.full(len(units), "ok"))
     fitted = {
-        name: fit(MODELS[f"ghose-{name}"], means, status=np.full(len(units), "ok"))
+        name: every(MODELS[f"ghose-{name}"])
         for name in (*published.SUMMATION, *published.ATTENTION)
     }
+    joint = {name: every(MODELS[f"joint-ghose-{name}"]) for name in published.ATTENTION}
+    others = {name: every(input_gain_after(name)) for name in statistics.OTHER_SUMMATION}
     power = fitted["scaled-power"]
     signal_to_noise = np.fmax.reduce([one.column("signal_to_noise") for one in fitted.values()])
     reliable = signal_to_noise >= published.LEAST_SIGNAL_TO_NOISE
     modelled = Surfaces.of(means, fitted["input-gain"].with_inputs(), surfaces.rest)
 
     attended = ~np.isnan(surfaces.pair[:, 1:]).all(axis=(1, 2, 3))  # Or the four are one model.
-    error = [
-        quartiles(fitted[name].column("normalized_error")[reliable & attended])[1]
-        for name in published.ATTENTION
+    error, joint_error = (
+        [
+            quartiles(fits[name].column("normalized_error")[reliable & attended])[1]
+            for name in published.ATTENTION
+        ]
+        for fits in (fitted, joint)
+    )
+    responses = Responses.of(session, session.window or published.WINDOW)
+    anovas = _anovas(responses.table(published.FACTORS)[: 0 if responses.sem is not None else None])
+    significant = anovas[
+        (anovas["effect"] == "orientation") & (anovas["p"] < published.SIGNIFICANT)
     ]
+    tuned = np.isin(units, significant["unit"])
+    spread, across = statistics.across_units(surfaces, fitted, others, reliable, tuned)
     values = {
         "reliable": reliable,
         **surfaces.measures(),
@@ -85,6 +105,8 @@ def score(session: Session, means: ConditionMeans) -> SummationResult:
         "input_gain_margin": ratio(np.min(error[1:]), error[0]),
         "filter_over_spotlight": ratio(error[2], error[1]),
         "output_gain_margin": ratio(error[3], np.max(error[:3])),
+        "joint_filter_over_spotlight": ratio(joint_error[2], joint_error[1]),
+        "pair_over_single_variance": spread,
     }
     of_pairs = (
         "preferred_over_null_attended",
@@ -97,14 +119,14 @@ def score(session: Session, means: ConditionMeans) -> SummationResult:
         names.join(f_tests(fitted[simple], fitted[full]), how="inner")
         for simple, full in published.F_TESTS
     ]
-    responses = Responses.of(session, session.window or published.WINDOW)
     from_model = {k: v for k, v in modelled.measures().items() if k in of_pairs}
     tables = {
         **usual_tables(units, fitted.values(), published.TARGETS, values, from_model),
         "f_tests": pd.concat(tests, ignore_index=True),
-        "anova": _anovas(
-            responses.table(published.FACTORS)[: 0 if responses.sem is not None else None]
-        ),
+        "anova": anovas,
+        "joint_fits": fit_table(units, joint.values()),
+        population_tests.NAME: across,
+        "recovery": recovery.table(usual_repeats(means, published.REPEATS)),
     }
     omitted = {
         "The spontaneous rate needs the spikes of 500 ms with no stimulus before the onset, or "
@@ -115,7 +137,9 @@ def score(session: Session, means: ConditionMeans) -> SummationResult:
         ),
     }
     lacking = [text for text, holds in omitted.items() if holds]
-    return SummationResult(session, tables, surfaces, modelled, fitted, reliable, omitted=lacking)
+    return SummationResult(
+        session, tables, surfaces, modelled, fitted, reliable, tuned, others, omitted=lacking
+    )
 
 
 def _anovas(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,9 +1,10 @@
 """Each unit's responses as surfaces over the two positions, and the measures that need no fit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import least_squares
 
 from analysis.data import ConditionMeans
@@ -56,17 +57,37 @@ class Surfaces:
             mean(self.rest, self.rest[:, [0, 2, 1]]),
         )
 
-    def against_away(self, kind: str) -> tuple[Floats, Floats]:
+    def against_away(
+        self, kind: str, positions: Sequence[int] = (0, 1), rest: bool = True
+    ) -> tuple[Floats, Floats]:
         """Every unit's unattended and attended responses to the same stimuli, and to none."""
         away, attended = (
             (self.single[:, 0], self.single[:, 1])
             if kind == "single"
             else (self.pair[:, [0, 0]], self.pair[:, 1:])
         )
+        at, none = list(positions), self.rest[: None if rest else 0]
         return (
-            np.r_[away.ravel(), self.rest[:, [0, 0]].ravel()],
-            np.r_[attended.ravel(), self.rest[:, 1:].ravel()],
+            np.r_[away[:, at].ravel(), none[:, [0, 0]][:, at].ravel()],
+            np.r_[attended[:, at].ravel(), none[:, 1:][:, at].ravel()],
         )
+
+    def take(self, units: NDArray[np.int_] | NDArray[np.bool_]) -> "Surfaces":
+        """Those of some units."""
+        return Surfaces(self.single[units], self.pair[units], self.rest[units])
+
+    def by_orientation(self) -> dict[str, tuple[Floats, Floats]]:
+        """Figure 6: each comparison's reference and attended rates, at both positions."""
+        at_1, at_2 = self.pair[:, :, _PREFERRED, _NULL], self.pair[:, :, _NULL, _PREFERRED]
+        away, on_preferred, on_null = np.r_[at_1, at_2[:, [0, 2, 1]]].T
+        alone = self.single.transpose(3, 1, 2, 0).reshape(len(ORIENTATIONS), 2, -1)
+        return {
+            "preferred alone": (alone[_PREFERRED, 0], alone[_PREFERRED, 1]),
+            "null alone": (alone[_NULL, 0], alone[_NULL, 1]),
+            "pair, attend preferred": (away, on_preferred),
+            "pair, attend null": (away, on_null),
+            "pair, preferred against null": (on_null, on_preferred),
+        }
 
     @property
     def switch(self) -> Floats:

@@ -13,7 +13,7 @@ class LeeMaunsell2009(SpeedChangeStudy[ContrastResult]):
     name = "lee-maunsell-2009"
     title = "Attention and stimulus interactions across contrast in MT"
     citation = "Lee & Maunsell 2009, PLoS ONE 4:e4651"
-    repeats = 40
+    repeats = published.REPEATS
     seconds = 80
     plan = schedule.DESIGN
     columns = schedule.COLUMNS
@@ -32,6 +32,7 @@ class LeeMaunsell2009(SpeedChangeStudy[ContrastResult]):
     values = staticmethod(results.values)
     score = staticmethod(results.score)
     conclude = staticmethod(report.conclude)
+    tabulate = staticmethod(report.tabulate)
 
     def task(self, changes: Mapping[str, object]) -> Settings:
         """The parameters of the 2010 task, with this paper's blanks and cue."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,9 @@ from analysis.fit.fitter import Fit, fit
 from analysis.fit.resampling import intervals
 from analysis.measures.signatures import high_contrast_ratio
 from analysis.models.registry import MODELS
-from analysis.stats.descriptive import Floats, correlation, mean_of_known
+from analysis.stats.descriptive import Floats, correlation, mean_of_known, ratio
 from analysis.stats.inference import partial_correlation, weighted_regression, york_regression
+from experiments.studies.shared.population_tests import PopulationTests
 from .published import CONTRASTS
 
 PARTS = ("attention", "interaction")
@@ -82,10 +83,30 @@ def relation(
         "attention_index": y,
         "interaction_index": x,
         "index_correlation": correlation(x, y),
+        "directionality_index": directionality,
+        "directionality": ratio(
+            1 + mean_of_known(directionality), 1 - mean_of_known(directionality)
+        ),
     }
-    with suppress(DataError):  # Too few units, or single presentations, which give no intervals.
-        found["partial_correlation"] = partial_correlation(x, y, directionality).r
+    # There may be too few units, or single presentations, which give no intervals.
+    with suppress(DataError), np.errstate(invalid="ignore", divide="ignore"):
+        found["correlation_p"] = partial_correlation(x, y).p
+        partial = partial_correlation(x, y, directionality)
+        found["partial_correlation"], found["partial_correlation_p"] = partial.r, partial.p
     with suppress(DataError):
         found["regression_slope"], found["intercept"] = york_regression(x, y, dx, dy)
         found["intercept_one_sided"] = weighted_regression(x, y, dy**-2).intercept
     return found
+
+
+def correlations(values: Mapping[str, ArrayLike]) -> pd.DataFrame:
+    """Each two of the three indices: Pearson's r, and the same with the third one held."""
+    tests, names = PopulationTests(), ("attention", "interaction", "directionality")
+    theirs = [("0.76, p < 0.0001", "0.69, p < 0.001"), *[("weaker", "not significant")] * 2]
+    for pair, (plain, partial) in zip(combinations(names, 2), theirs, strict=True):
+        (third,) = set(names) - set(pair)
+        x, y, held = (values[f"{name}_index"] for name in (*pair, third))
+        what = " against ".join(pair).capitalize()
+        tests.add(what, plain, partial_correlation, x, y)
+        tests.add(f"{what}, with {third} held", partial, partial_correlation, x, y, held)
+    return tests.table()

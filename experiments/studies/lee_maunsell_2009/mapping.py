@@ -1,6 +1,7 @@
 """Direction tuning and the summation surface: from the units, and from the equation."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from analysis.data import ConditionMeans, Responses, Session
 from analysis.errors import DataError
-from analysis.fit.fitter import fit
+from analysis.fit.fitter import Fit, fit
 from analysis.models.contrast_response import hyperbolic_ratio
 from analysis.models.lee_maunsell import exponential, lee_maunsell
 from analysis.models.registry import MODELS
-from analysis.stats.descriptive import Floats, mean_of_known, ratio
+from analysis.stats.descriptive import Floats, mean_of_known, modulation_index, ratio
 from .published import DIRECTIONS, SURFACE_CONTRASTS, WINDOW
 
 #: Figure 3's cell: u, alpha, beta and s, and its preferred, null and spontaneous rates.
@@ -31,18 +32,26 @@ class MappedResponses:
     tuning: Floats
     surface: Floats
 
+    @cached_property
+    def _curves(self) -> list[Fit]:
+        directions = pd.DataFrame({"direction": np.array(DIRECTIONS, dtype=float)})
+        return [
+            fit(MODELS["von-mises"], ConditionMeans(directions, m, m * np.nan, m * np.nan))
+            for m in self.tuning.transpose(1, 0, 2)
+        ]
+
+    @property
+    def directionality(self) -> Floats:
+        """Equation 9, of each unit's fitted tuning at its peak and trough."""
+        height, kappa, baseline = map(self._curves[0].column, ("height", "kappa", "baseline"))
+        return modulation_index(baseline + height, baseline + height * np.exp(-2 * kappa))
+
     def measures(self) -> dict[str, ArrayLike]:
         """Attention's effect on tuning width, and the curvature of two contours.
 
         A straight contour gives two stimuli the response of one at twice their contrast.
         """
-        directions = pd.DataFrame({"direction": np.array(DIRECTIONS, dtype=float)})
-        away, attended = (
-            fit(MODELS["von-mises"], ConditionMeans(directions, m, m * np.nan, m * np.nan)).column(
-                "hwhh"
-            )
-            for m in self.tuning.transpose(1, 0, 2)
-        )
+        away, attended = (one.column("hwhh") for one in self._curves)
         driven, at = self.surface - self.surface[0, 0], SURFACE_CONTRASTS.index
         return {
             "tuning_width_change": 100 * (attended / away - 1),

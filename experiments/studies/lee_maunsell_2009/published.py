@@ -8,7 +8,7 @@ SURFACE_CONTRASTS = (0.0, 0.0625, 0.125, 0.25, 0.375, 0.5, 0.75, 1.0)
 WINDOW = (0.05, 0.25)
 RESAMPLES = 1000
 FEWEST_REPEATS = 12
-CELLS = 25
+REPEATS, CELLS = 40, 25
 
 #: What a circuit must show to be said to reproduce the study.
 KEY = ["variance_explained", "index_correlation", "intercept", "exponent", "tuning_width_change"]
@@ -20,6 +20,14 @@ TARGETS = (
         "informed",
         low=0.9,
         published=0.95,
+    ),
+    Target.plausible(
+        "hyperbolic_advantage",
+        "Variance that the hyperbolic form adds (points)",
+        "predicted",
+        -1,
+        1.5,
+        0.4,
     ),
     Target.plausible(
         "index_correlation",
@@ -35,6 +43,21 @@ TARGETS = (
         0.69,
         CELLS - 1,
         "informed",
+    ),
+    Target("correlation_p", "P of r", high=0.05, role="calibrated", basis="significant"),
+    Target(
+        "partial_correlation_p",
+        "P of the partial r",
+        high=0.05,
+        role="informed",
+        basis="significant",
+    ),
+    Target.about(
+        "directionality",
+        "Directionality, preferred over null, of the mean index",
+        15,
+        "informed",
+        1,
     ),
     Target.plausible(
         "intercept", "Intercept of their regression", "calibrated", -0.05, 0.05, published=-0.01

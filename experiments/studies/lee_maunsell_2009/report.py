@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from experiments.core.result import Answer
+from experiments.core.result import Answer, ReportTable
 from experiments.core.scorecard import any_within, headline, misses
+from experiments.studies.shared import population_tests, recovery as shared
+from . import recovery
 from .published import FEWEST_REPEATS, KEY
 from .results import ContrastResult
 
@@ -30,7 +32,10 @@ def conclude(result: ContrastResult) -> Answer:
     paragraphs = [
         f"The regression of one index on the other has an intercept of {value['intercept']:z.3f}; "
         "near zero, it says that a unit whose stimuli do not interact is not moved by attention "
-        f"either. With direction selectivity held, r is {value['partial_correlation']:z.2f}.",
+        f"either. With directionality held, r is {value['partial_correlation']:z.2f}. The mean "
+        f"directionality is {value['directionality']:.1f}:1 (monkey: 15:1).",
+        f"With a hyperbolic ratio for the exponential, and so one more parameter, the equation "
+        f"explains {value['hyperbolic_advantage']:+z.1f} points of variance more (monkey: +0.4).",
         f"The contrast response has an exponent of {value['exponent']:.2f} and reaches half its "
         f"height at {value['c50']:.0%} contrast. Moving attention is best described as response "
         f"gain in {value['response_gain']:.0%} of units. Attending to a lone stimulus changes the "
@@ -41,5 +46,11 @@ def conclude(result: ContrastResult) -> Answer:
             f"In {far} of the {len(result.fit.data)} units a contrast response does not saturate, "
             "so its Rmax and its index are extrapolations. They are kept, and can move r a lot."
         )
-    paragraphs += misses(card)
+    paragraphs += [*shared.paragraph(result), *misses(card)]
     return Answer(summary, paragraphs)
+
+
+def tabulate(result: ContrastResult) -> list[ReportTable]:
+    """The correlations among the three indices, and the test of the analysis."""
+    tests = population_tests.report_table(result, "Sizes are Pearson's r between two indices.")
+    return [tests, *shared.report_table(result, recovery.MADE)]

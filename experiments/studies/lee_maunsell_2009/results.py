@@ -10,14 +10,16 @@ from numpy.typing import ArrayLike
 from analysis.data import ConditionMeans, Responses, Session, designs
 from analysis.data.table import Table
 from analysis.fit.fitter import Fit, fit
+from analysis.fit.recovery import usual_repeats
 from analysis.models.hara import classify_attention
 from analysis.models.registry import MODELS
-from analysis.stats.descriptive import Floats, modulation_index, ratio
+from analysis.stats.descriptive import Floats, modulation_index, quartiles, ratio
 from experiments.core.result import Result, fit_table, usual_tables
 from experiments.core.scorecard import Values
-from . import mapping
-from .indices import PARTS, ContrastFits, relation
-from .published import FEWEST_REPEATS, RESAMPLES, TARGETS, WINDOW
+from experiments.studies.shared import population_tests
+from . import mapping, recovery
+from .indices import PARTS, ContrastFits, correlations, relation
+from .published import FEWEST_REPEATS, REPEATS, RESAMPLES, TARGETS, WINDOW
 from .recordings import NEEDS
 
 _FEW_RESAMPLES = 60
@@ -60,19 +62,31 @@ def score(session: Session, means: ConditionMeans) -> ContrastResult:
     resamples = _FEW_RESAMPLES if means.fewest_repeats < FEWEST_REPEATS else RESAMPLES
     intervals = {part: curves[part].interval(resamples) for part in PARTS}
     maps = mapping.of_session(session)
+    directionality = maps.directionality if maps else None
+    hyperbolic = fit(
+        MODELS["lee-maunsell-2009-hyperbolic"], means, status=np.full(len(means), "ok")
+    )
+    explained = [quartiles(one.column("variance_explained"))[1] for one in (hyperbolic, fitted)]
 
     found = {
-        **_of_curves(curves, means, intervals),
+        **_of_curves(curves, means, intervals, directionality),
+        "hyperbolic_advantage": 100 * (explained[0] - explained[1]),
         **(maps.measures() if maps else {}),
         **{name: fitted.column(name) for name in ("variance_explained", "u", "alpha", "s")},
     }
-    from_equation = {**_of_curves(modelled, means, intervals), **mapping.of_equation().measures()}
-    del from_equation["sigmoid_fit"]
+    from_equation = {
+        **_of_curves(modelled, means, intervals, directionality),
+        **mapping.of_equation().measures(),
+    }
+    del from_equation["sigmoid_fit"], from_equation["directionality"]
     tables = usual_tables(session.units, [fitted], TARGETS, found, from_equation)
     for part, (low, high) in intervals.items():
         tables["measures"][[f"{part}_index_low", f"{part}_index_high"]] = np.c_[low, high]
     contrast_fits = [fit_table(session.units, [curves[p].fit]).assign(part=p) for p in PARTS]
     tables["contrast_fits"] = pd.concat(contrast_fits, ignore_index=True)
+    tables["hyperbolic_fits"] = fit_table(session.units, [hyperbolic])
+    tables[population_tests.NAME] = correlations(found)
+    tables["recovery"] = recovery.table(usual_repeats(means, REPEATS))
     omitted = [_NO_MAPS] * (maps is None) + [_NO_FIT] * (not len(fitted.fitted))
     shown = set(session.usable["part"])
     omitted += [f"The {part} part needs {NEEDS[part]}." for part in PARTS if part not in shown]
@@ -91,9 +105,14 @@ def _alone(means: ConditionMeans, place: int) -> Floats:
 
 
 def _of_curves(
-    curves: Mapping[str, ContrastFits], means: ConditionMeans, intervals: Mapping[str, Floats]
+    curves: Mapping[str, ContrastFits],
+    means: ConditionMeans,
+    intervals: Mapping[str, Floats],
+    directionality: Floats | None = None,
 ) -> dict[str, ArrayLike]:
-    preferred, null = _alone(means, 1), _alone(means, 2)
+    """With no tuning curves, directionality is that of the two stimuli alone."""
+    if directionality is None:
+        directionality = modulation_index(_alone(means, 1), _alone(means, 2))
     attention = curves["attention"]
     data = attention.fit.data
     levels = data.conditions["contrast"]
@@ -102,7 +121,7 @@ def _of_curves(
     effects = classify_attention(contrasts, on_preferred, on_null)["effect"]
     measured = ~np.isnan(on_preferred - on_null).all(axis=1)
     return {
-        **relation(curves, modulation_index(preferred, null), intervals),
+        **relation(curves, directionality, intervals),
         "sigmoid_fit": attention.fit.column("variance_explained"),
         "exponent": attention.fit.column("n"),
         "c50": attention.fit.column("c50_1"),

@@ -15,7 +15,7 @@ class LeeMaunsell2010(SpeedChangeStudy[PairResult]):
     name = "lee-maunsell-2010"
     title = "Attention with one or two stimuli in an MT receptive field"
     citation = "Lee & Maunsell 2010, J Neurosci 30:3058"
-    repeats = 33
+    repeats = published.REPEATS
     seconds = 75
     plan = schedule.DESIGN
     columns = schedule.COLUMNS
@@ -34,6 +34,7 @@ class LeeMaunsell2010(SpeedChangeStudy[PairResult]):
     values = staticmethod(results.values)
     quick_values = staticmethod(results.quick_values)
     conclude = staticmethod(report.conclude)
+    tabulate = staticmethod(report.tabulate)
     own_panels = staticmethod(figures.panels)
 
     def __init__(self, over_time: bool = True) -> None:

@@ -12,6 +12,7 @@ SMOOTHING = 0.008
 SUSTAINED = (0.17, 0.24)
 #: The responses to two preferred stimuli, over that to one, that count as averaging.
 AVERAGING = (0.9, 1.25)
+REPEATS = 33
 FEWEST_REPEATS = 12
 CELLS = 70
 

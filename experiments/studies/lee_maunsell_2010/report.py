@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from experiments.core.result import Answer
+from experiments.core.result import Answer, ReportTable
 from experiments.core.scorecard import headline, misses
-from . import published
+from experiments.studies.shared import recovery as shared
+from . import published, recovery
 from .results import PairResult
 
 _NINE = [f"{n}_modulation{suffix}" for suffix in published.WINDOWS for n in published.MODULATIONS]
@@ -32,6 +33,7 @@ def conclude(result: PairResult) -> Answer:
         f"{versus('switch_modulation_early')} early in the response, and "
         f"{versus('switch_modulation_late')} late.",
         _fit_paragraph(result.fit.table, result.tables["measures"], card),
+        *shared.paragraph(result),
         *misses(card),
     ]
     return Answer(_headline(result), paragraphs)
@@ -97,3 +99,8 @@ def _fit_paragraph(fits: pd.DataFrame, measures: pd.DataFrame, card: pd.DataFram
     if reasons:
         sentences.append(f"Units that could not be fitted: {reasons}.")
     return " ".join(sentences)
+
+
+def tabulate(result: PairResult) -> list[ReportTable]:
+    """The test of the analysis."""
+    return shared.report_table(result, recovery.MADE)

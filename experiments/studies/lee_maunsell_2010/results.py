@@ -21,6 +21,7 @@ from analysis.data.pairs import (
 )
 from analysis.errors import DataError
 from analysis.fit.fitter import Fit, fit
+from analysis.fit.recovery import usual_repeats
 from analysis.fit.sliding import SlidingFit, sliding_fit
 from analysis.measures.modulation import (
     attention_slope,
@@ -44,8 +45,8 @@ from experiments.core.raster import cell_groups
 from experiments.core.result import Result, usual_tables
 from experiments.core.scorecard import Values
 from experiments.studies.shared import normalization_index
-from . import cortex
-from .published import AVERAGING, SMOOTHING, TARGETS, WINDOWS, span
+from . import cortex, recovery
+from .published import AVERAGING, REPEATS, SMOOTHING, TARGETS, WINDOWS, span
 
 SLIDING_WIDTH = 0.04
 _SLIDING = [(ms / 1000, round(ms / 1000 + SLIDING_WIDTH, 3)) for ms in range(40, 211, 10)]
@@ -100,6 +101,8 @@ def score(session: Session, state: str, over_time: bool) -> PairResult:
     if over_time and session.has_spikes:
         sliding = sliding_fit(MODEL, session, _SLIDING)
         tables["fits_over_time"] = sliding.table
+    if state == "ok":
+        tables["recovery"] = recovery.table(usual_repeats(pairs[""], REPEATS))
     omitted = _omitted(session, pairs)
     if lacking := int(np.sum(fitted.table["status"] == "missing_conditions")):
         omitted.append(

@@ -5,7 +5,7 @@ from circuit.parameters import Settings
 from experiments.core.rig import Rig
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
-from . import figures, published, recordings, report, results, schedule
+from . import figures, model_figures, published, recordings, report, results, schedule
 from .results import SurroundResult
 from .tuning import Tuning
 
@@ -16,7 +16,7 @@ class Sanayei2015(Study[SurroundResult]):
     citation = "Sanayei, Herrero, Distler & Thiele 2015, Eur J Neurosci"
     preset = "v1"
     layout = schedule.LAYOUT
-    repeats = 20
+    repeats = published.REPEATS
     seconds = 195
     parameters = schedule.PARAMETERS
     columns = schedule.COLUMNS
@@ -28,10 +28,15 @@ class Sanayei2015(Study[SurroundResult]):
     conditions = len(published.CONDITIONS)
     also_uses = (published.OTHER_SITE,)
     targets = published.TARGETS
-    plots = figures.PLOTS
+    plots = (*figures.PLOTS, *model_figures.PLOTS)
     highlights = (
         *(*published.KEY, "amplitude_away", "baseline_away", "baseline_attended"),
-        *("suppression_index", "unnormalized_share", "additive_share"),
+        *(
+            "suppression_index",
+            "unnormalized_share",
+            "consistent_unnormalized_share",
+            "additive_share",
+        ),
     )
 
     adopt = staticmethod(recordings.adopt)

@@ -11,7 +11,7 @@ CONDITIONS = list(product(("away", "1"), (*map(str, ORIENTATIONS), "blank"), (Fa
 #: The reason that keeps the sessions with attention elsewhere out of the main analysis.
 OTHER_SITE = "other_site"
 WINDOW = (0.2, 0.5)
-FEWEST_REPEATS = 8
+REPEATS, FEWEST_REPEATS = 20, 8
 CELLS = 105
 
 #: The four conditions of a tuning curve: a suffix, whether with a surround, and attention.
@@ -67,6 +67,42 @@ FIGURE_5 = {
     "b": ("surround", "away", 0.429),
     "c": ("alone", "in", 0.305),
     "d": ("surround", "in", -0.001),
+}
+
+#: The same correlations, of the mean over all orientations.
+ALL_ORIENTATIONS = {"a": 0.179, "b": 0.309, "c": 0.334, "d": -0.023}
+#: Figure 4: the surround indices whose medians differed from 0.
+FIGURE_4 = dict.fromkeys(
+    [("amplitude", "away"), ("baseline", "away"), ("baseline", "in")], "positive"
+)
+#: Table 1's ANOVAs in the 36 of 70 cells that the surround alone did not drive.
+NO_INTRUSION_P = {
+    ("amplitude", "surround"): "0.083",
+    ("amplitude", "attend"): "< 0.05",
+    ("baseline", "surround"): "< 0.001",
+    ("baseline", "attend"): "0.095",
+}
+#: Figure 8: whether a model's parameter went with an index.
+FIGURE_8 = {
+    **{("additive-fixed", "alpha", cause): "significant" for cause in ("attention", "surround")},
+    **{
+        (f"{kind}-unnormalized", parameter, cause): "not significant"
+        if (parameter, cause) == ("beta", "surround")
+        else "significant"
+        for kind, parameter, cause in product(
+            ("multiplicative", "additive"), ("alpha", "beta"), ("attention", "surround")
+        )
+    },
+}
+#: Alpha against beta in the best model: in all cells, in those that it won, and in each one's best.
+ALPHA_BETA = (-0.02, -0.033, -0.139)
+#: The sets of points that were fitted, and the cells of 105 that the unnormalized models then won.
+CONTROLS = {
+    "all": ("All five predictions (60 points)", 69),
+    "attention": ("The three of attention (36)", 83),
+    "no_surround": ("Attention with no surround (12)", 79),
+    "preferred": ("The preferred orientation (5)", 67),
+    "not_preferred": ("The other orientations (55)", 72),
 }
 
 #: Table 2: each narrow-field model's mean Akaike weight, and the cells that it wins by AIC and BIC.
@@ -143,6 +179,34 @@ TARGETS = (
         )
         for panel, (attention, where, r) in FIGURE_5.items()
     ),
+    *(
+        Target.correlation(
+            f"correlation_{panel}_all",
+            f"Figure 5{panel.upper()}, over all orientations",
+            r,
+            CELLS,
+            "predicted",
+        )
+        for panel, r in ALL_ORIENTATIONS.items()
+    ),
+    Target.correlation(
+        "alpha_beta_correlation",
+        "Additive unnormalized model: alpha against beta",
+        ALPHA_BETA[0],
+        CELLS,
+        "predicted",
+    ),
+    *(
+        Target.plausible(
+            f"{kind}_explained",
+            f"Figure 7: variance explained by the {kind} model",
+            "predicted",
+            0.9,
+            published=share,
+        )
+        for kind, share in (("multiplicative", 0.941), ("additive", 0.964))
+    ),
+    Target("intrusion_share", "Share of units that the surround alone moves"),
     # These models also win many cells that were generated with attention inside normalization.
     *(
         Target(
@@ -158,5 +222,10 @@ TARGETS = (
             ("unnormalized", "with attention outside normalization", 0.657),
             ("additive", "by an additive model", 0.743),
         )
+    ),
+    Target(
+        "consistent_unnormalized_share",
+        "Share outside normalization, by the self-consistent models",
+        role="informed",
     ),
 )

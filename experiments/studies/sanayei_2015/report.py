@@ -1,11 +1,15 @@
 """Says in plain words and tables what a run found. All of it follows from the result's numbers."""
 
+import numpy as np
 import pandas as pd
 
+from analysis.models import sanayei_choice
 from analysis.stats.descriptive import quartiles
 from experiments.core.result import Answer, ReportTable
 from experiments.core.scorecard import any_within, headline, misses
-from . import published, selection
+from experiments.studies.shared import population_tests, recovery as shared
+from experiments.studies.shared.population_tests import p_text
+from . import published, recovery
 from .recordings import RECORDED
 from .results import SurroundResult
 
@@ -44,9 +48,8 @@ def conclude(result: SurroundResult) -> Answer:
         return Answer(summary, misses(card))
     paragraphs = [
         f"{value['unnormalized_share']:.0%} of units are best fitted with attention outside "
-        "normalization (monkeys: 66%). This analysis also picks those models for many cells "
-        "whose attention acts inside normalization, so the share says little about the "
-        f"{'cells' if result.recorded else 'circuit'}."
+        f"normalization (monkeys: 66%), and {value['consistent_unnormalized_share']:.0%} by the "
+        f"self-consistent models. {sanayei_choice.caution(result.repeats)}"
     ]
     for site, tuning in result.tuning.items():
         choice = result.choice(site)
@@ -57,29 +60,19 @@ def conclude(result: SurroundResult) -> Answer:
             f"With attention {ROUTES[site]}{own}, the preferred response changes by "
             f"{200 * index / (1 - index) if index < 1 else float('inf'):+z.0f}%. The model that "
             f"wins most units is {short(best['model'])}, with {best['best_by_aic']} of "
-            f"{choice['best_by_aic'].sum()}; {selection.share(choice, 'unnormalized'):.0%} go to "
-            "models with attention outside normalization."
+            f"{choice['best_by_aic'].sum()}; {result.outside(site, 'paper'):.0%} go to models with "
+            f"attention outside normalization, and {result.outside(site, 'consistent'):.0%} in the "
+            "self-consistent reading."
         )
-    return Answer(summary, [*paragraphs, *misses(card)])
+    return Answer(summary, [*paragraphs, *shared.paragraph(result), *misses(card)], lead=1)
 
 
 def tabulate(result: SurroundResult) -> list[ReportTable]:
-    """Table 1's ANOVAs, table 2, and the sizes of field."""
-    anova = result.tables["anova"].set_index(["parameter", "effect"])["p"]
-    effects = [
-        (label, effect, _p(anova.get((name, effect))), theirs)
-        for name, label in published.PARAMETERS.items()
-        for effect, theirs in zip(published.EFFECTS, published.TABLE_1_P[name], strict=True)
-    ]
-    anovas = ReportTable(
-        "Table 1: repeated-measures ANOVAs",
-        "p values over the tuned units. Table 1's medians are in the scorecard.",
-        pd.DataFrame(
-            effects, columns=["Parameter", "Effect", result.subject.capitalize(), "Monkeys"]
-        ),
-    )
+    """Table 2 with its checks, table 1's ANOVAs, and the tests across units."""
+    caption = "Sizes are medians for single indices, and Spearman's r for pairs."
+    of_tuning = [_anovas(result), population_tests.report_table(result, caption)]
     if result.winner is None:
-        return [anovas]
+        return of_tuning
     table_2 = {
         "Model": list(published.TABLE_2),
         "Monkeys": [_won(*v) for v in published.TABLE_2.values()],
@@ -102,13 +95,70 @@ def tabulate(result: SurroundResult) -> list[ReportTable]:
             "The fixed and free models put attention in the denominator; the unnormalized do not.",
             pd.DataFrame(table_2),
         ),
+        ReportTable(sanayei_choice.TITLE, *sanayei_choice.described(result.repeats)),
+        _controls(result),
         ReportTable(
             "All 18 models, by the size of the attention field",
             "Units won by AIC.",
             pd.DataFrame(fields),
         ),
-        anovas,
+        *of_tuning,
+        *shared.report_table(result, recovery.MADE),
     ]
+
+
+def _controls(result: SurroundResult) -> ReportTable:
+    rows = [
+        (
+            label,
+            *(
+                f"{result.outside(result.site, k, points):.0%}".replace("nan%", "no data")
+                for k in sanayei_choice.READINGS
+            ),
+            f"{cells / published.CELLS:.0%}",
+        )
+        for points, (label, cells) in published.CONTROLS.items()
+    ]
+    return ReportTable(
+        "The same choice, on fewer points",
+        "The share of units that are called outside normalization.",
+        pd.DataFrame(
+            rows, columns=["Points fitted", "The paper's reading", "Self-consistent", "Monkeys"]
+        ),
+    )
+
+
+def _anovas(result: SurroundResult) -> ReportTable:
+    every, quiet = (
+        result.tables[name].set_index(["parameter", "effect"])["p"]
+        for name in ("anova", "anova_no_intrusion")
+    )
+    rows = [
+        (
+            *(label, effect, p_text(every.get((name, effect))), theirs),
+            *(p_text(quiet.get((name, effect))), published.NO_INTRUSION_P.get((name, effect), "")),
+        )
+        for name, label in published.PARAMETERS.items()
+        for effect, theirs in zip(published.EFFECTS, published.TABLE_1_P[name], strict=True)
+    ]
+    ours, left = result.subject.capitalize(), result.tables["anova_no_intrusion"]["df2"].max() + 1
+    return ReportTable(
+        "Table 1: repeated-measures ANOVAs",
+        "p values over the tuned units, whose medians are in the scorecard. The control keeps "
+        f"the {np.nan_to_num(left):.0f} whose rate the surround alone does not change (monkeys: "
+        "36 of 70), and takes the response with no bar from each curve.",
+        pd.DataFrame(
+            rows,
+            columns=[
+                "Parameter",
+                "Effect",
+                ours,
+                "Monkeys",
+                f"{ours}, control",
+                "Monkeys, control",
+            ],
+        ),
+    )
 
 
 def short(model: str) -> str:
@@ -118,7 +168,3 @@ def short(model: str) -> str:
 
 def _won(weight: float, by_aic: int, by_bic: int) -> str:
     return f"{by_aic} [{by_bic}], {weight:.3f}"
-
-
-def _p(p: float | None) -> str:
-    return "no data" if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}"

@@ -14,6 +14,7 @@ from analysis.fit.fitter import Fit, fit
 from analysis.models.registry import MODELS
 from analysis.stats.descriptive import (
     Floats,
+    mean_of_known,
     modulation_index,
     quartiles,
     ratio,
@@ -23,6 +24,19 @@ from analysis.stats.inference import repeated_measures_anova, spearman, suppress
 from . import published
 
 _LEAST_EXPLAINED, _LEAST_INDEX = 0.5, 0.33
+_LEAST_RANGE = 5  # Spikes/s, from the least response to the greatest.
+
+
+def curves_of(means: ConditionMeans, mean: Floats) -> dict[str, ConditionMeans]:
+    """Each of `published.CURVES` from `mean`, which has a column for each condition of `means`."""
+    angles = sorted(set(means.conditions["orientation"].dropna()), key=lambda angle: angle % 180)
+    conditions, curves = pd.DataFrame({"orientation": angles}), {}
+    for name, (surround, attend) in published.CURVES.items():
+        at = means.index(surround=surround, attend=attend, orientation=angles)
+        curves[name] = ConditionMeans(
+            conditions, mean[:, at], means.sem[:, at], means.repeats[:, at]
+        )
+    return curves
 
 
 @dataclass(frozen=True)
@@ -34,16 +48,8 @@ class Tuning:
     @classmethod
     def of(cls, means: ConditionMeans, mean: Floats) -> "Tuning":
         """Fit `mean`, which has a column for each condition of `means`."""
-        fits = {}
-        angles = sorted(
-            set(means.conditions["orientation"].dropna()), key=lambda angle: angle % 180
-        )
-        for name, (surround, attend) in published.CURVES.items():
-            at = means.index(surround=surround, attend=attend, orientation=angles)
-            conditions = pd.DataFrame({"orientation": angles})
-            data = ConditionMeans(conditions, mean[:, at], means.sem[:, at], means.repeats[:, at])
-            fits[name] = fit(MODELS["wrapped-gaussian"], data)
-        return cls(fits)
+        model = MODELS["wrapped-gaussian"]
+        return cls({name: fit(model, data) for name, data in curves_of(means, mean).items()})
 
     @property
     def angles(self) -> Floats:
@@ -53,7 +59,9 @@ class Tuning:
     def tuned(self) -> NDArray[np.bool_]:
         """The units that the paper's criteria let into table 1, on the curves that they have."""
         explained = np.array([f.column("variance_explained") for f in self.fits.values()])
+        rates = self.fits["away"].data.mean
         selective = self.fits["away"].column("orientation_index") >= _LEAST_INDEX
+        selective &= np.fmax.reduce(rates, axis=1) - np.fmin.reduce(rates, axis=1) >= _LEAST_RANGE
         return np.asarray(((explained >= _LEAST_EXPLAINED) | self.absent).all(axis=0) & selective)
 
     @property
@@ -68,9 +76,20 @@ class Tuning:
         apart = wrap(self.angles - np.nan_to_num(away.column("preferred"))[:, None], 180)
         return np.asarray(np.where(np.isnan(away.data.mean), np.inf, np.abs(apart)).argmin(axis=1))
 
-    def indices(self) -> dict[str, Floats]:
-        """Modulation by attention and by the surround, at the preferred orientation."""
-        rate = {k: f.data.mean[np.arange(len(f.data)), self.best] for k, f in self.fits.items()}
+    def aligned(self, rates: Floats) -> pd.Series:
+        """The mean of some `rates`, units by `angles`, by the angle from each unit's preferred."""
+        seen = np.sum(~np.isnan(self.fits["away"].data.mean), axis=1)
+        step = 180 / max(np.median(seen), 1)
+        offset = step * np.round(wrap(self.angles - self.angles[self.best, None], 180) / step)
+        return pd.Series(rates.ravel()).groupby(wrap(offset, 180).round(6).ravel()).mean()
+
+    def indices(self, preferred: bool = True) -> dict[str, Floats]:
+        """Attention's and the surround's indices, at the preferred orientation or over all."""
+        rates = np.array([one.data.mean for one in self.fits.values()])
+        chosen = (
+            rates[:, np.arange(rates.shape[1]), self.best] if preferred else mean_of_known(rates)
+        )
+        rate = dict(zip(self.fits, chosen, strict=True))
         return {
             "attention_index_alone": modulation_index(rate["attended"], rate["away"]),
             "attention_index_surround": modulation_index(
@@ -80,6 +99,12 @@ class Tuning:
             "surround_index_in": modulation_index(rate["attended"], rate["surround_attended"]),
             "suppression_index": suppression_index(rate["surround_away"], rate["away"]),
         }
+
+    def surround_index(self, parameter: str, where: str) -> Floats:
+        """Figure 4: the surround's effect on each tuned unit's parameter, attending away or in."""
+        alone = "away" if where == "away" else "attended"
+        values = (self.fits[curve].column(parameter) for curve in (alone, f"surround_{alone}"))
+        return np.where(self.tuned, modulation_index(*values), np.nan)
 
     def measures(self) -> dict[str, ArrayLike]:
         """Table 1 for the tuned units, and the indices and their correlations for all."""
@@ -105,13 +130,22 @@ class Tuning:
                     found[f"correlation_{panel}"] = spearman(x, y).r
         return {**found, **indices, "tuned_share": ratio(self.tuned.sum(), np.sum(~self.absent[0]))}
 
-    def anova(self) -> pd.DataFrame:
-        """Table 1's repeated-measures ANOVAs. It is empty with under three tuned units."""
+    def anova(self, less: Mapping[str, Floats] | None = None) -> pd.DataFrame:
+        """Table 1's repeated-measures ANOVAs. It is empty with under three tuned units.
+
+        `less` gives, by curve, a rate to take from each unit's baseline; NaN leaves the unit out.
+        """
         columns = ["parameter", "effect", "f", "df1", "df2", "p"]
-        if (whole := self.tuned & ~self.absent.any(axis=0)).sum() < 3:
+        less = less or dict.fromkeys(self.fits, np.zeros(len(self.tuned)))
+        unknown = self.absent | np.isnan(list(less.values()))
+        if (whole := self.tuned & ~unknown.any(axis=0)).sum() < 3:
             return pd.DataFrame(columns=columns)
         table = pd.concat(
-            self.fits[name].table[whole].assign(surround=surround, attend=attend)
+            self.fits[name].table.assign(
+                surround=surround,
+                attend=attend,
+                baseline=self.fits[name].column("baseline") - less[name],
+            )[whole]
             for name, (surround, attend) in published.CURVES.items()
         ).reset_index(names="unit")
         found = [

@@ -118,7 +118,8 @@ def feature_columns(
 
 def places_of(table: TimedInput, places: int) -> NDArray[np.int_]:
     """The location or field, from 0, of each of a table's columns."""
-    return np.r_[np.arange(places), np.arange(places).repeat(table.columns // places - 1)]
+    each = np.arange(places)
+    return np.concatenate([each, each.repeat(table.columns // places - 1)])
 
 
 def boost(

@@ -17,12 +17,13 @@ _PRESETS = files("circuit") / "presets"
 _LARGEST_FILE = 1_000_000
 
 #: The presets that version 0.2 changed. Each is also NAME-0.2, and was what is now NAME-0.1.
-_CHANGED = ("mt", "v4", "v1")
+_CHANGED = ("mt", "v4", "v1", "sheet")
 _ALIASES = {f"{name}-0.2": name for name in _CHANGED}
 #: The starts of the names of the parameters that version 0.2 added.
 _ADDED = (
     *("local.", "shared_noise.", "inhibition.local_", "pools.concentration"),
     *("inhibition.null_weight", "diversity.null_weight"),
+    *("attention.baseline", "attention.concentration"),
 )
 
 
@@ -52,8 +53,8 @@ def load_circuit(source: str | os.PathLike[str] = "mt") -> Circuit:
     """Load a preset by name, or a TOML file by path.
 
     A file gives every parameter of its ``mechanism``, or only those that differ from the preset
-    named by ``base``. With neither key it starts from ``mt``. A note says which version of ``mt``,
-    ``v4`` or ``v1`` a file took, unless it names one, as in ``mt-0.1``.
+    named by ``base``. With neither key it starts from ``mt``. A note says which version of a
+    changed preset a file took, unless it names one, as in ``mt-0.1``.
     """
     if isinstance(source, str) and source in preset_names():
         return _from_toml(source, _preset_text(source))

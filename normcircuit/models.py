@@ -1,5 +1,6 @@
 """The rate models' equations, as plain functions of NumPy arrays."""
 
+from analysis.measures.bold import balloon_windkessel
 from analysis.models.carandini_heeger import carandini_heeger
 from analysis.models.contrast_response import hyperbolic_ratio
 from analysis.models.dynamic import dynamic_normalization, filtered_pulse
@@ -22,6 +23,7 @@ __all__ = [
     "AttentionField",
     "Patch",
     "X",
+    "balloon_windkessel",
     "carandini_heeger",
     "classify_attention",
     "double_von_mises",

@@ -49,6 +49,8 @@ class Session:
     rate_columns: Mapping[tuple[float, float], str] = field(default_factory=dict)
     #: Every presentation, if a filter took some away. The cells saw those too.
     unfiltered: Table | None = None
+    #: What was recorded besides spikes, by the names of its files.
+    signals: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     @classmethod
     def from_times(

@@ -53,6 +53,8 @@ class Study(ABC, Generic[R]):
     observer: Observer | None = None
     #: The columns that it gives the presentations, beyond those of every `Timeline`.
     columns: Sequence[str] = ()
+    #: The tables of ``session.signals``, with the columns that a stored run must still have.
+    signals: Mapping[str, Sequence[str]] = {}
 
     #: Seconds after onset in which a response is counted.
     window: Window

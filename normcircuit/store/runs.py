@@ -27,7 +27,8 @@ def tables(run: Run) -> dict[str, pd.DataFrame]:
 
 
 def _of_session(session: Session) -> dict[str, pd.DataFrame]:
-    return {"units": session.cells, "presentations": session.presentations, **session.behaviour}
+    own = {"units": session.cells, "presentations": session.presentations}
+    return {**own, **session.behaviour, **session.signals}
 
 
 def write_files(run: Run, folder: Path) -> None:
@@ -75,13 +76,20 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
         presentations = read_back(
             folder / "presentations.csv", *FIRST, *experiment.columns, *LAST, text=text
         )
-        # What an observer did cannot be redone from the spikes without its read-out.
-        behaviour = {
-            name: read_back(folder / f"{name}.csv", *columns)
-            for name, columns in (experiment.observer.stored if experiment.observer else {}).items()
-            if f"{name}.csv" in manifest["rows"]
-        }
-        for name, table in {"units": units, "presentations": presentations, **behaviour}.items():
+        # Neither what an observer did nor any other signal can be redone from the spikes.
+        behaviour, signals = (
+            {
+                name: read_back(folder / f"{name}.csv", *columns)
+                for name, columns in kind.items()
+                if f"{name}.csv" in manifest["rows"]
+            }
+            for kind in (
+                experiment.observer.stored if experiment.observer else {},
+                experiment.signals,
+            )
+        )
+        read = {"units": units, "presentations": presentations, **behaviour, **signals}
+        for name, table in read.items():
             if len(table) != (rows := manifest["rows"][f"{name}.csv"]):
                 raise UsageError(
                     f"{folder / name}.csv has {len(table)} rows, but the run wrote {rows}"
@@ -113,6 +121,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
                 presentations=presentations,
                 runaway=manifest["runaway"],
                 behaviour=behaviour,
+                signals=signals,
             ),
             traces={
                 cell: read_back(folder / "traces" / f"{cell}.csv", "time")

@@ -3,9 +3,9 @@
 from analysis.data import ConditionMeans, Session
 from experiments.core.scorecard import Values
 from experiments.core.study import Study
-from . import figures, published, report, results, schedule, sheet
-from .conditions import CONTRASTS
-from .observer import SheetObserver, record_with_observer
+from . import figures, published, recording, report, results, scan_figures, schedule, sheet
+from .conditions import ACTIVITY, CONTRASTS, POSITION_COLUMNS
+from .observer import SheetObserver
 from .results import SheetResult
 
 
@@ -16,11 +16,12 @@ class Hara2014(Study[SheetResult]):
     preset = "sheet"
     layout = schedule.LAYOUT
     repeats = 12
-    seconds = 320
+    seconds = 575
     parameters = schedule.PARAMETERS
     columns = schedule.COLUMNS
+    signals = {ACTIVITY: ("input", "trial", "time", "quadrant", *POSITION_COLUMNS)}
     observer = SheetObserver()
-    quick = {"task.observer": 0}
+    quick = {"task.observer": 0, "task.other_widths": 0}
     window = published.WINDOW
     factors = ("part", "cues", "contrast", "attend")
     needs = columns
@@ -30,16 +31,21 @@ class Hara2014(Study[SheetResult]):
     responsive = 0.1  # Most of a sheet lies outside the grating, or prefers another orientation.
     takes_recordings = False
     targets = published.TARGETS
-    plots = figures.PLOTS
-    highlights = (*published.KEY, "peak_rate", "drive_width", "field_width", "cueing_gain")
+    plots = (*scan_figures.PLOTS, *figures.PLOTS)
+    highlights = (
+        *(*published.KEY, "population_response_gain", "peak_rate", "bold_field_width"),
+        *("bold_width_ratio", "bold_width_rise", "share_correct", "cueing_gain"),
+    )
 
-    record = staticmethod(record_with_observer)
+    record = staticmethod(recording.record)
     responses = staticmethod(results.responses)
     score = staticmethod(results.score)
     conclude = staticmethod(report.conclude)
+    tabulate = staticmethod(report.tabulate)
 
     def means(self, session: Session) -> ConditionMeans:
-        return sheet.series(session, published.RATIO)
+        return sheet.series(session)
 
     def values(self, session: Session, means: ConditionMeans) -> Values:
-        return results.measures(sheet.Sheet.of(session).curves())
+        whole = sheet.Sheet.of(session)
+        return results.measures(whole, whole.curves())

@@ -19,16 +19,22 @@ class Curves:
     unattended: Floats
 
     def __getitem__(self, index: int | tuple[int, ...]) -> "Curves":
-        return Curves(self.contrasts, self.attended[index], self.unattended[index])
+        part = Curves(self.contrasts, self.attended[index], self.unattended[index])
+        vars(part)["shares"] = self.shares[index]  # Fitting many pairs at once is far quicker.
+        return part
 
     @cached_property
     def shares(self) -> Floats:
-        """The share of attention's effect that each of `EFFECTS` explains, on the last axis."""
-        flat = (
-            rates.reshape(-1, len(self.contrasts)) for rates in (self.attended, self.unattended)
-        )
-        table = classify_attention(self.contrasts, *flat)[list(EFFECTS)]
-        return table.fillna(0).to_numpy(dtype=float).reshape(*self.attended.shape[:-1], -1)
+        """The share of attention's effect that each of `EFFECTS` explains, on the last axis.
+
+        A pair of curves that lacks a contrast has NaN.
+        """
+        whole = ~np.isnan(self.attended - self.unattended).any(axis=-1)
+        shares = np.full((*whole.shape, len(EFFECTS)), np.nan)
+        if whole.any():
+            table = classify_attention(self.contrasts, self.attended[whole], self.unattended[whole])
+            shares[whole] = table[list(EFFECTS)].fillna(0).to_numpy(dtype=float)
+        return shares
 
     def lead(self, effect: str) -> Floats:
         """How much more one effect explains than the better of the other two."""
@@ -38,4 +44,6 @@ class Curves:
 
 def name_of(shares: Floats) -> str:
     """The best of three shares, in words."""
+    if np.isnan(shares).any():
+        return "no data"
     return EFFECTS[int(shares.argmax())].replace("-", " ") if shares.max() > 0 else "no effect"

@@ -1,7 +1,8 @@
-"""Figures 3 to 6, from the spiking sheet and from the rate model."""
+"""Figures 4 to 6, from the spiking sheet and from the rate model."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,19 +14,19 @@ from matplotlib.patches import Patch
 from analysis.plots import style
 from analysis.stats.descriptive import Floats
 from experiments.core.result import Plot, plot
-from . import conditions, published, rate_model, sheet, thresholds
+from . import claims, conditions, published, rate_model, sheet, thresholds
 from .effects import Curves, name_of
 from .results import SheetResult
 
 _EFFECT_COLOURS = ("#E69F00", "#009E73", "#56B4E9")
-_AT = conditions.RATIOS.index(published.RATIO)
 _STATES = {
     "attend away": style.ATTENTION_COLOURS[0],
     "attend the grating": style.ATTENTION_COLOURS[1],
 }
 _TILES = (
-    "Each tile has the contrast response without attention (black) and with it (orange), and bars "
-    "for the share of the difference that each effect explains."
+    "Each tile has the contrast response without attention (black) and with it (orange), and "
+    "bars for the share of the difference that each effect explains. A tile is white if none "
+    "explains half."
 )
 
 
@@ -33,15 +34,15 @@ _TILES = (
     "Attention at a ratio of 1.4 (figure 4B to D)",
     "Published: response gain, contrast gain and an additive offset. Poorly tuned cells are "
     "about one SD off in both position and orientation. Each title gives the effect that "
-    "explains most of the difference, and its share. Pooled spiking is not BOLD.",
+    "explains most of the difference, and its share.",
 )
 def three_cells(result: SheetResult) -> Figure:
     """Figure 4B to D: the best-tuned cells, the poorly tuned, and the population's mean."""
     figure, axes = style.grid(2, 3, (10, 6.2))
     for (top, bottom), (cell, label) in zip(axes.T, published.CELLS.items(), strict=True):
         for ax, source, curves in (
-            (top, "sheet", result.curves[cell][_AT]),
-            (bottom, "rate model", rate_model.maps().at_published(cell)),
+            (top, "sheet", result.curves[cell][result.whole.usual]),
+            (bottom, "rate model", rate_model.maps().curves[cell][rate_model.USUAL]),
         ):
             _curves(ax, curves)
             style.title(
@@ -61,15 +62,14 @@ def sheet_cells(result: SheetResult) -> Figure:
     """Figure 4A from the sheet: mean curves by distance from the grating and by detuning."""
     units = result.whole.units
     detunings = np.unique(units["detuning"])[:4]
-    grid = [
-        [
-            result.whole.mean(
-                np.asarray((units["position"].abs() == x) & (units["detuning"] == angle))
-            )[_AT]
-            for x in sheet.OFFSETS
-        ]
-        for angle in detunings
+    means = [
+        result.whole.mean(np.asarray((units["position"].abs() == x) & (units["detuning"] == angle)))
+        for angle, x in product(detunings, sheet.OFFSETS)
     ]
+    rates = np.array([(m.attended[result.whole.usual], m.unattended[0, 0, 0]) for m in means])
+    grid = Curves(
+        means[0].contrasts, *rates.swapaxes(0, 1).reshape(2, len(detunings), len(sheet.OFFSETS), -1)
+    )
     rows, columns = (
         [f"{angle:g} deg off" for angle in detunings],
         [f"{x:g} deg from the centre" for x in sheet.OFFSETS],
@@ -83,11 +83,7 @@ def sheet_cells(result: SheetResult) -> Figure:
 )
 def model_cells(result: SheetResult) -> Figure:
     """Figure 4A from the rate model."""
-    cells = rate_model.maps().cells
-    grid = [
-        [cells[y, x] for x in range(len(rate_model.OFFSETS))]
-        for y in range(len(rate_model.FEATURES))
-    ]
+    grid = rate_model.maps().cells
     rows, columns = (
         [f"{f} deg off" for f in rate_model.FEATURES],
         [f"{x} SD from the centre" for x in rate_model.OFFSETS],
@@ -95,14 +91,12 @@ def model_cells(result: SheetResult) -> Figure:
     return _cell_grid(grid, rows, columns, "Response (model units)")
 
 
-def _cell_grid(
-    grid: Sequence[Sequence[Curves]], rows: Sequence[str], columns: Sequence[str], unit: str
-) -> Figure:
+def _cell_grid(grid: Curves, rows: Sequence[str], columns: Sequence[str], unit: str) -> Figure:
     figure, axes = style.grid(len(rows), len(columns), (10, 1.5 * len(rows) + 1.2), sharex=True)
     for (y, x), ax in np.ndenumerate(axes):
-        _curves(ax, grid[y][x])
+        _curves(ax, grid[y, x])
         ax.text(
-            0.03, 0.97, name_of(grid[y][x].shares), va="top", fontsize=8, transform=ax.transAxes
+            0.03, 0.97, name_of(grid.shares[y, x]), va="top", fontsize=8, transform=ax.transAxes
         )
         ax.set(ylabel=rows[y] * (x == 0), ylim=(0, 1.25 * ax.get_ylim()[1]))
         ax.set_xlabel(ax.get_xlabel() * (y == len(rows) - 1))
@@ -112,32 +106,24 @@ def _cell_grid(
     return figure
 
 
-@plot("The sheet, as the field widens (figure 5)", _TILES)
-def sheet_map(result: SheetResult) -> Figure:
-    """Figure 5 from the sheet, over the ratio alone."""
-    figure, axes = style.grid(2, 1, (10, 4.4))
-    for ax, cell in zip(axes[:, 0], ("best", "population"), strict=True):
-        curves = result.curves[cell]
-        _map(
-            ax,
-            Curves(curves.contrasts, curves.attended[None], curves.unattended[None]),
-            conditions.RATIOS,
-        )
-        ax.set_yticks([])
-        style.title(ax, published.CELLS[cell])
-    _effects_legend(figure)
-    return figure
+def sheet_map(feature: int, result: SheetResult) -> Figure:
+    """Figure 5 or 6 from the sheet."""
+    return _maps(result.curves, feature, ("off", "on"), conditions.RATIOS)
 
 
-def model_map(feature_attention: bool, result: SheetResult) -> Figure:
+def model_map(feature: int, result: SheetResult) -> Figure:
     """Figure 5 or 6 from the rate model."""
-    figure, axes = style.grid(2, 1, (10, 8))
-    maps = rate_model.maps(feature_attention)
+    baselines = [f"{b:g}" for b in rate_model.BASELINES]
+    return _maps(rate_model.maps().curves, feature, baselines, rate_model.RATIOS)
+
+
+def _maps(
+    curves: Mapping[str, Curves], feature: int, baselines: Sequence[str], ratios: Sequence[float]
+) -> Figure:
+    figure, axes = style.grid(2, 1, (10, 1.8 + 1.7 * len(baselines)))
     for ax, cell in zip(axes[:, 0], ("best", "population"), strict=True):
-        _map(ax, getattr(maps, cell), rate_model.RATIOS)
-        ax.set_yticks(
-            np.arange(len(rate_model.BASELINES)) + 0.5, [f"{b:g}" for b in rate_model.BASELINES]
-        )
+        _map(ax, curves[cell][feature], ratios)
+        ax.set_yticks(np.arange(len(baselines)) + 0.5, baselines)
         ax.set_ylabel("Modifiable baseline")
         style.title(ax, published.CELLS[cell])
     _effects_legend(figure)
@@ -148,10 +134,11 @@ def _map(ax: Axes, curves: Curves, ratios: Sequence[float]) -> None:
     """A tile for each pair of curves, tinted by its best effect, with bars for all three."""
     steps = np.linspace(0.06, 0.62, len(curves.contrasts))
     for y, x in np.ndindex(curves.shares.shape[:2]):
-        shares = curves.shares[y, x]
+        if np.isnan(shares := curves.shares[y, x]).any():
+            continue
         tint = (
             0.75 + 0.25 * np.array(to_rgb(_EFFECT_COLOURS[shares.argmax()]))
-            if shares.any()
+            if shares.max() >= claims.CLEAR
             else "white"
         )
         ax.fill_between([x + 0.01, x + 0.99], y + 0.02, y + 0.98, color=tint, linewidth=0)
@@ -168,33 +155,6 @@ def _map(ax: Axes, curves: Curves, ratios: Sequence[float]) -> None:
         xlabel="Attention field over stimulus drive",
     )
     ax.set_xticks(np.arange(len(ratios)) + 0.5, [f"{ratio:g}" for ratio in ratios])
-
-
-@plot(
-    "The two widths, recovered from pooled spikes (figure 3)",
-    "From the four-grating task, with 95% intervals from 1,000 resamples.",
-)
-def widths(result: SheetResult) -> Figure:
-    """Figure 3: the two sensitivities across the sheet, with their Gaussians."""
-    figure, axes = style.grid(1, 2, (10, 3.8))
-    x = np.linspace(conditions.POSITIONS[0], conditions.POSITIONS[-1], 200)
-    panels = {
-        "drive": ("Contrast sensitivity (spikes/s per %)", published.DRIVE_WIDTH),
-        "field": ("Cue sensitivity (spikes/s)", published.FIELD_WIDTH),
-    }
-    for ax, (name, (label, human)) in zip(axes[0], panels.items(), strict=True):
-        found = result.profiles[name]
-        low, high = found.interval
-        ax.axhline(0, **style.GUIDE)
-        ax.plot(conditions.POSITIONS, found.values, "o", color=style.DATA)
-        for width, colour, text in (
-            (found.width, style.DATA, f"sheet: SD {found.width:.2f} deg ({low:.2f} to {high:.2f})"),
-            (human, style.PUBLISHED, f"human BOLD: SD {human:g} deg, scaled"),
-        ):
-            ax.plot(x, found.height * np.exp(-0.5 * (x / width) ** 2), color=colour, label=text)
-        ax.set(xlabel="Distance from the grating's centre (deg)", ylabel=label)
-        style.legend(ax, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize=9)
-    return figure
 
 
 @plot(
@@ -228,7 +188,7 @@ def staircases(behaviour: thresholds.Thresholds) -> Figure:
     ends.set_xticks(range(len(conditions.CUES)), conditions.CUES)
     ends.set(xlabel="Gratings cued", xlim=(-0.5, 2.5))
     for ax in axes[0]:
-        style.legend(ax, loc="lower left")
+        style.legend(ax, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     return figure
 
 
@@ -258,21 +218,20 @@ def _effects_legend(figure: Figure) -> None:
 
 PLOTS = (
     three_cells,
-    sheet_map,
-    Plot(
-        "model_map",
-        "The rate model, with spatial attention (figure 5)",
-        _TILES,
-        partial(model_map, False),
-    ),
-    Plot(
-        "model_map_feature",
-        "The rate model, with feature attention too (figure 6)",
-        _TILES,
-        partial(model_map, True),
+    *(
+        Plot(
+            f"{draw.__name__}{suffix}",
+            f"{source}, with {attention}",
+            _TILES,
+            partial(draw, feature),
+        )
+        for source, draw in (("The sheet", sheet_map), ("The rate model", model_map))
+        for feature, suffix, attention in (
+            (0, "", "spatial attention (figure 5)"),
+            (1, "_feature", "feature attention too (figure 6)"),
+        )
     ),
     sheet_cells,
     model_cells,
-    widths,
 )
 OBSERVER_PLOTS = (staircases,)

@@ -1,14 +1,15 @@
 """An observer of the sheet, whose contrast threshold a 1-up-2-down staircase finds (Levitt 1971).
 
-It is told which quadrants are cued and when the two intervals are. It learns which way each
-quadrant's units move when contrast rises, and answers by the cued quadrant that moved most.
+It learns which way each quadrant's units move when contrast rises. After both intervals a response
+cue tells it which quadrant to answer for. With no such cue it takes the cued one that moved most.
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from analysis.data import Session
 from analysis.stats.descriptive import Floats
@@ -20,12 +21,12 @@ from experiments.observers.readout import RidgeReadout
 from experiments.tasks.timeline import Timeline
 from . import conditions, figures, published, schedule, thresholds
 from .conditions import CUES, QUADRANTS
-from .published import RATIO, WINDOW
+from .published import WINDOW
 
 PRACTICE, STAIRCASE = "practice", "staircase"
 STAIRCASES = 6
 
-_FIRST, _STEP, _LEAST = 0.1, 2**0.5, 0.001
+_FIRST, _STEP, _LEAST = 0.07, 2**0.5, 0.001
 _PRACTICE_RISE = 1.0  # Of the pedestal.
 
 
@@ -56,23 +57,19 @@ class SheetObserver(Observer):
         return thresholds.of(session.behaviour["staircases"])
 
 
-def record_with_observer(rig: Rig, task: Settings, repeats: int) -> Session:
-    """Record the paper's two parts, and then any observer's practice and staircases."""
-    timeline, rng = schedule.lay_out(task, repeats, rig.seed)
-    shown = [timeline.table()]
-    rig.show(schedule.to_drive(shown[0]))
-    trials = None
-    if task["task.observer"] and not rig.runaway:
-        readouts = _practise(rig, timeline.another(), task, max(12 * repeats, 48), rng)
-        if readouts:
-            trials = _staircases(
-                rig, timeline, task, readouts, thresholds.SETTLING + 2 * repeats, rng, shown
-            )
-    behaviour = {} if trials is None else {"staircases": trials}
-    return rig.session(pd.concat(shown, ignore_index=True), **behaviour)
+def take_part(
+    rig: Rig, timeline: Timeline, task: Settings, repeats: int, rng: np.random.Generator
+) -> tuple[list[pd.DataFrame], dict[str, pd.DataFrame]]:
+    """Practise, and run the staircases. Gives what was shown, and the session's behaviour."""
+    shown: list[pd.DataFrame] = []
+    if not (readouts := _practise(rig, timeline.another(), task, max(8 * repeats, 24), rng)):
+        return shown, {}
+    length = thresholds.SETTLING + 2 * repeats
+    trials = _staircases(rig, timeline, task, readouts, length, rng, shown)
+    return shown, {} if trials is None else {"staircases": trials}
 
 
-def _differences(session: Session, onsets: pd.Series) -> dict[int, Counts]:
+def _differences(session: Session, onsets: ArrayLike) -> dict[int, Counts]:
     """By quadrant, trials by units: the spikes of the second interval less those of the first."""
     cells = session.cells.query("kind != 'interneuron'")
     found = {}
@@ -89,27 +86,33 @@ def _practise(
     task: Settings,
     count: int,
     rng: np.random.Generator,
-) -> dict[int, Readout]:
-    """All four gratings are cued and raised together, so that each trial teaches every quadrant."""
+) -> dict[int, dict[int, Readout]]:
+    """A read-out for each number of cues and each quadrant, from so many trials.
+
+    All four gratings are attended as strongly as under those cues, and are raised together, so
+    that each trial teaches every quadrant.
+    """
     pedestal, raised = task["task.pedestal"], rng.permutation(np.arange(count) % 2 + 1)
-    for interval in raised:
-        change = (
-            conditions.EVERY_QUADRANT,
-            int(interval),
-            min(_PRACTICE_RISE * pedestal, 1 - pedestal),
+    for cues, interval in product(CUES, raised):
+        rise = min(_PRACTICE_RISE * pedestal, 1 - pedestal)
+        field, change = (
+            schedule.Field.of(task, cues),
+            (conditions.EVERY_QUADRANT, int(interval), rise),
         )
         schedule.add_trial(
-            timeline, PRACTICE, RATIO, QUADRANTS, [pedestal] * len(QUADRANTS), change
+            timeline, PRACTICE, field, QUADRANTS, [pedestal] * len(QUADRANTS), change
         )
     shown = timeline.table()
     if not (session := rig.practise(schedule.to_drive(shown))):
         return {}
     # Swapping the intervals swaps the answer, so each trial teaches both ways round.
     second = np.r_[raised == 2, raised == 1]
-    differences = _differences(session, shown["onset"])
     return {
-        k: readout.trained(rig.readout or RidgeReadout, np.r_[x, -x], second)
-        for k, x in differences.items()
+        cues: {
+            k: readout.trained(rig.readout or RidgeReadout, np.r_[x, -x], second)
+            for k, x in _differences(session, onsets).items()
+        }
+        for cues, onsets in zip(CUES, np.split(shown["onset"].to_numpy(), len(CUES)), strict=True)
     }
 
 
@@ -117,7 +120,7 @@ def _staircases(
     rig: Rig,
     timeline: Timeline,
     task: Settings,
-    readouts: dict[int, Readout],
+    readouts: dict[int, dict[int, Readout]],
     length: int,
     rng: np.random.Generator,
     shown: list[pd.DataFrame],
@@ -129,16 +132,25 @@ def _staircases(
     for step in range(1, length + 1):
         cued = [sorted(rng.choice(QUADRANTS, cues, replace=False)) for cues, _ in stairs]
         raised = rng.integers(1, 3, len(stairs))
-        for stair, places, interval in zip(stairs.values(), cued, raised, strict=True):
-            change = (int(rng.choice(places)), int(interval), stair.level)
+        targets = [int(rng.choice(places)) for places in cued]
+        for stair, places, target, interval in zip(
+            stairs.values(), cued, targets, raised, strict=True
+        ):
+            field, change = (
+                schedule.Field.of(task, len(places)),
+                (target, int(interval), stair.level),
+            )
             schedule.add_trial(
-                timeline, STAIRCASE, RATIO, places, [pedestal] * len(QUADRANTS), change
+                timeline, STAIRCASE, field, places, [pedestal] * len(QUADRANTS), change
             )
         shown.append(timeline.table().assign(excluded=STAIRCASE))
         session = rig.show(schedule.to_drive(shown[-1]), "Running the staircases")
         if rig.runaway:
             return None
-        answers = choose(readouts, _differences(session, shown[-1]["onset"]), cued)
+        heeded = [[target] for target in targets] if task["task.response_cue"] else cued
+        differences = _differences(session, shown[-1]["onset"])
+        by_cues = {cues: choose(own, differences, heeded) for cues, own in readouts.items()}
+        answers = [by_cues[cues][k] for k, (cues, _) in enumerate(stairs)]
         for trial, (key, stair), answer, interval in zip(
             shown[-1]["trial"][::2], stairs.items(), answers, raised, strict=True
         ):

@@ -23,7 +23,8 @@ class Thresholds:
     def values(self) -> Values:
         one, two, four = self.table["threshold"]
         found = {"threshold_1": one, "threshold_2": two, "threshold_4": four}
-        return found | {"cueing_gain": four / np.sqrt(one * two)}
+        correct = np.average(self.table["share_correct"], weights=self.table["trials"])
+        return found | {"cueing_gain": four / np.sqrt(one * two), "share_correct": correct}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"thresholds": self.table}

@@ -14,7 +14,7 @@ RELEASED = {
     "mt-0.1": [1222, 17904, 15049098.5, 6676777.11],
     "v4-0.1": [720, 19584, 13622393.7, 6456938.23],
     "v1-0.1": [553, 20896, 7913776.81, 3942739.92],
-    "sheet": [96, 1008, 615852.056, 530434.507],
+    "sheet-0.1": [96, 1008, 615852.056, 530434.507],
     "mt-balanced": [432, 14592, 1197692.35, 2693897.54],
     "mt-stabilized": [368, 12480, 172371.484, 4252936.12],
 }
@@ -73,7 +73,7 @@ def test_a_file_is_told_which_version_of_its_base_it_took(tmp_path, text, base):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("base", ["mt-0.1", "mt-0.2", "sheet"])
+@pytest.mark.parametrize("base", ["mt-0.1", "mt-0.2", "sheet-0.1", "mt-somatic"])
 def test_a_base_that_is_plain_needs_no_note(tmp_path, base):
     mine = load(tmp_path, f'base = "{base}"\nunits.count = 5')
     assert mine == nc.load_circuit(base).replace({"units.count": 5})

@@ -55,6 +55,8 @@ def less_work():
         patch.setattr("normcircuit.report.painter.save", save)
         patch.setattr("normcircuit.jobs.save.with_helper", lambda _: nullcontext())
         patch.setattr("analysis.fit.recovery.CELLS", 4)
+        patch.setattr("analysis.models.sanayei_choice.CELLS", 4)
+        patch.setattr("experiments.studies.shared.recovery.CELLS", 12)
         yield
 
 

@@ -15,10 +15,10 @@ class Canonical(Study[SignsResult]):
     title = "The textbook signs of normalization"
     citation = "after Carandini & Heeger 2012, Nat Rev Neurosci 13:51"
     repeats = 40
-    seconds = 30
+    seconds = 37
     parameters = schedule.PARAMETERS
     columns = schedule.COLUMNS
-    quick = {"task.tuning": 0}
+    quick = {"task.tuning": 0, "task.features": 0}
     layout = schedule.layout(schedule.LOCATIONS)
     window = published.WINDOW
     factors = ("stim1", "stim2", "attend", "contrast1", "contrast2")
@@ -32,6 +32,7 @@ class Canonical(Study[SignsResult]):
     highlights = (
         *("saturation_index", *published.KEY, "winner_lead", "width_ratio", "onset_transient"),
         *("fano_driven", "isi_cv_driven", "correlation_driven", "correlation_change"),
+        *("feature_gain_preferred", "feature_gain_null"),
     )
 
     record = staticmethod(schedule.record)

@@ -23,3 +23,7 @@ TUNING_CONTRASTS = (0.25, 1.0)
 TUNING_STEPS = 12
 #: The states in which variability is measured: the preferred stimulus's contrast, and the cue.
 STATES = {"rest": (0.0, "away"), "driven": (1.0, "away"), "attended": (1.0, "1")}
+
+
+#: The test of feature attention shows each of these at full contrast, while each is attended.
+FEATURES = ("preferred", "null")

@@ -10,7 +10,16 @@ from analysis.plots import style
 from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio
 from experiments.core.result import plot
 from . import published
-from .conditions import CONTRASTS, STATES, STRONG, TUNING_CONTRASTS, TUNING_STEPS, WEAK, Flash
+from .conditions import (
+    CONTRASTS,
+    FEATURES,
+    STATES,
+    STRONG,
+    TUNING_CONTRASTS,
+    TUNING_STEPS,
+    WEAK,
+    Flash,
+)
 from .results import SignsResult
 from .samples import PSTH_SPAN
 
@@ -148,6 +157,22 @@ def variability(result: SignsResult) -> Figure:
     return figure
 
 
+@plot(
+    "Attention to a feature",
+    "A point for each unit. With feature-similarity gain, both groups lie above 1: attention to a "
+    "unit's preferred direction raises its rate whatever is shown. If attention instead helps the "
+    "stimulus that matches it, the right group lies below 1.",
+)
+def feature_gain(result: SignsResult) -> Figure:
+    """Each unit's rate with its preferred direction attended, over that with its null attended."""
+    figure, axes = style.grid(1, 1, (5.5, 3.6))
+    ax, measures = axes[0, 0], result.tables["measures"]
+    ax.axhline(1, **style.GUIDE)
+    _strips(ax, {f"{name} shown": measures[f"feature_gain_{name}"].to_numpy() for name in FEATURES})
+    ax.set_ylabel("Attend preferred over attend null")
+    return figure
+
+
 def _strips(ax: Axes, groups: Mapping[str, Floats]) -> None:
     """A point for each unit, and a bar at the median."""
     for k, values in enumerate(groups.values()):
@@ -157,4 +182,4 @@ def _strips(ax: Axes, groups: Mapping[str, Floats]) -> None:
     ax.set_xlim(-0.5, len(groups) - 0.5)
 
 
-PLOTS = (saturation, suppression, summation, tuning, transient, variability)
+PLOTS = (saturation, suppression, summation, tuning, transient, variability, feature_gain)

@@ -4,7 +4,7 @@ Carandini & Heeger (2012) describe the signs without numbers, so the ranges are 
 """
 
 from experiments.core.scorecard import Role, Target
-from .conditions import STATES
+from .conditions import FEATURES, STATES
 
 #: Seconds after onset: a flash's response, and the steady part of a long presentation.
 WINDOW, STEADY = (0.05, 0.25), (0.25, 1.25)
@@ -68,6 +68,16 @@ SIGNS = {
         Target.plausible(
             "correlation_change", "Attention's change of correlation (%)", "informed", high=-10
         )
+    ],
+    # The gain follows the cell's preference, not the stimulus (Martinez-Trujillo & Treue 2004).
+    "feature-similarity gain": [
+        Target.plausible(
+            f"feature_gain_{shown}",
+            f"Attend preferred over null feature, {shown} shown",
+            "predicted",
+            low=1.03,
+        )
+        for shown in FEATURES
     ],
 }
 TARGETS = tuple(target for rows in SIGNS.values() for target in rows)

@@ -15,7 +15,7 @@ from analysis.stats.descriptive import Floats, mean_of_known, quartiles, ratio
 from experiments.core.result import Result, usual_tables
 from experiments.core.scorecard import Target
 from . import published, samples
-from .conditions import CONTRASTS, FLASHES, STATES, STRONG, WEAK, Flash
+from .conditions import CONTRASTS, FEATURES, FLASHES, STATES, STRONG, WEAK, Flash
 from .samples import Samples
 
 MODEL = "ni-ray-maunsell"
@@ -43,7 +43,7 @@ class Battery:
         return [unit for group in self.groups for unit in group.units]
 
     def mean(self, name: str) -> Floats:
-        """Each unit's mean over repeats of ``flashes`` or ``tuning``."""
+        """Each unit's mean over repeats of ``flashes``, ``tuning`` or ``features``."""
         return np.concatenate([mean_of_known(getattr(group, name)) for group in self.groups])
 
     @cached_property
@@ -92,6 +92,8 @@ class Battery:
                 self.times, self.psth, (published.STEADY[0], samples.PSTH_SPAN[1])
             ),
         }
+        for name, rates in zip(FEATURES, self.mean("features").transpose(1, 2, 0), strict=True):
+            found[f"feature_gain_{name}"] = ratio(*rates)
         for k, state in enumerate(STATES):
             parts = [_variability(group, k) for group in self.groups]
             found |= {

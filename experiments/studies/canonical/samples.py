@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from analysis.data import Session
 from analysis.measures.psth import psth
 from analysis.stats.descriptive import Floats, nearest_angle
 from . import published
-from .conditions import FLASHES, STATES, TUNING_CONTRASTS, TUNING_STEPS, Flash
+from .conditions import FEATURES, FLASHES, STATES, TUNING_CONTRASTS, TUNING_STEPS, Flash
 
 PSTH_SPAN = (-0.05, 0.6)
 _CONTRASTS = [f"{name}_contrast" for name in Flash._fields]
@@ -24,6 +25,7 @@ class Samples:
     `flashes` are rates by unit and `FLASHES`, and `tuning` by unit, contrast and direction.
     `counts` are by unit, state and bin. `intervals` are by unit and state, and hold the number of
     interspike intervals, their sum, and their sum of squares. `psth` is the units' mean, by time.
+    `features` are rates by unit, the one of `FEATURES` that is shown, and the one that is attended.
     """
 
     units: Sequence[str]
@@ -32,6 +34,7 @@ class Samples:
     counts: Floats
     intervals: Floats
     psth: Floats
+    features: Floats
 
     def resampled(self, rng: np.random.Generator) -> "Samples":
         """Draw repeats with replacement, the same ones for every unit, since they share noise."""
@@ -40,7 +43,7 @@ class Samples:
             repeats = values.shape[-1]
             return values[..., rng.integers(repeats, size=repeats)] if repeats else values
 
-        names = ("flashes", "tuning", "counts", "intervals", "psth")
+        names = ("flashes", "tuning", "counts", "intervals", "psth", "features")
         return replace(self, **{name: draw(getattr(self, name)) for name in names})  # type: ignore[arg-type]
 
 
@@ -58,7 +61,7 @@ def angles(session: Session) -> dict[float, list[str]]:
 
 def is_whole(session: Session) -> bool:
     """Whether every flash and state has a usable presentation at every unit's angle."""
-    shown = session.usable[session.usable["part"] != "tuning"]
+    shown = session.usable[session.usable["part"].isin(["flash", "steady"])]
     kinds = shown.drop_duplicates(["part", "attend", "angle", *_CONTRASTS])["angle"].value_counts()
     return all(kinds.get(angle) == len(FLASHES) + len(STATES) for angle in angles(session))
 
@@ -90,9 +93,21 @@ def collect(session: Session) -> tuple[Floats, list[Samples]]:
                 np.rint(bins * published.BIN),
                 np.array([_interval_sums(session, unit, steady) for unit in units]),
                 course.rate.mean(axis=0).T,
+                _rates(session, units, _feature_onsets(own), published.STEADY),
             )
         )
     return course.times, found
+
+
+def _feature_onsets(shown: pd.DataFrame) -> Floats:
+    """By the feature shown, the one attended, and repeats. It has no repeats if one is lacking."""
+    own = shown[shown["part"] == "feature"]
+    found = [
+        own[(own[f"{stimulus}_contrast"] > 0) & (own.get("attend_feature") == attended)]
+        for stimulus, attended in product(FEATURES, FEATURES)
+    ]
+    onsets = _onsets(found)
+    return onsets.reshape(len(FEATURES), len(FEATURES), onsets.shape[-1])
 
 
 def _onsets(conditions: Sequence[pd.DataFrame]) -> Floats:

@@ -1,6 +1,7 @@
 """Flashes for the rates, and long presentations for the time course and the variability."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -8,13 +9,13 @@ import pandas as pd
 
 from analysis.data import Session
 from circuit.cells.afferents import contrast_response
-from circuit.drive import Stimulus
+from circuit.drive import Attention, Stimulus
 from circuit.layout import Layout, Place
 from circuit.parameters import Parameter, Settings
 from circuit.seeds import stream
 from experiments.core.rig import Rig, Schedule
 from experiments.tasks import timeline
-from .conditions import FLASHES, STATES, TUNING_CONTRASTS, TUNING_STEPS, Flash
+from .conditions import FEATURES, FLASHES, STATES, TUNING_CONTRASTS, TUNING_STEPS, Flash
 
 COLUMNS = (
     *("part", "attend", "angle", "preferred_contrast"),
@@ -33,6 +34,7 @@ PARAMETERS = {
         "task.locations", "", 1, 4, "Locations in the field; v1's own studies have 1", True
     ): LOCATIONS,
     Parameter("task.tuning", "", 0, 1, "0 leaves the tuning curves out", True): 1,
+    Parameter("task.features", "", 0, 1, "0 leaves attention to a feature out", True, 0): 1,
 }
 
 
@@ -56,18 +58,38 @@ def record(rig: Rig, task: Settings, repeats: int) -> Session:
     if task["task.tuning"]:
         steps = np.arange(TUNING_STEPS) * rig.period / TUNING_STEPS
         shown += [("tuning", "away", a, Flash(c)) for a, c in product(steps, TUNING_CONTRASTS)]
-    trials, rng = timeline.Timeline(COLUMNS), stream(rig.seed, "schedule")
+    if task["task.features"]:
+        alone = (Flash(1.0), Flash(null=1.0))
+        shown += [("feature", *condition) for condition in product(FEATURES, angles, alone)]
+    trials, rng = timeline.Timeline([*COLUMNS, "attend_feature"]), stream(rig.seed, "schedule")
     for part, cue, angle, flash in timeline.shuffled(shown, repeats, rng):
-        onset, length = (_CUE, STEADY) if part == "steady" else (_BEFORE, FLASH)
+        onset, length = (_CUE, STEADY) if part in ("steady", "feature") else (_BEFORE, FLASH)
         drive = contrast_response(rig.circuit, "contrast", np.asarray(flash.preferred))
         columns = {
-            **{"part": part, "attend": cue, "angle": round(angle, 6), "period": rig.period},
+            **{
+                "part": part,
+                "attend": "away" if cue in FEATURES else cue,
+                "angle": round(angle, 6),
+                "period": rig.period,
+            },
             **{f"{name}_contrast": contrast for name, contrast in flash._asdict().items()},
             "afferent_drive": round(float(drive), 6),
+            "attend_feature": cue if cue in FEATURES else "none",
         }
         trials.add(onset + length + _AFTER, [(onset, onset + length, columns)])
     table, places = trials.table(), layout(task.count("task.locations"))
-    return rig.record(Schedule.of(table, places, _stimuli(table, surround=len(places))))
+    plain = Schedule.of(table, places, _stimuli(table, surround=len(places))).drive
+    # A monkey attends to the feature far outside the field, so only the feature's gain reaches it.
+    selecting = [
+        Attention(
+            row["trial_start"],
+            row["trial_end"],
+            None,
+            feature=row["angle"] + timeline.direction(row["attend_feature"], rig.period),
+        )
+        for row in table[table["part"] == "feature"].to_dict("records")
+    ]
+    return rig.record(Schedule(table, replace(plain, attention=[*plain.attention, *selecting])))
 
 
 def _stimuli(table: pd.DataFrame, surround: int) -> Iterator[Stimulus]:

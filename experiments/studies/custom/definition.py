@@ -16,7 +16,19 @@ from analysis.errors import DataError
 
 SURROUND = "surround"
 NAMED_DIRECTIONS = ("preferred", "intermediate", "null")
-COLUMNS = ("onset", "offset", "location", "direction", "contrast", "attend", "flicker", "condition")
+#: The column that names an attended direction, and its value where none is.
+FEATURE, NO_FEATURE = "attend_feature", "none"
+COLUMNS = (
+    "onset",
+    "offset",
+    "location",
+    "direction",
+    "contrast",
+    "attend",
+    "flicker",
+    "condition",
+    FEATURE,
+)
 MOST_LOCATIONS = 8
 MOST_STIMULI = 100_000
 
@@ -25,7 +37,7 @@ MOST_STIMULI = 100_000
 class Definition:
     """Plain data, which a run stores so that it opens again without the user's file.
 
-    `stimuli` has a checked value for each of `COLUMNS` in each row.
+    `stimuli` has a checked value for each of `COLUMNS` in each row, though `FEATURE` may be absent.
     """
 
     name: str
@@ -86,6 +98,9 @@ def checked(table: Table, locations: int) -> pd.DataFrame:
         vague = table.text("attend", label).isin(list(ATTEND_IN)) & (locations > 1)
         table.refuse("attend", vague, "away, or the number of the attended location")
         frame["attend"] = list(attend)
+    if FEATURE in table:
+        table.numbers(FEATURE, words=[*NAMED_DIRECTIONS, "", NO_FEATURE])
+        frame[FEATURE] = list(table.text(FEATURE, lambda text: label(text) or NO_FEATURE))
     _check_times(frame.set_axis(table.frame.index), table.source)
     return frame.set_axis(table.frame.index).sort_values("onset", kind="stable")
 
@@ -93,7 +108,7 @@ def checked(table: Table, locations: int) -> pd.DataFrame:
 def _check_extra_columns(table: Table) -> None:
     """A lab's own columns are passed over with a note, but a misspelling of ours is refused."""
     extra = [name for name in table.frame.columns if name not in (*COLUMNS, "orientation")]
-    absent = [name for name in COLUMNS if name not in table]
+    absent = [name for name in COLUMNS if name not in (*table.frame.columns, FEATURE)]
     for name in extra:
         like = get_close_matches(name, COLUMNS, 1, 0.8) or [c for c in absent if c[:5] in name]
         if like:
@@ -125,8 +140,8 @@ def _check_times(frame: pd.DataFrame, source: str) -> None:
                 f"({other['onset']:g} to {other['offset']:g} s). Stimuli that are shown together "
                 "need the same onset and offset."
             )
-        for name in ("attend", "condition"):
-            if row[name] != other[name]:
+        for name in ("attend", "condition", FEATURE):
+            if row.get(name) != other.get(name):
                 raise DataError(
                     f"{where}: {name} differs from that of row {earlier}, shown with it"
                 )

@@ -15,7 +15,7 @@ from circuit.drive import Attention, Drive, Stimulus, ticks
 from circuit.layout import Layout, Place
 from experiments.core.rig import Rig, Schedule
 from experiments.tasks import timeline
-from .definition import SURROUND, Definition
+from .definition import FEATURE, NO_FEATURE, SURROUND, Definition
 
 # In milliseconds.
 _AFTER = 100  # From a stimulus's offset, or its window's end, to the next cue.
@@ -38,6 +38,8 @@ def presentations(definition: Definition) -> list[dict[str, Any]]:
     for _, together in stimuli.groupby("onset"):
         rows = together.to_dict("records")
         columns: dict[str, Any] = {"attend": rows[0]["attend"]}
+        if FEATURE in stimuli:
+            columns[FEATURE] = rows[0][FEATURE]
         for place in definition.places:
             here = [row for row in rows if row["location"] == place and row["contrast"]]
             suffix = f"_{place}" if place == SURROUND else place
@@ -88,7 +90,9 @@ def _describe(rows: list[dict[Any, Any]]) -> str:
         for row in sorted(rows, key=lambda row: (row["location"], row["direction"]))
         if row["contrast"]
     ]
-    return f"{', '.join(shown) or 'blank'}; attend {rows[0]['attend']}"
+    feature = rows[0].get(FEATURE, NO_FEATURE)
+    selected = f", feature {feature}" * (feature != NO_FEATURE)
+    return f"{', '.join(shown) or 'blank'}; attend {rows[0]['attend']}{selected}"
 
 
 def record(definition: Definition, rig: Rig, repeats: int) -> Session:
@@ -110,10 +114,7 @@ def record(definition: Definition, rig: Rig, repeats: int) -> Session:
             trials.add(stop - begun, [(onset - begun, offset - begun, presentation["columns"])])
             zero = start - begun
             stimuli += [_stimulus(row, places, zero, rig.period) for row in presentation["stimuli"]]
-            if first["attend"] != "away":
-                attention.append(
-                    Attention(start / 1000, trials.now / 1000, places.index(first["attend"]) + 1)
-                )
+            attention += _attention(first, places, start, trials.now, rig.period)
             if following - end >= _QUIET:
                 breaks.append(trials.now / 1000)
             begun = stop
@@ -127,6 +128,18 @@ def _stimulus(row: Mapping[str, Any], places: list[str], zero: int, period: floa
     return Stimulus(
         onset, offset, places.index(row["location"]) + 1, angle, row["contrast"], row["flicker"]
     )
+
+
+def _attention(
+    row: Mapping[str, Any], places: list[str], start: int, stop: int, period: float
+) -> list[Attention]:
+    """A feature is attended at the attended place, or everywhere if attention is away."""
+    location = None if row["attend"] == "away" else places.index(row["attend"]) + 1
+    named = row.get(FEATURE, NO_FEATURE)
+    feature = None if named == NO_FEATURE else timeline.direction(named, period)
+    if location is None and feature is None:
+        return []
+    return [Attention(start / 1000, stop / 1000, location, feature=feature)]
 
 
 def _with_breaks(drive: Drive, rig: Rig) -> Drive:

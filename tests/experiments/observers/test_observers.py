@@ -1,6 +1,8 @@
 """The read-out, the scoring of trials and the staircase, on spikes whose truth is known."""
 
 from dataclasses import replace
+from functools import partial
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from experiments.observers import readout
 from experiments.observers.monkey import play
 from experiments.observers.monkey.decision import Monkey
 from experiments.studies import STUDIES
+from experiments.studies.ghose_maunsell_2008 import releases
 from experiments.studies.hara_2014 import observer, thresholds
 from experiments.studies.lee_maunsell_2010.schedule import COLUMNS, DESIGN
 from experiments.tasks import timeline
@@ -181,12 +184,15 @@ def test_the_sheets_observer_heeds_only_the_cued_quadrants():
 def test_the_sheets_staircases_run_on_spikes(monkeypatch, tmp_path, lacking):
     monkeypatch.setattr(observer, "STAIRCASES", 2)
     monkeypatch.setattr(thresholds, "SETTLING", 4)
-    run = nc.run("hara-2014", repeats=1)
+    monkeypatch.setattr(observer, "choose", heeding := Mock(wraps=observer.choose))
+    monkeypatch.setattr(observer, "Staircase", partial(observer.Staircase, level=0.5))
+    run = nc.run("hara-2014", repeats=1, task={"task.other_widths": 0})
     trials = run.session.behaviour["staircases"]
     assert list(run.tables["thresholds"]["cues"]) == [1, 2, 4]
     assert list(trials["correct"]) == list(trials["answer"] == trials["interval"])
-    assert set(trials["answer"]) == {1, 2}
+    assert trials["correct"].mean() > 0.72  # The increments start far above the threshold.
     raised = run.presentations.query("part == 'staircase' and increment > 0")
+    assert heeding.call_args.args[2] == [[target] for target in raised["target"][-6:]]
     assert list(raised["interval"]) == list(trials["interval"])
     assert list(raised["increment"]) == list(trials["increment"])
     assert nc.plot.figure(run, "staircases").axes
@@ -196,3 +202,17 @@ def test_the_sheets_staircases_run_on_spikes(monkeypatch, tmp_path, lacking):
         table.head(50).to_csv(tmp_path / f"{name}.csv", index=False)
     tables = ("staircases.csv", "thresholds.csv", "scorecard.csv")
     assert [entry for entry in lacking("hara-2014", tmp_path) if entry.startswith(tables)] == []
+
+
+def test_a_release_is_a_hit_only_in_the_rewarded_span():
+    change = np.array([1, 1, 1, 1, 1, np.nan, np.nan])
+    release = np.array([1.25, 1.45, 1.2, 1.5, np.nan, np.nan, 2])
+    assert list(releases.outcomes(change, release)) == [
+        "hit",
+        "hit",
+        "early",
+        "miss",
+        "miss",
+        "held",
+        "early",
+    ]

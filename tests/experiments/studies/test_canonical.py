@@ -22,7 +22,7 @@ UNITS = [f"u{k}" for k in range(24)]
 def poisson_session(circuit, response, preferred=0.0, repeats=30):
     """`response` takes each location's contrast-weighted tuning, and its total contrast."""
     rig = SimpleNamespace(circuit=circuit, seed=1, period=360.0, record=lambda plan: plan)
-    shown = schedule.record(rig, STUDY.task({}), repeats).presentations
+    shown = schedule.record(rig, STUDY.task({"task.features": 0}), repeats).presentations
     first, second = shown["preferred_contrast"], shown["null_contrast"]
     rng, spikes = np.random.default_rng(1), {}
     directions = np.resize(preferred, len(UNITS))
@@ -101,6 +101,20 @@ def test_two_repeats_prove_nothing_and_a_missing_condition_is_named(mt):
     shown = session.presentations
     edited = shown.assign(excluded=np.where(shown["surround_contrast"] > 0, "mine", ""))
     assert STUDY.analyse(replace(session, presentations=edited)).state == "incomplete"
+
+
+@pytest.mark.parametrize(
+    ("changes", "preferred", "null"),
+    [
+        ({"attention.site": "output", "attention.gain": 1.4}, (1.15, 1.6), (1.1, 1.8)),
+        ({"attention.gain": 1}, (0.93, 1.07), (0.85, 1.15)),
+    ],
+)
+def test_a_gain_on_the_units_is_feature_similarity_gain(mt, changes, preferred, null):
+    rig = Rig(mt.replace(changes), seed=1)
+    found = STUDY.measure(STUDY.record(rig, STUDY.task({"task.tuning": 0}), 12))
+    assert preferred[0] < np.median(found["feature_gain_preferred"]) < preferred[1]
+    assert null[0] < np.median(found["feature_gain_null"]) < null[1]
 
 
 @pytest.fixture(scope="module")

@@ -162,6 +162,7 @@ def test_the_switch_varies_between_units_because_their_normalization_is_tuned(mt
     assert units["switch_modulation"].corr(units["null_weight"], "spearman") > 0.5
 
 
+@pytest.mark.exhaustive
 def test_halving_the_step_changes_little(mt, intact):
     default, fine = intact, quiet(mt, {"simulation.dt": mt["simulation.dt"] / 2})
     assert fine.session.resolution == default.session.resolution / 2
@@ -202,6 +203,7 @@ def test_a_saccade_ends_its_trial_and_instruction_is_not_scored(default):
     )
 
 
+@pytest.mark.exhaustive
 def test_without_attention_the_monkey_confuses_the_two_locations(mt, default):
     without = nc.run("lee-maunsell-2010", mt.replace({"attention.gain": 1}), repeats=8)
     assert scores(without)["d_prime_location"] < scores(default)["d_prime_location"] - 0.4

@@ -7,15 +7,16 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import normcircuit as nc
 from analysis.data import Session
-from analysis.models.reynolds_heeger import X, contrast_series
-from experiments.core.rig import Rig, Schedule
-from experiments.studies import STUDIES
-from experiments.studies.hara_2014 import rate_model, schedule, sheet
-from experiments.studies.hara_2014.effects import name_of
+from experiments.core.rig import Rig
+from experiments.observers.readout import RidgeReadout
+from experiments.studies.ghose_maunsell_2008 import observer as lever
 from experiments.studies.lee_maunsell_2009 import mapping
+from experiments.studies.sanayei_2015 import controls
+from experiments.studies.sanayei_2015.tuning import Tuning
 from normcircuit.cli import terminal
 
 pytestmark = pytest.mark.slow
@@ -24,10 +25,14 @@ REPEATS = {
     "lee-maunsell-2009": 11,
     "ghose-maunsell-2008": 8,
     "sanayei-2015": 10,
-    "hara-2014": 4,
+    "hara-2014": 2,
     "plaids": 6,
 }
-TASKS = {"lee-maunsell-2009": {"task.compact": 1}, "hara-2014": {"task.observer": 0}}
+TASKS = {
+    "lee-maunsell-2009": {"task.compact": 1},
+    "hara-2014": {"task.observer": 0},
+    "sanayei-2015": {"task.delay": 300},
+}
 OBSERVED = {"trial", "psychometric", "decisions", "staircases"}
 #: These runs have no observer, whose tables test_observers.py checks.
 OF_OBSERVERS = (
@@ -64,11 +69,14 @@ def test_a_study_is_stored_reported_and_opened_again(name, tmp_path, lacking):
         "circuit",
         *nc.plot.names(run),
     } - OBSERVED
+    assert name == "plaids" or "Does the analysis return the truth?" in page
     assert set(run.scorecard["role"]) <= {"calibrated", "informed", "by_construction", "predicted"}
     assert run.scorecard["within"].all() or not run.answer.headline.startswith("Yes")
     assert max(map(len, terminal.summary(run).splitlines())) <= 80
     back = nc.load_run(tmp_path)
     pd.testing.assert_frame_equal(back.presentations, run.presentations)
+    for table, signal in run.session.signals.items():
+        pd.testing.assert_frame_equal(back.session.signals[table], signal, check_dtype=False)
     stored = pd.read_csv(tmp_path / "responses.csv", usecols=["rate"])["rate"]
     np.testing.assert_allclose(stored, run.responses["rate"])
 
@@ -136,6 +144,19 @@ def test_2009_one_equation_fits_both_parts_and_the_indices_go_together():
         assert measures[index].corr(measures["null_weight"], "spearman") > 0.4
 
 
+def test_2009_directionality_and_the_two_forms_of_the_weight():
+    run = study("lee-maunsell-2009")
+    found, tests = scores(run), run.tables["population_tests"]
+    indices = run.tables["measures"][["attention_index", "interaction_index"]].to_numpy().T
+    plain = stats.pearsonr(*indices)
+    assert [tests["size"][0], tests["p"][0]] == pytest.approx([plain.statistic, plain.pvalue])
+    assert tests["p"][1] == found["partial_correlation_p"]
+    alone = run.responses.query("part == 'alone'").groupby("stim1")["rate"].mean()
+    assert found["directionality"] == pytest.approx(alone["preferred"] / alone["blank"], rel=0.4)
+    assert set(run.tables["hyperbolic_fits"]["n_parameters"]) == {5}
+    assert abs(found["hyperbolic_advantage"]) < 3
+
+
 def test_2009_the_correlation_needs_differences_in_wiring():
     same = {name: 0 for name in nc.load_circuit("mt") if name.startswith("diversity.")}
     assert quick("lee-maunsell-2009", same, 8)["index_correlation"] < 0.3
@@ -154,6 +175,30 @@ def test_ghose_v4_has_the_published_tuning_and_attention():
     assert 1.05 <= found["single_slope"] <= 1.25
     assert 1.05 <= found["pair_slope"] <= 1.25
     assert 1.35 <= found["preferred_over_null_attended"] <= 1.75
+
+
+def test_ghose_the_spotlight_beats_the_filter_and_pairs_vary_more():
+    run = study("ghose-maunsell-2008")
+    tests = run.tables["population_tests"].set_index("comparison")
+    for name in ("filter less spotlight", "Levene", "Figure 6E", "Figure 9A"):
+        (row,) = tests[tests.index.str.contains(name)].to_dict("records")
+        assert row["size"] > (name == "Levene") and row["p"] < 0.01, name
+    assert scores(run)["filter_over_spotlight"] > 1
+    assert (
+        nc.plot.figure(run, "unit_responses", "u03").legends[0].get_title().get_text() == "Unit u03"
+    )
+
+
+def test_ghose_the_observer_answers_the_cued_change_and_needs_the_spikes():
+    run = study("ghose-maunsell-2008")
+    assert min(scores(run)[["right_with_change", "right_without_change"]]) > 0.7
+    shown = run.presentations.set_index("trial")
+    for row in run.session.behaviour["releases"].query("outcome == 'hit'").itertuples():
+        column = "change_away" if row.attend == "away" else f"change{row.attend}"
+        assert 0.249 < shown["onset"][row.trial] + row.release - shown[column][row.trial] < 0.451
+    late = replace(run.session, spikes={k: v + 40_000 for k, v in run.session.spikes.items()})
+    lost = lever.answer(RidgeReadout, run.session, late).dropna(subset="change")
+    assert np.mean(lost["outcome"] == "hit") < 0.3
 
 
 def test_ghose_rates_stop_at_the_first_change():
@@ -207,6 +252,70 @@ def test_sanayei_the_sites_differ_and_each_gets_all_18_models():
         assert result.choice(site)["best_by_aic"].sum() == 105
 
 
+def test_sanayei_each_conclusion_comes_with_its_recovery_and_its_controls():
+    run = study("sanayei-2015")
+    assert "of those with no attention" in run.answer.paragraphs[0]
+    won = run.tables["control_choice"].groupby(["site", "reading", "points"])["best_by_aic"].sum()
+    assert (len(won), set(won)) == (2 * (3 + 4), {105})
+    means, tuning = run.result.fit.data, run.result.tuning["pools"]
+    refits = controls.refits(means.take(slice(None)), tuning, "paper")
+    points = {
+        name: set(fits[run.result.winner].column("n_points")) for name, fits in refits.items()
+    }
+    assert points == {
+        "attention": {36},
+        "no_surround": {12},
+        "preferred": {5},
+        "not_preferred": {55},
+    }
+
+
+def test_sanayei_intrusion_is_welchs_test_and_a_shallow_unit_is_not_tuned():
+    run = study("sanayei-2015")
+    blanks = run.responses.query("orientation == 'blank' and attend == 'away'")
+    p = [
+        stats.ttest_ind(
+            *(own["rate"][own["surround"] == k] for k in (0, 1)), equal_var=False
+        ).pvalue
+        for _, own in blanks.groupby("unit", sort=False)
+    ]
+    assert list(run.tables["measures"]["intruded"]) == list(np.array(p) < 0.05)
+    means, tuning = run.result.fit.data, run.result.tuning["pools"]
+    weak = Tuning.of(means, means.mean / 30)
+    assert tuning.tuned.mean() > 0.9 and not weak.tuned.any()
+
+
+def test_hara_a_narrow_field_raises_the_saturated_response_and_a_wide_one_does_not():
+    best = study("hara-2014").result.curves["best"]
+    gain = best.attended[:, 0, :, -3:].mean(axis=-1) / best.unattended[0, 0, 0, -3:].mean()
+    assert gain[0, -1] < 1.18 < min(gain[0, 0], gain[1].mean())
+    without, with_baseline = best.attended[0, :, :3, 0].mean(axis=-1) - best.unattended[0, 0, 0, 0]
+    assert without < 5 < with_baseline
+
+
+def test_hara_bold_follows_the_attention_field():
+    run = study("hara-2014")
+    widths = run.tables["bold_widths"].query("source == 'synaptic'")
+    assert list(widths["ratio"]) == [0.6, 1, 1.4, 2]
+    assert (np.diff(widths["field_width"]) > 0.4).all()
+    assert 1 < scores(run)["bold_width_ratio"] < 1.8
+    volumes = run.tables["bold"].query("source == 'synaptic' and ratio == 1.4 and quadrant == 1")
+    np.testing.assert_allclose(np.diff(volumes["time"]), 1.2)
+    assert volumes["pedestal"].count() == 9 * run.repeats
+
+
+def test_hara_a_run_of_version_0_1_has_no_bold_and_keeps_its_measures():
+    run = study("hara-2014")
+    shown = run.presentations.query("feature == 0 and (baseline == 0 or part == 'task')")
+    shown = shown.assign(excluded=np.where(shown["ratio"] == 1.4, "", "other_ratio"))
+    old = shown.drop(columns=["feature", "baseline", "strength", "cue_onset"])
+    then = replace(run, session=replace(run.session, presentations=old, signals={}))
+    assert "There is no BOLD" in then.answer.paragraphs[0]
+    assert scores(then)[["bold_width_ratio", "feature_response_gain"]].isna().all()
+    assert scores(then)[["narrow_response_gain", "best_lead", "drive_width"]].notna().all()
+    assert len(then.experiment.panels(then.result)) == len(nc.plot.names(then)) - 1
+
+
 def test_plaids_are_suppressed_by_their_own_locations_pools_alone():
     assert scores(study("plaids"))["mask_suppression"] < 0.95
     assert (
@@ -215,40 +324,3 @@ def test_plaids_are_suppressed_by_their_own_locations_pools_alone():
         ]
         > 0.97
     )
-
-
-def test_hara_the_best_units_move_from_response_gain_to_contrast_gain():
-    shares = study("hara-2014").result.curves["best"].shares
-    assert [name_of(shares[0]), name_of(shares[-1])] == ["response gain", "contrast gain"]
-    assert "not a model of BOLD" in " ".join(study("hara-2014").answer.paragraphs)
-
-
-def test_hara_the_widths_come_back_where_nothing_distorts_them():
-    linear = {"inhibition.scale": 0, "excitation.weight": 25, "afferents.contrast_scale": 10}
-    added = {"attention.site": "additive", "attention.current": 20, "units.bias": 260}
-    table = (
-        schedule.lay_out(STUDIES["hara-2014"].task({}), 4, seed=1)[0]
-        .table()
-        .query("part == 'task'")
-    )
-    rig = Rig(nc.load_circuit("sheet").replace(linear | added), seed=1)
-    found = sheet.profiles(rig.record(Schedule(table, schedule.to_drive(table))))
-    assert [found["drive"].width, found["field"].width] == pytest.approx([3.44, 4.82], rel=0.15)
-
-
-def test_hara_the_rate_model_gives_the_published_pattern():
-    maps = rate_model.maps()
-    pattern = [name_of(maps.at_published(cell).shares) for cell in ("best", "poor", "population")]
-    assert pattern == ["response gain", "contrast gain", "additive offset"]
-    assert [name_of(shares) for shares in maps.best.shares[0, [0, -1]]] == [
-        "response gain",
-        "contrast gain",
-    ]
-    assert {name_of(shares) for shares in rate_model.maps(True).best.shares[0]} == {"response gain"}
-
-
-def test_hara_the_quick_series_is_the_whole_model():
-    field = nc.models.AttentionField(100, 9.8, 0)
-    found = contrast_series([nc.models.Patch(100, 7)], field, [1e-3], [5e-7], slice(0, len(X)))
-    whole = nc.models.reynolds_heeger([nc.models.Patch(100, 7, 1e-3)], field, baseline_mod=5e-7)
-    np.testing.assert_allclose(found[0, 0], whole)

@@ -89,7 +89,8 @@ def test_sanayei_repeats_every_condition_at_every_site(repeats, seed):
 def test_hara_raises_one_cued_grating_in_one_of_two_intervals(repeats, seed):
     table = hara.lay_out(STUDIES["hara-2014"].task({}), repeats, seed)[0].table()
     np.testing.assert_allclose(table["offset"] - table["onset"], 0.6)
-    task = table[table["part"] == "task"]
+    task = table[(table["part"] == "task") & (table["excluded"] == "")]
+    np.testing.assert_allclose(task["strength"] * task["cues"], 1)
     assert set(task.groupby("trial")["increment"].agg(lambda x: tuple(sorted(x)))) == {(0, 0.03)}
     assert all(str(row.target) in row.cued.split() for row in task.itertuples())
     assert list(task.groupby(["cues", "contrast3"]).size()) == [2 * repeats] * 9

@@ -59,6 +59,27 @@ def test_a_tuning_curve_from_python_is_fitted_and_a_users_text_stays_text(tmp_pa
 
 
 @pytest.mark.slow
+def test_a_schedule_can_attend_to_a_feature_at_a_place_or_everywhere(mt, tmp_path, no_figures):
+    cues = [("away", ""), ("away", "preferred"), ("away", "null"), (1, 0), (2, 0)]
+    rows = [
+        {"onset": k + 0.3, "offset": k + 0.9, "location": 1, "direction": 0, "contrast": 0.3}
+        | {"attend": place, "attend_feature": feature}
+        for k, (place, feature) in enumerate(cues)
+    ]
+    circuit = mt.replace({"attention.site": "afferents", "attention.gain": 2})
+    nc.save_run(nc.run(nc.custom_experiment(rows, repeats=8), circuit), tmp_path)
+    rate = nc.load_run(tmp_path).responses.groupby(["attend", "attend_feature"])["rate"].mean()
+    gain = rate / rate["away", "none"]
+    assert (
+        max(gain["away", "null"], gain["2", "0"])
+        < 1.1
+        < min(gain["away", "preferred"], gain["1", "0"])
+    )
+    with pytest.raises(nc.DataError, match=r"row 1.*attend_feature"):
+        nc.custom_experiment([rows[0] | {"attend_feature": "up"}])
+
+
+@pytest.mark.slow
 def test_a_stimulus_longer_than_a_block_is_shown_throughout():
     row = {"onset": 0.5, "offset": 45.5, "location": 1, "direction": "preferred"}
     run = nc.run(nc.custom_experiment([row], repeats=1))

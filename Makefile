@@ -6,7 +6,7 @@ BIN := .venv/bin
 # The tests start many commands, which must not each compile the modules afresh.
 PYTEST := PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
-.PHONY: demo test test-quick lint benchmark
+.PHONY: demo test test-quick test-all lint benchmark
 
 # A new folder each time, so that no earlier result is overwritten.
 demo: .venv/.with-demo
@@ -14,11 +14,15 @@ demo: .venv/.with-demo
 	$(BIN)/normcircuit run lee-maunsell-2010 --out "$$out"
 
 test: .venv/.with-test
+	$(PYTEST) -m "not exhaustive"
+
+# Adds the further cases: every mechanism in both engines, every study exported, the whole sheet.
+test-all: .venv/.with-test
 	$(PYTEST)
 
 # About two minutes: the analyses, the wiring, the promises, and two short simulations.
 test-quick: .venv/.with-test
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow and not exhaustive"
 
 lint: .venv/.with-dev
 	$(BIN)/ruff check .

@@ -101,6 +101,7 @@ def test_an_exported_run_fires_as_the_run_did(short_run, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_populations_of_ones_own_are_written_out(tmp_path):
     try:
         circuit = runpy.run_path(str(EXAMPLES / "own_population.py"))["circuit"]

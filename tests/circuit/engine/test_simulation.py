@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from circuit.drive import Attention, Drive, Stimulus
 from circuit.errors import CircuitError
 from circuit.simulation import NoCompilerWarning, Options, simulate, simulate_blueprint
+from circuit.synaptic_activity import synaptic_activity
 
 pytestmark = pytest.mark.slow
 
@@ -69,6 +72,24 @@ def test_traces_show_the_cell_and_change_no_spike(mt, activity):
         shown = (trace["time"] % 1).between(0.4, 0.7)
         assert trace["g_exc1"][shown].mean() > 10 * trace["g_exc2"][shown].mean()
         assert trace["g_inh2"][shown].mean() > 2 * trace["g_inh1"][shown].mean()
+
+
+def test_synaptic_activity_is_the_conductance_over_its_decay_time(mt, activity):
+    options = Options(trace=["u07", "u02", "pool2_03"], trace_seconds=25)
+    traces = simulate(mt, DRIVE, 1, options).traces["u07"]
+    network = mt.blueprint(2, 1)
+    onto_one = [  # All units share a field, so its mean is this one's over their number.
+        replace(p, weights=p.weights * (mt["units.count"] * (p.post == 6)))
+        for p in network.projections
+    ]
+    starts = np.arange(24) + 0.4
+    found = synaptic_activity(
+        replace(network, projections=onto_one), DRIVE, activity.spikes, activity.dt, starts, 1, 0.3
+    )
+    shown = traces[(traces["time"] % 1).between(0.4, 0.7)]
+    for kind, name in (("excitation", "g_exc"), ("inhibition", "g_inh")):
+        conductance = shown[f"{name}1"].mean() + shown[f"{name}2"].mean()
+        assert found[kind].mean() * mt.si(f"{kind}.tau") == pytest.approx(conductance, rel=0.1)
 
 
 def test_an_unknown_cell_cannot_be_traced(mt):

@@ -58,10 +58,15 @@ def switch(pairs):
     ("name", "repeats", "task"),
     [
         ("lee-maunsell-2010", 2, {"task.practice": 8}),
-        ("lee-maunsell-2009", 2, {"task.compact": 1}),
-        ("ghose-maunsell-2008", 2, {}),
-        ("sanayei-2015", 2, {}),
-        ("plaids", 2, {"task.plaids": 2}),
+        *(
+            pytest.param(name, 2, task, marks=pytest.mark.exhaustive)
+            for name, task in (
+                ("lee-maunsell-2009", {"task.compact": 1}),
+                ("ghose-maunsell-2008", {"task.observer": 0}),
+                ("sanayei-2015", {}),
+                ("plaids", {"task.plaids": 2}),
+            )
+        ),
     ],
 )
 def test_an_exported_run_gets_the_runs_scorecard_and_refits(name, repeats, task, tmp_path):

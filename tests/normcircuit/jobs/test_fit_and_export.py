@@ -96,6 +96,7 @@ def test_a_mistake_exits_with_2_and_writes_nothing(table, tmp_path, arguments, m
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.exhaustive
 def test_a_run_folder_is_fitted_by_several_papers_and_is_not_an_output_folder(
     short_run, run_dir, tmp_path
 ):
@@ -111,6 +112,7 @@ def test_a_run_folder_is_fitted_by_several_papers_and_is_not_an_output_folder(
     assert (refused.exit_code, "holds other work" in refused.stderr) == (2, True)
 
 
+@pytest.mark.exhaustive
 def test_the_dynamic_model_finds_a_later_pool_in_a_circuit_with_a_later_pool():
     delays = []
     for delay in (10, 50):

@@ -12,6 +12,7 @@ from experiments.studies.shared.population_tests import p_text
 from . import published, recovery
 from .recordings import RECORDED
 from .results import SurroundResult
+from .statistics import narrow
 
 ROUTES = {
     "pools": "on the pools alone",
@@ -73,6 +74,7 @@ def tabulate(result: SurroundResult) -> list[ReportTable]:
     of_tuning = [_anovas(result), population_tests.report_table(result, caption)]
     if result.winner is None:
         return of_tuning
+    unbounded = (result.narrow[narrow("multiplicative-free")].table["at_bound"] != "").sum()
     table_2 = {
         "Model": list(published.TABLE_2),
         "Monkeys": [_won(*v) for v in published.TABLE_2.values()],
@@ -92,7 +94,9 @@ def tabulate(result: SurroundResult) -> list[ReportTable]:
         ReportTable(
             "Table 2: the six narrow-field models",
             "Units won by AIC [by BIC], and the mean Akaike weight, for each site of attention. "
-            "The fixed and free models put attention in the denominator; the unnormalized do not.",
+            "The fixed and free models put attention in the denominator; the unnormalized do not. "
+            f"In {unbounded} units a parameter of multiplicative-free is at the end of its search: "
+            "in the paper's reading, no beta lets that model raise a lone response.",
             pd.DataFrame(table_2),
         ),
         ReportTable(sanayei_choice.TITLE, *sanayei_choice.described(result.repeats)),

@@ -25,7 +25,14 @@ import workload  # noqa: E402
 #: Simulated seconds: for the slow peers, and for everything else.
 SHORT, LONG = 5, 300
 #: 44 locations of 456 units and 114 interneurons, through one repeat of its task.
-SHEET = ("hara-2014", 1, "units.count=456", "pools.size=114", "task.observer=0")
+SHEET = (
+    "hara-2014",
+    1,
+    "units.count=456",
+    "pools.size=108",
+    "task.observer=0",
+    "task.other_widths=0",
+)
 
 
 def timed(job: Callable[[], object]) -> float:

@@ -1,6 +1,7 @@
 """What the outside world does to a circuit: stimuli and attention on one clock."""
 
 import math
+import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -60,9 +61,10 @@ class Attention:
     baseline: bool = True
 
     def __post_init__(self) -> None:
-        if self.feature is not None and (self.site or not math.isfinite(self.feature)):
+        angle = isinstance(self.feature, numbers.Real) and math.isfinite(self.feature)
+        if self.feature is not None and (self.site or not angle):
             raise CircuitError(
-                f"attention to a feature needs a direction, and the circuit's own site; got {self}"
+                f"attention to a feature needs a direction in degrees, and no site; got {self}"
             )
 
 

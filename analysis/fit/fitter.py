@@ -187,4 +187,9 @@ def _columns(
         "not_identified": [" ".join(unknown.columns[row]) for row in unknown.to_numpy(dtype=bool)],
         "at_bound": [" ".join(names[row]) for row in at_bound],
     }
+    if problem.earlier and len(data):
+        earlier = problem.earlier(data)
+        for name in ("not_identified", "at_bound"):
+            both = zip(earlier[name], columns[name], strict=True)
+            columns[name] = [" ".join(flags).strip() for flags in both]
     return columns, redundant

@@ -84,6 +84,8 @@ class Problem:
     not_identified: Sequence[str] = ()
     notes: Sequence[str] = ()
     input_terms: InputTerms | None = None
+    #: Gives the table of an earlier fit whose values it holds, and whose flags it so inherits.
+    earlier: Callable[[ConditionMeans], pd.DataFrame] | None = None
     #: Whether quite different parameters often fit almost equally well.
     several_valleys: bool = False
 

@@ -11,6 +11,8 @@ from analysis.stats.descriptive import Floats
 # The values of Friston, Harrison & Penny (2003). Rates are per second, and times in seconds.
 _DECAY, _FEEDBACK, _TRANSIT = 0.65, 0.41, 0.98
 _STIFFNESS, _EXTRACTION, _BLOOD_VOLUME = 0.32, 0.34, 0.02
+#: Past this the flow is far beyond any in cortex, and the steps grow unstable.
+MOST_ACTIVITY = 3.0
 _LEAST_FLOW = 0.05  # The equations have no meaning for a flow that stops.
 _SLOWEST = 0.01  # Hz. Anything slower counts as drift.
 
@@ -18,9 +20,9 @@ _SLOWEST = 0.01  # Hz. Anything slower counts as drift.
 def balloon_windkessel(activity: ArrayLike, step: float) -> Floats:
     """The BOLD signal in percent (Friston, Mechelli, Turner & Price 2000), starting from rest.
 
-    `activity` is 0 at rest, and has a row for each `step` of at most 0.1 s. It dilates the vessels,
-    and the inflow swells the veins and washes deoxyhaemoglobin out. A row of the result is the
-    signal at the start of that step.
+    `activity` has a row for each `step` of at most 0.1 s. It is 0 at rest, and a steady 0.2 raises
+    the flow by half. That inflow swells the veins and washes deoxyhaemoglobin out. A row of the
+    result is the signal at the start of that step.
     """
 
     def slopes(state: Floats, drive: Floats) -> Floats:
@@ -37,8 +39,11 @@ def balloon_windkessel(activity: ArrayLike, step: float) -> Floats:
         )
 
     activity = np.asarray(activity, dtype=float)
-    if not (0 < step <= 0.1 and activity.ndim and np.isfinite(activity).all()):
-        raise DataError(f"this needs finite activity, in steps of at most 0.1 s; got {step} s")
+    if not (0 < step <= 0.1 and activity.ndim and (np.abs(activity) <= MOST_ACTIVITY).all()):
+        raise DataError(
+            f"this needs steps of at most 0.1 s, and activity within {MOST_ACTIVITY:g} of 0: "
+            "scale it so that a usual response is about 0.2"
+        )
     state, bold = np.ones((4, *activity.shape[1:])), np.empty(activity.shape)
     state[0] = 0
     for row, drive in enumerate(activity):

@@ -6,13 +6,15 @@ from functools import partial
 from itertools import product
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from analysis.data import ConditionMeans, designs
 from analysis.errors import DataError
+from analysis.fit.fitter import fit
 from analysis.fit.goodness import normalized_error
 from analysis.fit.problem import Free, InputTerms, Number, Problem, RateModel, columns
-from analysis.fit.solver import Solver, point_weights
+from analysis.fit.solver import Solver
 from analysis.models.display import Display
 from analysis.stats.descriptive import Floats
 
@@ -34,7 +36,7 @@ def ghose_maunsell(
 _SHAPE = {"alpha": Free("alpha", 0.01, 10, log=True), "n": Free("n", 0.1, 50, log=True)}
 _NO_ATTENDED_SINGLES = (
     "Some attended single stimuli are absent, so the alpha and n of Ghose & Maunsell's attention "
-    "models rest on the other pairs."
+    "models rest on the unattended pairs. With none of those, only joint-ghose-... can be fitted."
 )
 _STARTS = {"alpha": (0.6,), "n": (0.5, 2, 8)}
 
@@ -89,14 +91,24 @@ def _bind_in_turn(
     power, joint = _bind(fixed, {}, data), _bind(fixed, gains, data)
     held = len(power.free)
 
+    def usable(sample: ConditionMeans) -> ConditionMeans:
+        """Without the pairs whose single responses a unit lacks."""
+        mean = sample.mean.copy()
+        unknown = np.isnan(power.predict(np.ones((len(sample), held)), power.context(sample)))
+        mean[:, power.points] = np.where(unknown, np.nan, mean[:, power.points])
+        return ConditionMeans(sample.conditions, mean, sample.sem, sample.repeats)
+
     def context(sample: ConditionMeans) -> Floats:
-        """Alpha and n, from the pairs whose single responses a unit has; then those responses."""
-        alone = power.context(sample)
-        known = ~np.isnan(power.predict(np.ones((len(sample), held)), alone))
-        weights = point_weights(power, sample, weighted=True)[0] * known
-        shape = Solver(power, sample, weights, alone).solve().parameters
-        shape[np.count_nonzero(weights, axis=1) < held] = np.nan
+        """Alpha and n, and then the unattended single responses."""
+        known = usable(sample)
+        shape = Solver(power, known).solve().parameters
+        shape[np.sum(~np.isnan(known.mean[:, power.points]), axis=1) < held] = np.nan
         return np.hstack([shape, joint.context(sample)])
+
+    def earlier(sample: ConditionMeans) -> pd.DataFrame:
+        return fit(
+            _model("", "", lambda _: power), usable(sample), status=np.full(len(sample), "ok")
+        ).table
 
     def predict(parameters: Floats, given: Floats) -> Floats:
         shape, alone = np.split(given, [held], axis=1)
@@ -114,6 +126,7 @@ def _bind_in_turn(
         joint.inputs,
         lambda _, given: {own.name: given[:, k] for k, own in enumerate(power.free)},
         notes=[_NO_ATTENDED_SINGLES] * bool(lacking),
+        earlier=earlier,
     )
 
 

@@ -156,8 +156,14 @@ def _bind_fixed(free_model: RateModel, data: ConditionMeans) -> Problem:
 
 
 def with_one_beta(free: Fit) -> Problem:
-    """Beta is one value for all units: the mean of their free fits."""
-    beta = float(free.parameters[:, 1].mean()) if len(free.fitted) else 1.0
+    """Beta is one value for all units: the mean of their free fits, where the data identify it.
+
+    A beta can run to the end of the search, and one such would decide a mean. So the
+    self-consistent models, which owe the paper nothing, take the median.
+    """
+    betas = free.parameters[~free.redundant["beta"].to_numpy(dtype=bool), 1]
+    typical = np.median if free.model.name.startswith(PREFIXES[True]) else np.mean
+    beta = float(typical(betas)) if len(betas) else 1.0
 
     def predict(parameters: Floats, mean: Floats) -> Floats:
         return free.problem.predict(np.insert(parameters, 1, beta, axis=1), mean)

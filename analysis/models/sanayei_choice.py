@@ -44,11 +44,17 @@ def models(reading: str, field: str = "narrow", **options: tuple[int, ...]) -> l
 
 
 def fit_models(means: ConditionMeans, chosen: Sequence[RateModel]) -> dict[str, Fit]:
-    """Fit every unit with each model. One with a fixed beta takes it from its free model's fit."""
-    fits = {model.name: fit(model, means) for model in chosen if not model.nested_in}
+    """Fit each model. One with a fixed beta takes it from its free model's fit.
+
+    A unit that saw no attended bar is left out, since all the models would tie in it.
+    """
+    bars = (means.conditions["attend"] != "away") & means.conditions["orientation"].notna()
+    unattended = np.isnan(means.mean[:, bars.to_numpy()]).all(axis=1)
+    status = np.where(unattended, "missing_conditions", "ok") if unattended.any() else None
+    fits = {model.name: fit(model, means, status=status) for model in chosen if not model.nested_in}
     for model in (model for model in chosen if model.nested_in):
         problem = sanayei.with_one_beta(fits[model.nested_in[0]])
-        found = fit(replace(model, bind=lambda _, problem=problem: problem), means)  # type: ignore[misc]
+        found = fit(replace(model, bind=lambda _, problem=problem: problem), means, status=status)  # type: ignore[misc]
         fits[model.name] = replace(found, model=model)
     return {model.name: fits[model.name] for model in chosen}
 

@@ -199,7 +199,10 @@ def repeated_measures_anova(
 def _complete(fewest: int, *variables: ArrayLike) -> Floats:
     if len({np.shape(v) for v in variables}) > 1 or np.ndim(variables[0]) != 1:
         raise DataError("the variables must be sequences of one length")
-    data = np.array(variables, dtype=float)
+    try:
+        data = np.array(variables, dtype=float)
+    except (TypeError, ValueError):
+        raise DataError("the variables must hold numbers, with NaN for a missing one") from None
     data = data[:, np.isfinite(data).all(axis=0)]
     if data.shape[1] < fewest:
         raise DataError(f"this needs {fewest} complete observations; got {data.shape[1]}")

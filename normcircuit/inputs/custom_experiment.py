@@ -19,7 +19,13 @@ from circuit.errors import unknown_name
 from circuit.files import preset_names, read_text
 from experiments.core.study import Study
 from experiments.studies.custom import CustomStudy
-from experiments.studies.custom.definition import COLUMNS, MOST_LOCATIONS, Definition, checked
+from experiments.studies.custom.definition import (
+    COLUMNS,
+    FEATURE,
+    MOST_LOCATIONS,
+    Definition,
+    checked,
+)
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs.limits import MOST_REPEATS
 from normcircuit.inputs.models import find_models
@@ -61,6 +67,14 @@ def custom_experiment(
         table, name = _read(Path(schedule)), name or Path(schedule).stem
     else:
         table = schedule if isinstance(schedule, Table) else _numbered(schedule, "the schedule")
+    if isinstance(schedule, pd.DataFrame) and FEATURE in table:
+        features = table.frame[FEATURE]
+        if features.isna().any() and not (features.astype(str).str.casefold() == "null").any():
+            warnings.warn(
+                f"each NaN in {FEATURE} is taken as no feature. pandas also reads the word null as "
+                "NaN, unless it is given keep_default_na=False. Write none to silence this.",
+                stacklevel=2,
+            )
     stimuli = checked(table, whole_number("locations", locations, 1, MOST_LOCATIONS))
     if window is None:
         window = (_LATENCY, round(_LATENCY + (stimuli["offset"] - stimuli["onset"]).min(), 3))

@@ -99,7 +99,8 @@ def checked(table: Table, locations: int) -> pd.DataFrame:
         table.refuse("attend", vague, "away, or the number of the attended location")
         frame["attend"] = list(attend)
     if FEATURE in table:
-        table.numbers(FEATURE, words=[*NAMED_DIRECTIONS, "", NO_FEATURE])
+        hint = f"It may also be intermediate or null; or empty, or {NO_FEATURE}, for no feature."
+        table.numbers(FEATURE, words=[*NAMED_DIRECTIONS, "", NO_FEATURE], hint=hint)
         frame[FEATURE] = list(table.text(FEATURE, lambda text: label(text) or NO_FEATURE))
     _check_times(frame.set_axis(table.frame.index), table.source)
     return frame.set_axis(table.frame.index).sort_values("onset", kind="stable")

@@ -131,10 +131,11 @@ TARGETS = (
         "Error of filter over spotlight, fitted jointly",
         role="informed",
     ),
-    _ranking(
+    Target.plausible(
         "pair_over_single_variance",
         "Variance of attention's index, pairs over singles",
-        "predicted",
+        "informed",
+        low=2,
     ),
     normalization_index.target("V4"),
 )

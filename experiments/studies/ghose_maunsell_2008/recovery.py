@@ -22,11 +22,12 @@ _ALONE = {"preferred": 40.0, "intermediate": 30.0, "null": 20.0, "blank": 0.0}
 _WEAKER = 0.7
 _SECONDS = 1.5  # The usual time before a change.
 _ORDERS = {"the paper's order": "ghose-input-gain", "jointly": "joint-ghose-input-gain"}
+#: Each column's label, its true value, and what is taken from it: an error in a gain counts from 1.
 _TRUTH = {
-    "alpha": ("alpha", published.ALPHA),
-    "n": ("n", published.N),
-    "attended_gain1": ("attended gain", published.ATTENDED_GAIN),
-    "unattended_gain1": ("other gain", published.UNATTENDED_GAIN),
+    "alpha": ("alpha", published.ALPHA, 0),
+    "n": ("n", published.N, 0),
+    "attended_gain1": ("attended gain less 1", published.ATTENDED_GAIN, 1),
+    "unattended_gain1": ("other gain less 1", published.UNATTENDED_GAIN, 1),
 }
 
 
@@ -41,14 +42,18 @@ def table(repeats: int) -> pd.DataFrame:
         inputs.append(np.array([height * _ALONE[name] * gain[cue] for name, cue in rows]))
     pairs = ghose_maunsell(inputs[0], inputs[1], published.ALPHA, published.N)
     rates = np.where(np.min(inputs, axis=0) > 0, pairs, np.sum(inputs, axis=0))
-    truth = {f"{label} ({order})": value for order in _ORDERS for label, value in _TRUTH.values()}
+    truth = {
+        f"{label} ({order})": value - zero
+        for order in _ORDERS
+        for label, value, zero in _TRUTH.values()
+    }
     return recovery.of_cells(_estimates, truth, shown, rates, repeats, _SECONDS)
 
 
 def _estimates(cells: ConditionMeans) -> dict[str, ArrayLike]:
     fits = {order: fit(MODELS[name], cells) for order, name in _ORDERS.items()}
     return {
-        f"{label} ({order})": one.column(name)
+        f"{label} ({order})": one.column(name) - zero
         for order, one in fits.items()
-        for name, (label, _) in _TRUTH.items()
+        for name, (label, _, zero) in _TRUTH.items()
     }

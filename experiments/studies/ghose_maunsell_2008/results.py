@@ -96,7 +96,7 @@ def score(session: Session, means: ConditionMeans) -> SummationResult:
         (anovas["effect"] == "orientation") & (anovas["p"] < published.SIGNIFICANT)
     ]
     tuned = np.isin(units, significant["unit"])
-    spread, across = statistics.across_units(surfaces, fitted, others, reliable, tuned)
+    spread, across = statistics.across_units(surfaces, fitted, others, reliable & attended, tuned)
     values = {
         "reliable": reliable,
         **surfaces.measures(),

@@ -66,8 +66,8 @@ TARGETS = (
     _lead(
         "population_lead", "Population mean, ratio 1.4: lead of additive offset", "calibrated", "4"
     ),
-    # Both widths are put into the sheet's input, and the baseline was chosen with them in view.
-    # These rows test the paper's method, and not the circuit.
+    # The excitatory synapses carry the sheet's input alone, which has both widths and a baseline
+    # that was chosen for these rows. So they test the paper's method, and not the circuit.
     Target.about(
         "bold_drive_width",
         "BOLD: width of contrast sensitivity (deg)",
@@ -75,25 +75,42 @@ TARGETS = (
         "by_construction",
     ),
     Target.about(
-        "bold_field_width", "BOLD: width of cue sensitivity (deg)", FIELD_WIDTH, "informed"
+        "bold_field_width", "BOLD: width of cue sensitivity (deg)", FIELD_WIDTH, "by_construction"
     ),
-    Target.plausible("bold_width_ratio", "BOLD: their ratio", "informed", 1.1, 1.8, RATIO),
+    Target.plausible("bold_width_ratio", "BOLD: their ratio", "by_construction", 1.1, 1.8, RATIO),
     Target(
         "bold_width_p",
         "BOLD: bootstrap p that the field is no wider",
         high=0.05,
-        role="informed",
+        role="by_construction",
         basis="significant",
     ),
     Target.plausible(
-        "bold_width_rise", "BOLD: least rise of cue width with the field (deg)", "informed", low=0
+        "bold_width_rise",
+        "BOLD: least rise of cue width with the field (deg)",
+        "by_construction",
+        low=0,
     ),
     Target.about(
-        "bold_amplitude_width", "BOLD: width of the grating's response (deg)", 2.17, "informed"
+        "bold_amplitude_width",
+        "BOLD: width of the grating's response (deg)",
+        2.17,
+        "by_construction",
+    ),
+    *(
+        Target.plausible(
+            f"bold_ratio_{source}",
+            f"BOLD from {text}: ratio of the widths",
+            "informed",
+            1.1,
+            1.8,
+            RATIO,
+        )
+        for source, text in (("with_inhibition", "all synapses"), ("spiking", "spikes"))
     ),
     Target(
         "bold_periphery",
-        "BOLD: response far from the grating (%)",
+        "BOLD from spikes: response far from the grating (%)",
         high=-0.05,
         role="informed",
         basis="clearly negative",

@@ -41,7 +41,7 @@ def table(repeats: int) -> pd.DataFrame:
         shares = Curves(contrasts, *np.split(np.vstack([rates, cells.mean]), 2, axis=1)).shares
         name, right = f"share of cells named {effect.replace('-', ' ')}", shares.argmax(axis=1) == k
         truth[name], exact[name], noisy[name] = 1, right[:1], right[1:].mean(keepdims=True)
-    return recovery.rows(truth, exact, noisy)
+    return recovery.rows(truth, exact, noisy, repeats)
 
 
 def _widths(repeats: int, scans: int, noise: float) -> dict[str, Floats]:

@@ -129,7 +129,12 @@ def _of_bold(bold: Mapping[tuple[str, float], BoldProfiles]) -> dict[str, float]
         "bold_width_p": main.p,
         "bold_width_rise": np.diff([one.field.width if one else np.nan for one in fields]).min(),
         "bold_amplitude_width": main.amplitude_fit()[1],
-        "bold_periphery": main.amplitude[[0, -1]].mean(),
+        "bold_periphery": bold["spiking", MAIN[1]].amplitude[[0, -1]].mean(),
+        **{
+            f"bold_ratio_{source}": one.field.width / one.drive.width
+            for (source, ratio), one in bold.items()
+            if ratio == MAIN[1]
+        },
     }
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from analysis.data import Session
 from analysis.errors import DataError
-from analysis.measures.bold import balloon_windkessel
+from analysis.measures.bold import MOST_ACTIVITY, balloon_windkessel
 from analysis.stats.descriptive import Floats
 from . import conditions
 from .conditions import ACTIVITY, BIN, PEDESTALS, POSITION_COLUMNS, POSITIONS, QUADRANTS, REST
@@ -61,6 +61,7 @@ class Scan:
 def scans(session: Session) -> dict[tuple[str, float], Scan]:
     """By source and by the attention field's ratio. A run of version 0.1 has none."""
     shown = conditions.of_part(session.presentations, "task")
+    shown = shown[shown.duplicated("trial", keep=False)]  # BOLD cannot part a trial's intervals.
     if ACTIVITY not in session.signals or RATIO not in set(shown["ratio"]):
         return {}
     trials = shown.drop_duplicates("trial")
@@ -98,7 +99,7 @@ def sample(
         for start, trial in zip(starts, np.flatnonzero(ratio == value), strict=False):
             drive[start * each :][: evoked.shape[2], :, k] = evoked[:, trial].swapaxes(0, 1)
             started[k, :, start] = events[trial]
-    bold = balloon_windkessel(drive, BIN)[::each]
+    bold = balloon_windkessel(drive.clip(-MOST_ACTIVITY, MOST_ACTIVITY, out=drive), BIN)[::each]
     bold = np.round(bold + noise * rng.standard_normal(bold.shape), 4)
     return {
         (source, float(value)): Scan(bold[:, s, k].swapaxes(0, 1), started[k])
@@ -110,7 +111,9 @@ def sample(
 def _activity(session: Session, trials: pd.DataFrame) -> Floats:
     """By source, trial, bin, quadrant and position."""
     table = session.signals[ACTIVITY].set_index(["input", "trial", "time", "quadrant"])
-    times = table.index.unique("time")
+    times = table.index.unique("time").sort_values()
+    if not table.index.is_unique:
+        raise DataError(f"{ACTIVITY}.csv has two rows for one input, trial, time and quadrant")
     rows = pd.MultiIndex.from_product(
         [["excitation", "inhibition"], trials["trial"], times, QUADRANTS]
     )

@@ -89,7 +89,7 @@ def indices(result: ContrastResult) -> Figure:
         ax.plot(ends, value["intercept"] + value["regression_slope"] * ends, color="black", lw=1)
         ax.set(xlabel="Stimulus interaction index", xlim=ends, ylim=ends)
         statistics = f"r = {value['index_correlation']:z.2f}, intercept {value['intercept']:z.3f}"
-        style.title(ax, f"{name}: {statistics}")
+        style.title(ax, f"{name}: {statistics}".replace("nan", "unknown"))
     axes[0, 0].set_ylabel("Attention index")
     published = card["published"]
     note = f"Monkey: r = {published['index_correlation']:g}, intercept {published['intercept']:g}"

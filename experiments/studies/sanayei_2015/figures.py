@@ -123,7 +123,10 @@ def correlations(result: SurroundResult) -> Figure:
         ax.plot(x, y, **DOTS)
         ax.set(xlabel=f"Surround index, attend {where}", ylabel=f"Attention index, {attention}")
         ours = card["simulated"][f"correlation_{panel}"]
-        style.title(ax, f"{panel.upper()}: r = {ours:z.2f} (monkeys: {r:z.2f})")
+        style.title(
+            ax,
+            f"{panel.upper()}: r = {ours:z.2f} (monkeys: {r:z.2f})".replace("r = nan", "no data"),
+        )
     return figure
 
 

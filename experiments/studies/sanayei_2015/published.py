@@ -174,7 +174,7 @@ TARGETS = (
             f"Figure 5{panel.upper()}: attention ({attention}) against surround (attend {where})",
             r,
             CELLS,
-            # The indices of A to C share a measured rate, whose noise alone gives their signs.
+            # Each two indices share a measured rate, whose noise alone gives A to C their signs.
             "predicted" if panel == "d" else "informed",
         )
         for panel, (attention, where, r) in FIGURE_5.items()
@@ -185,7 +185,7 @@ TARGETS = (
             f"Figure 5{panel.upper()}, over all orientations",
             r,
             CELLS,
-            "predicted",
+            "informed" if panel in "bc" else "predicted",
         )
         for panel, r in ALL_ORIENTATIONS.items()
     ),
@@ -200,11 +200,23 @@ TARGETS = (
         Target.plausible(
             f"{kind}_explained",
             f"Figure 7: variance explained by the {kind} model",
-            "predicted",
+            "informed",
             0.9,
             published=share,
         )
         for kind, share in (("multiplicative", 0.941), ("additive", 0.964))
+    ),
+    # The paper's fixed betas, which it calls the means of free fits. Only these fits give the like.
+    *(
+        Target.about(
+            f"{kind}_beta",
+            f"Mean beta of the {kind} unnormalized model",
+            beta,
+            "informed",
+            none,
+            "mean",
+        )
+        for kind, beta, none in (("multiplicative", 1.3, 1), ("additive", 7.39, 0))
     ),
     Target("intrusion_share", "Share of units that the surround alone moves"),
     # These models also win many cells that were generated with attention inside normalization.

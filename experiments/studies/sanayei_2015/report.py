@@ -59,7 +59,7 @@ def conclude(result: SurroundResult) -> Answer:
         own = " (the circuit's own)" * (site == result.site != RECORDED)
         paragraphs.append(
             f"With attention {ROUTES[site]}{own}, the preferred response changes by "
-            f"{200 * index / (1 - index) if index < 1 else float('inf'):+z.0f}%. The model that "
+            f"{float('inf') if index >= 1 else 200 * index / (1 - index):+z.0f}%. The model that "
             f"wins most units is {short(best['model'])}, with {best['best_by_aic']} of "
             f"{choice['best_by_aic'].sum()}; {result.outside(site, 'paper'):.0%} go to models with "
             f"attention outside normalization, and {result.outside(site, 'consistent'):.0%} in the "
@@ -75,6 +75,10 @@ def tabulate(result: SurroundResult) -> list[ReportTable]:
     if result.winner is None:
         return of_tuning
     unbounded = (result.narrow[narrow("multiplicative-free")].table["at_bound"] != "").sum()
+    fixed = " and ".join(
+        f"{quartiles(result.narrow[narrow(f'{kind}-fixed')].column('beta'))[1]:.3g}"
+        for kind in ("multiplicative", "additive")
+    )
     table_2 = {
         "Model": list(published.TABLE_2),
         "Monkeys": [_won(*v) for v in published.TABLE_2.values()],
@@ -94,9 +98,10 @@ def tabulate(result: SurroundResult) -> list[ReportTable]:
         ReportTable(
             "Table 2: the six narrow-field models",
             "Units won by AIC [by BIC], and the mean Akaike weight, for each site of attention. "
-            "The fixed and free models put attention in the denominator; the unnormalized do not. "
-            f"In {unbounded} units a parameter of multiplicative-free is at the end of its search: "
-            "in the paper's reading, no beta lets that model raise a lone response.",
+            "The fixed and free models put attention in the denominator; the unnormalized do "
+            f"not. In {unbounded} units a parameter of multiplicative-free is at the end of its "
+            "search: in the paper's reading, no beta lets that model raise a lone response. The "
+            f"fixed betas, which are the free models' means, are {fixed} (monkeys: 1.30 and 7.39).",
             pd.DataFrame(table_2),
         ),
         ReportTable(sanayei_choice.TITLE, *sanayei_choice.described(result.repeats)),
@@ -145,12 +150,17 @@ def _anovas(result: SurroundResult) -> ReportTable:
         for name, label in published.PARAMETERS.items()
         for effect, theirs in zip(published.EFFECTS, published.TABLE_1_P[name], strict=True)
     ]
-    ours, left = result.subject.capitalize(), result.tables["anova_no_intrusion"]["df2"].max() + 1
+    intruded = result.tables["measures"]["intruded"][result.tuning[result.site].tuned]
+    control = (
+        f"The control keeps the {np.sum(intruded == 0)} whose rate the surround alone does not "
+        "change (monkeys: 36 of 70), and takes the response with no bar from each curve."
+        if intruded.notna().any()
+        else "The control needs repeats of the surround alone and of the blank."
+    )
+    ours = result.subject.capitalize()
     return ReportTable(
         "Table 1: repeated-measures ANOVAs",
-        "p values over the tuned units, whose medians are in the scorecard. The control keeps "
-        f"the {np.nan_to_num(left):.0f} whose rate the surround alone does not change (monkeys: "
-        "36 of 70), and takes the response with no bar from each curve.",
+        f"p values over the tuned units, whose medians are in the scorecard. {control}",
         pd.DataFrame(
             rows,
             columns=[

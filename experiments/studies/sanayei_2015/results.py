@@ -112,6 +112,10 @@ def score(session: Session, means: ConditionMeans) -> SurroundResult:
             f"{word}_share": sanayei_choice.share(six, word)
             for word in ("unnormalized", "additive")
         },
+        **{
+            f"{kind}_beta": fitted[own][statistics.narrow(f"{kind}-unnormalized")].column("beta")
+            for kind in ("multiplicative", "additive")
+        },
         "consistent_unnormalized_share": _share(checks, own, "consistent", "all"),
         **{
             f"{kind}_explained": _explained(

@@ -54,7 +54,7 @@ def report_table(result: Result, caption: str) -> ReportTable:
     rows = [
         (
             row["comparison"],
-            f"{row['size']:z.3g}" if row["n"] else "",
+            f"{row['size']:z.3g}".replace("nan", ""),
             p_text(row["p"]),
             str(row["n"]),
             row["published"],

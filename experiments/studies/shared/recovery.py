@@ -17,7 +17,10 @@ _CLOSE = 0.1
 
 
 def rows(
-    truth: Mapping[str, float], exact: Mapping[str, ArrayLike], noisy: Mapping[str, ArrayLike]
+    truth: Mapping[str, float],
+    exact: Mapping[str, ArrayLike],
+    noisy: Mapping[str, ArrayLike],
+    repeats: int,
 ) -> pd.DataFrame:
     """A row for each quantity: its true value, and the estimates without and with noise."""
     found = [
@@ -32,7 +35,7 @@ def rows(
         "with_noise_low",
         "with_noise_high",
     ]
-    return pd.DataFrame(found, columns=columns)
+    return pd.DataFrame(found, columns=columns).assign(repeats=repeats)
 
 
 def of_cells(
@@ -47,7 +50,7 @@ def of_cells(
     sem = np.sqrt(rates / seconds / repeats)[None]
     exact = ConditionMeans(conditions, rates[None], sem, np.full(sem.shape, float(repeats)))
     noisy = poisson_cells(conditions, np.tile(rates, (CELLS, 1)), repeats, seconds)
-    return rows(truth, analyse(exact), analyse(noisy))
+    return rows(truth, analyse(exact), analyse(noisy), repeats)
 
 
 def paragraph(result: Result) -> list[str]:
@@ -55,7 +58,8 @@ def paragraph(result: Result) -> list[str]:
     if (table := result.tables.get("recovery")) is None:
         return []
     table = table.assign(error=table["with_noise"] / table["true"] - 1).dropna(subset="error")
-    start = "On data made by the paper's own equations, with this many repeats, the analysis"
+    repeats = result.tables["recovery"]["repeats"].iloc[0]
+    start = f"On data made by the paper's own equations, with {repeats} repeats, the analysis"
     if (off := table[table["error"].abs() > _CLOSE]).empty:
         return [f"{start} returns each true value to within {_CLOSE:.0%} in the median."]
     errors = (f"{row['quantity']} by {row['error']:+.0%}" for row in off.to_dict("records"))
@@ -76,5 +80,8 @@ def report_table(result: Result, made: str) -> list[ReportTable]:
         "Without noise": text["without_noise"],
         "With noise: median (quartiles)": text["with_noise"] + spread,
     }
-    caption = f"{made} An error that is there without noise is the method's own bias."
+    caption = (
+        f"{made} They have {table['repeats'].iloc[0]} repeats. An error that is there without "
+        "noise is the method's own bias."
+    )
     return [ReportTable("Does the analysis return the truth?", caption, pd.DataFrame(shown))]

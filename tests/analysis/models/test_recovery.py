@@ -12,6 +12,7 @@ import pytest
 
 import normcircuit as nc
 from analysis.fit.solver import Solver
+from analysis.models import sanayei_choice
 from analysis.models.registry import MODELS
 
 pytestmark = pytest.mark.slow
@@ -489,6 +490,23 @@ def test_ghoses_order_takes_the_unattended_pairs_where_attended_singles_are_abse
     result = nc.compare_models(table, "ghose-input-gain", bootstrap=0)
     assert dict(result.fits.iloc[0][list(truth)]) == pytest.approx(truth, rel=1e-4)
     assert any("attended single stimuli are absent" in note for note in result.notes)
+
+
+def test_ghoses_gains_inherit_the_flags_of_the_values_that_they_rest_on():
+    row = nc.fit(ghose(alpha=0.6, n=55, **ATTENDED), "ghose-spotlight").iloc[0]
+    assert row["at_bound"] == "n"
+
+
+def test_a_unit_with_no_attention_has_no_vote_and_no_say_in_the_fixed_beta():
+    name = "sanayei-multiplicative-free-narrow"
+    table = poisson(surround_table(name, 0.7, 1.6), 4, 20).query("unit < 3 or attend == 'away'")
+    result = nc.compare_models(
+        table, [name, name.replace("free", "fixed")], bootstrap=0, cross_validate=False
+    )
+    beta = result.fits["beta"].to_numpy().reshape(2, 4)
+    assert beta[1, 0] == pytest.approx(beta[0, :3].mean())
+    fits = sanayei_choice.fit_models(result.details[0][0].data, sanayei_choice.models("paper"))
+    assert sanayei_choice.winners(fits)["best_by_aic"].sum() == 3
 
 
 def test_a_cross_is_a_spatial_field_plus_one_for_the_feature():

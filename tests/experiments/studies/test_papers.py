@@ -14,6 +14,7 @@ from analysis.data import Session
 from experiments.core.rig import Rig
 from experiments.observers.readout import RidgeReadout
 from experiments.studies.ghose_maunsell_2008 import observer as lever
+from experiments.studies.hara_2014 import scanner
 from experiments.studies.lee_maunsell_2009 import mapping
 from experiments.studies.sanayei_2015 import controls
 from experiments.studies.sanayei_2015.tuning import Tuning
@@ -302,6 +303,21 @@ def test_hara_bold_follows_the_attention_field():
     volumes = run.tables["bold"].query("source == 'synaptic' and ratio == 1.4 and quadrant == 1")
     np.testing.assert_allclose(np.diff(volumes["time"]), 1.2)
     assert volumes["pedestal"].count() == 9 * run.repeats
+
+
+def test_hara_bold_ignores_the_order_of_the_stored_rows_and_heeds_an_exclusion():
+    session = study("hara-2014").session
+    ((name, table),), shown = session.signals.items(), session.presentations
+    own = scanner.scans(session)["synaptic", 1.4]
+    turned = scanner.scans(replace(session, signals={name: table[::-1]}))["synaptic", 1.4]
+    np.testing.assert_array_equal(turned.bold, own.bold)
+    edited = shown.assign(
+        excluded=shown["excluded"].mask(shown.index == session.usable.index[0], "blink")
+    )
+    fewer = scanner.scans(replace(session, presentations=edited))["synaptic", 1.4]
+    assert np.sum(fewer.events >= 0) == np.sum(own.events >= 0) - 4
+    with pytest.raises(nc.DataError, match="two rows"):
+        scanner.scans(replace(session, signals={name: pd.concat([table, table[:1]])}))
 
 
 def test_hara_a_run_of_version_0_1_has_no_bold_and_keeps_its_measures():

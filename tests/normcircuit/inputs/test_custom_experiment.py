@@ -75,6 +75,8 @@ def test_a_schedule_can_attend_to_a_feature_at_a_place_or_everywhere(mt, tmp_pat
         < 1.1
         < min(gain["away", "preferred"], gain["1", "0"])
     )
+    with pytest.warns(UserWarning, match="keep_default_na"):
+        nc.custom_experiment(pd.DataFrame(rows).replace({"null": np.nan}))
     with pytest.raises(nc.DataError, match=r"row 1.*attend_feature"):
         nc.custom_experiment([rows[0] | {"attend_feature": "up"}])
 

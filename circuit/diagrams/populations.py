@@ -13,8 +13,10 @@ from circuit.layout import Layout
 from circuit.model import Circuit
 
 _PLACES = {"afferents": (-6.0, 3.0), "units": (0.0, 8.0), "pools": (6.0, 3.0)}
-_OTHERS = ((-7.5, 8.0), (7.5, 8.0))
+_OTHERS: tuple[Point, ...] = ((-7.5, 8.0), (7.5, 8.0))
 _INHIBITORY = {"pools": "lateral pools", "local": "local pools"}
+_COLOURS = {"afferents": EXCITES, "units": EXCITES, "pools": INHIBITS, "local": INHIBITS}
+_UNKNOWN = "#777"  # Only a user's equations say whether their own population excites.
 _TARGET_OF = {"pools": "pools", "afferents": "afferents", "output": "units", "additive": "units"}
 
 
@@ -22,12 +24,16 @@ def draw(ax: Axes, circuit: Circuit, layout: Layout) -> None:
     """Fill the axes. A connection whose weight is zero is drawn dotted."""
     blueprint = circuit.blueprint(layout, seed=1)
     others = [p.name for p in blueprint.populations if p.name not in _PLACES]
-    places = _PLACES | dict(zip(others, _OTHERS, strict=False))
+    places, spare = dict(_PLACES), _OTHERS
     if "local" in others:  # Here no link crosses a box, and attention's boxes have room.
-        places |= {"local": (6.0, 8.0), "units": (-6.0, 8.0)}
+        others.remove("local")
+        places, spare = places | {"local": (6.0, 8.0), "units": (-6.0, 8.0)}, ((0.0, 1.0),)
+    places |= dict(zip(others, spare, strict=False))
+    if rest := others[len(spare) :]:
+        note(ax, (0, 9.15), f"Not drawn: {', '.join(rest)}")
     for population in blueprint.populations:
         if (name := population.name) in places:
-            colour = INHIBITS if name in _INHIBITORY else "#333" if name == "units" else EXCITES
+            colour = "#333" if name == "units" else _COLOURS.get(name, _UNKNOWN)
             sites = [
                 what
                 for site, what in SITES.items()
@@ -47,7 +53,7 @@ def draw(ax: Axes, circuit: Circuit, layout: Layout) -> None:
                 link(ax, start, end, ATTENDED[1], circuit["attention.gain"] - 1)
     for (source, target), (weight, text) in _connections(blueprint).items():
         if source in places and target in places:
-            colour = INHIBITS if source in _INHIBITORY else EXCITES
+            colour = _COLOURS.get(source, _UNKNOWN)
             _connect(ax, places[source], places[target], colour, weight, text)
     regions, fields = len({place.region for place in layout.places}), len(layout.fields)
     surround = layout.places[-1].field is None

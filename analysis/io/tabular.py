@@ -185,7 +185,7 @@ def _delimited(path: Path, data: bytes, expected: Collection[str]) -> tuple[pd.D
             sep=delimiter,
             header=None,
             names=range(width),
-            dtype="category",
+            dtype=str,  # Parsing straight to categories is slower and larger where cells differ.
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=delimiter != "\t",
@@ -196,7 +196,7 @@ def _delimited(path: Path, data: bytes, expected: Collection[str]) -> tuple[pd.D
                 f"{path}, row {int(row[1]) - 1}: more cells than the header has"
             ) from None
         raise DataError(f"{path} is not a readable table: {error}") from None
-    return cells.iloc[1:], delimiter
+    return cells.iloc[1:].astype("category"), delimiter
 
 
 def _header_merit(row: Iterable[object], expected: Collection[str]) -> tuple[int, int]:

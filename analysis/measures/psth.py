@@ -46,7 +46,7 @@ def psth(
     margin = int(np.ceil(4 * smoothing / BIN))
     edges = np.arange(round(span[0] / BIN) - margin, round(span[1] / BIN) + margin + 1) * BIN
     steps, bins = session.steps(edges), len(edges) - 1
-    conditions = max(conditions, condition.max(initial=0) + 1)
+    conditions = max(conditions, int(condition.max(initial=0)) + 1)
     rate = np.empty((len(units), conditions, bins))
     every = [np.arange(len(condition))] * len(units)
     # Where the steps are few, looking up each one's bin is quicker than searching for it.

@@ -165,7 +165,7 @@ def _bind(data: ConditionMeans) -> Problem:
             drive = own * (contrast * across[cell] * feature[tuned] + baseline_mod)
             pool = contrast * per_contrast + baseline_mod * per_baseline
             rates.append(gain * drive / (pool + sigma) + baseline_unmod)
-        return np.where(attended, rates[1], rates[0])
+        return np.asarray(np.where(attended, rates[1], rates[0]))
 
     free = [
         Free("gain", 1e-3, 10, log=True, rate=True),

@@ -67,7 +67,7 @@ def from_contrast_response(data: ConditionMeans, wanted: pd.DataFrame) -> Single
         if not len(anywhere):
             raise DataError(f"the data lack the stimulus {name} alone, with attention away")
         here = anywhere[(display.stimulus[anywhere] == stimuli).all(axis=1)]
-        anchors.append(max(here if len(here) else anywhere, key=lambda k: contrast[k]))
+        anchors.append(int(max(here if len(here) else anywhere, key=lambda k: contrast[k])))
 
     def rates(sample: ConditionMeans) -> Floats:
         n, _, c50 = Solver(shape, sample).solve().parameters[:, :3].T[..., None]

@@ -71,7 +71,7 @@ def _histogram(ax: Axes, comparison: Distribution) -> None:
         ends = [*comparison.published, shown.min(), shown.max()]
         counts, edges = np.histogram(shown, 22, (min(ends), max(ends)))
         ax.stairs(counts, edges, fill=True, color=style.DATA, alpha=0.4)
-        top = counts.max()
+        top = float(counts.max())
     for height, colour, (middle, left, right) in (
         (1.12, style.DATA, (median, low, high)),
         (1.28, style.PUBLISHED, comparison.published),

@@ -81,7 +81,7 @@ def partial_correlation(x: ArrayLike, y: ArrayLike, *controls: ArrayLike) -> Cor
     data = _complete(3 + len(controls), x, y, *controls)
     design = np.column_stack([np.ones(data.shape[1]), *data[2:]])
     left = data[:2].T - design @ np.linalg.lstsq(design, data[:2].T, rcond=None)[0]
-    r, freedom = float(np.corrcoef(left.T)[0, 1]), len(design) - 2 - len(controls)
+    r, freedom = float(np.corrcoef(left[:, 0], left[:, 1])[0, 1]), len(design) - 2 - len(controls)
     t = ratio(abs(r) * np.sqrt(freedom), np.sqrt(max(1 - r**2, 0)))
     return Correlation(r, float(2 * stats.t.sf(t, freedom)), len(design))
 

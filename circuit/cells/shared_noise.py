@@ -39,7 +39,7 @@ def in_gain(
     def fill(drive: Drive, start: int, stop: int) -> NDArray[np.float64]:
         boost = table.fill(drive, start, stop)
         noise = _fluctuation(
-            settings, seed, f"gain{drive.clock}", start, (len(boost), region.max() + 1)
+            settings, seed, f"gain{drive.clock}", start, (len(boost), int(region.max()) + 1)
         )
         return np.asarray((1 + boost) * np.exp(spread * noise - spread**2 / 2)[:, region] - 1)
 

@@ -86,7 +86,7 @@ class Standalone:
         for p in (p for p in structure["populations"] if p["recorded"]):
             numbers = np.fromfile(folder / f"{p['name']}.trains", np.int32)
             counts, steps = numbers[: p["size"]], numbers[p["size"] :]
-            if (len(counts), counts.sum()) != (p["size"], len(steps)):
+            if (len(counts), int(counts.sum())) != (p["size"], len(steps)):
                 raise OSError(errno.ENOSPC, _CUT_SHORT)
             output |= {f"{p['name']}:counts": counts, f"{p['name']}:steps": steps}
         return output

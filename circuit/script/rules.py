@@ -258,7 +258,7 @@ def field_current(tuned: bool = False) -> Any:
 def pool_boost(kind: str, tuned: bool = False) -> Any:
     """Attention scales the gain of the lateral pools. Shared noise scales that of both kinds."""
     spread, region = P[f"shared_noise.{kind}"], np.unique(REGION, return_inverse=True)[1]
-    noise = np.exp(spread * fluctuation("gain", region.max() + 1) - spread**2 / 2)
+    noise = np.exp(spread * fluctuation("gain", int(region.max()) + 1) - spread**2 / 2)
     return columns((1 + boost("pools") * (kind == "lateral")) * noise[:, region, None] - 1, tuned)
 
 

@@ -34,4 +34,4 @@ def unconstrained(
         points = np.clip(centre + way * np.eye(len(axes))[idle], low, high)
         found = as_array(goals, measure(list(points)))
         idle = idle[np.isclose(found, same, 0, negligible * tolerance, equal_nan=True).all(axis=1)]
-    return [axes[k].name for k in idle]
+    return [axes[k].name for k in idle.tolist()]

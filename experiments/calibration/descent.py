@@ -107,7 +107,7 @@ class Descent(Search):
         step = (self.step or _STEP) * (-1) ** generation
         room = self._bounds - self._centre
         steps = np.clip([[step], [-step]], *room)
-        return np.where(np.abs(steps[0]) >= np.abs(steps[1]), steps[0], steps[1])
+        return np.asarray(np.where(np.abs(steps[0]) >= np.abs(steps[1]), steps[0], steps[1]))
 
     def _move(self, levels: Floats, slopes: Floats, caution: float, late: bool) -> Floats:
         def errors(move: Floats) -> Floats:

@@ -124,7 +124,7 @@ class GaussNewton:
         """Every generation's chosen points in steps from the centre, their values and weights."""
         x, y = (np.concatenate([past[k][chosen] for past in self._history]) for k in (0, 1))
         weights = memory ** np.arange(len(self._history))[::-1].repeat(len(x) // len(self._history))
-        return (x - self.best) / self._step, y, weights
+        return (x - self.best) / self._step, y, np.asarray(weights, float)
 
     def _slopes(self) -> Floats:
         """Parameters by goals: the change in each measure for one step."""

@@ -128,7 +128,7 @@ def unit_figure(result: Comparison, model: str, units: Sequence[str] = ()) -> Fi
         )
     shares = one.table["variance_explained"].map("{:.1%} explained".format)
     shares = shares.where(one.table["status"] == "ok", "not fitted")
-    titles = {k: f"{describe(labels.iloc[k].to_dict())[:36]}\n{shares[k]}" for k in chosen}
+    titles = {int(k): f"{describe(labels.iloc[k].to_dict())[:36]}\n{shares[k]}" for k in chosen}
     return unit_fits.unit_by_unit(one, titles, _first_angle(result, one))
 
 

@@ -16,7 +16,7 @@ from .published import WINDOW
 from .scanner import CONDITIONS, INTERVAL, Scan
 
 #: Seconds from the cue at which a response is estimated.
-LAGS = INTERVAL * np.arange(17)
+LAGS: Floats = np.arange(17, dtype=float) * INTERVAL
 RESAMPLES = 10_000
 
 _FEW_RESAMPLES, _AT_ONCE = 500, 50

@@ -193,7 +193,9 @@ def test_on_a_sheet_stimuli_attention_and_inhibition_fall_off_as_gaussians():
     )
     np.testing.assert_allclose(wide, points)
     attended = rates(sheet, Drive(1, layout, [], [Attention(0, 1, 1, width=4)]))[0, :, 0]
-    np.testing.assert_allclose(attended / sheet["afferents.spontaneous"], 1 + gaussian)
+    rest, gain = sheet["afferents.spontaneous"], sheet["attention.gain"]
+    added = (gain - 1) * (rest + sheet["attention.baseline"])
+    np.testing.assert_allclose(attended, rest + added * gaussian, rtol=1e-5)
     shunt = next(p for p in sheet.blueprint(layout, 1).projections if p.name == "shunt1")
     onto_first = shunt.post == 0
     total = np.bincount(

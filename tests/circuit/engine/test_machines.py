@@ -7,6 +7,7 @@ import resource
 import shutil
 import subprocess
 import sys
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -43,14 +44,9 @@ def command(*arguments, cap=None, **environment):
 @pytest.fixture
 def quick_builds(mt, monkeypatch):
     """A build copies one that the tests already have, in place of compiling it again."""
-    usual = spikes(mt)
-    built = cache.entries()[0].folder
-    for entry in cache.entries():  # Another test process may have used another since.
-        if entry.cells.startswith("1024 afferents, 70 units, 128 pools, 64") and all(
-            word in (entry.folder / "structure.json").read_text()
-            for word in ('"traced": {}', '"tuned": true', '"dt": 0.00025', '"rows": 20300')
-        ):
-            built = entry.folder
+    with patch("circuit.simulation.Standalone", wraps=backends.Standalone) as started:
+        usual = spikes(mt)
+    built = started.call_args.args[1]
     monkeypatch.setattr(
         cache, "call_brian", lambda _, to, __: shutil.copytree(built, to, dirs_exist_ok=True)
     )

@@ -16,11 +16,12 @@ demo: .venv/.with-demo
 test: .venv/.with-test
 	$(PYTEST) -m "not exhaustive"
 
-# Adds the further cases: every mechanism in both engines, every study exported, the whole sheet.
+# Adds the further cases: every mechanism in both engines, every study exported, the whole sheet,
+# and the rarer paths of the cache, the sweeps and the analyses.
 test-all: .venv/.with-test
 	$(PYTEST)
 
-# About two minutes: the analyses, the wiring, the promises, and two short simulations.
+# About a minute: the analyses, the wiring, the promises, and two short simulations.
 test-quick: .venv/.with-test
 	$(PYTEST) -m "not slow and not exhaustive"
 

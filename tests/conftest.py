@@ -57,6 +57,7 @@ def less_work():
         patch.setattr("analysis.fit.recovery.CELLS", 4)
         patch.setattr("analysis.models.sanayei_choice.CELLS", 4)
         patch.setattr("experiments.studies.shared.recovery.CELLS", 12)
+        patch.setattr("experiments.studies.hara_2014.profiles.RESAMPLES", 500)
         yield
 
 

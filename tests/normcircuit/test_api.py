@@ -55,6 +55,7 @@ def test_plots_name_what_is_missing(short_run):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_two_runs_leave_a_users_brian_session_as_it_was(tmp_path):
     script = """
         import sys

@@ -110,6 +110,7 @@ def test_an_edit_that_does_not_apply_fails(tmp_path, text, count):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_command_takes_an_engine_and_the_run_remembers_it(tmp_path):
     (tmp_path / "mine.csv").write_text(
         "onset,offset,location,direction\n0.4,0.9,1,0\n0.4,0.9,2,0\n"

@@ -97,6 +97,7 @@ def test_an_unknown_cell_cannot_be_traced(mt):
         simulate(mt, DRIVE, 1, Options(trace=["u7"]))
 
 
+@pytest.mark.exhaustive
 def test_three_locations_each_get_a_dendrite_and_a_pool(mt):
     stimuli = [Stimulus(0, 6, 3, 0), Stimulus(2, 6, 1, 180), Stimulus(2, 6, 2, 180)]
     inhibited = mt.replace({"diversity.uninhibited": 0})
@@ -107,6 +108,7 @@ def test_three_locations_each_get_a_dendrite_and_a_pool(mt):
     assert mean_rate(activity, "pool3", 0.3, 2) > 3 * mean_rate(activity, "pool1", 0.3, 2)
 
 
+@pytest.mark.exhaustive
 def test_the_numpy_back_end_runs_the_whole_circuit_at_the_same_rates(mt, monkeypatch):
     drive = Drive(2, 2, [Stimulus(0, 2, 1, 0)])
     fast = simulate(mt, drive, 1)

@@ -49,6 +49,7 @@ def test_depression_passes_the_closed_form_conductance():
     assert trace["g_exc"][1000:].mean() == pytest.approx(expected, rel=0.04)
 
 
+@pytest.mark.exhaustive
 def test_the_recurrent_network_is_inhibition_stabilized():
     circuit = nc.load_circuit("mt-stabilized")
     assert rate(circuit) < 150
@@ -56,6 +57,7 @@ def test_the_recurrent_network_is_inhibition_stabilized():
     assert rate(circuit.replace({"inhibition.scale": 0, "recurrent.weight": 0})) < 150
 
 
+@pytest.mark.exhaustive
 def test_a_balanced_background_carries_as_much_excitation_as_inhibition():
     circuit = nc.load_circuit("mt-balanced").replace(
         {"background.balance": 1, "excitation.weight": 0}

@@ -52,6 +52,7 @@ def test_circuits_that_fail_and_measures_without_a_value_do_not_derail_it():
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_calibration_can_aim_at_another_experiment(mt):
     row = {"onset": 0.1, "offset": 0.3, "location": 1, "direction": 0}
     mine = nc.custom_experiment([row], repeats=6)

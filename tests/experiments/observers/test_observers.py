@@ -128,6 +128,7 @@ def test_each_outcome_follows_the_papers_rule(target, decision, outcome, reactio
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_users_read_out_is_used_and_a_circuit_with_no_speed_signal_is_reported(
     mt, tmp_path, no_figures, lacking
 ):

@@ -107,7 +107,9 @@ def test_two_repeats_prove_nothing_and_a_missing_condition_is_named(mt):
     ("changes", "preferred", "null"),
     [
         ({"attention.site": "output", "attention.gain": 1.4}, (1.15, 1.6), (1.1, 1.8)),
-        ({"attention.gain": 1}, (0.93, 1.07), (0.85, 1.15)),
+        pytest.param(
+            {"attention.gain": 1}, (0.93, 1.07), (0.85, 1.15), marks=pytest.mark.exhaustive
+        ),
     ],
 )
 def test_a_gain_on_the_units_is_feature_similarity_gain(mt, changes, preferred, null):
@@ -170,6 +172,7 @@ def test_with_no_inhibition_the_answer_is_no(mt):
     assert run.result.signs["contrast saturation"] == "present"  # From the driving force alone.
 
 
+@pytest.mark.exhaustive
 def test_a_circuit_with_no_interneurons_is_run_stored_and_opened(tmp_path):
     run = nc.run("lee-maunsell-2010", "mt-depression", repeats=2, task={"task.compact": 1})
     nc.save_run(run, tmp_path)

@@ -87,6 +87,7 @@ def test_an_exported_run_gets_the_runs_scorecard_and_refits(name, repeats, task,
     np.testing.assert_allclose(again, run.fits.query("model == @model")["chi2"], rtol=1e-5)
 
 
+@pytest.mark.exhaustive
 def test_a_labs_own_names_units_and_sessions_from_the_command_line(
     pairs, short_run, no_figures, tmp_path
 ):
@@ -200,6 +201,7 @@ def test_the_2009_indices_at_a_labs_own_contrasts_and_places(tmp_path):
     assert "intercept" not in " ".join(half.answer.paragraphs)
 
 
+@pytest.mark.exhaustive
 def test_ghoses_analysis_of_two_orientations_in_a_shorter_window(tmp_path):
     alone = {"blank": 0, "null": 15, "preferred": 40}
     table = grid(attend=ATTEND, stim1=list(alone), stim2=list(alone)).query(
@@ -237,7 +239,9 @@ def test_ghoses_analysis_of_two_orientations_in_a_shorter_window(tmp_path):
     assert "input-gain, " not in " ".join(analysis.answer.paragraphs)
 
 
-@pytest.mark.parametrize("surround_alone", [True, False])
+@pytest.mark.parametrize(
+    "surround_alone", [pytest.param(True, marks=pytest.mark.exhaustive), False]
+)
 def test_sanayeis_analysis_of_eight_orientations_with_no_blank_trials(surround_alone, tmp_path):
     table = grid(attend=["in", "out"], surround=["Y", "N"], orientation=np.arange(10, 190, 22.5))
     bump = 0.5 ** (((table["orientation"] - 100) / 25) ** 2)
@@ -320,6 +324,7 @@ def test_the_plots_draw_a_labs_data(pairs):
         nc.plot.aligned(data, "2")
 
 
+@pytest.mark.exhaustive
 def test_a_circuit_calibrated_to_an_analysis_meets_it_and_leaves_attention_alone(tmp_path):
     truth = nc.load_circuit("mt-dendritic")
     rows = [

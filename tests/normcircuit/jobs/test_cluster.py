@@ -99,6 +99,7 @@ def test_what_a_dead_worker_had_finished_is_not_done_again(shared, tmp_path):
     assert (tmp_path / "log").read_text().split() == list("01233")
 
 
+@pytest.mark.exhaustive
 def test_another_version_stops_a_sweep_which_then_resumes(shared, sweep, tmp_path):
     code = "import normcircuit.version as v; v.__version__ = '0.0.1'"
     with (

@@ -171,6 +171,7 @@ def test_a_random_sweep_covers_its_ranges_and_compiles_nothing(local, schedule):
     assert len(list(found.panels())) == 3
 
 
+@pytest.mark.exhaustive
 def test_a_sweep_resumes_after_a_dead_worker_and_a_ctrl_c(local, schedule, tmp_path):
     vary = [
         part
@@ -211,6 +212,7 @@ def test_a_sweep_resumes_after_a_dead_worker_and_a_ctrl_c(local, schedule, tmp_p
     assert (tmp_path / "sweep.csv").read_bytes() == (local[1] / "sweep.csv").read_bytes()
 
 
+@pytest.mark.exhaustive
 def test_the_cache_is_shared_mended_bounded_listed_and_cleared(mt, tmp_path, monkeypatch):
     monkeypatch.setenv("NORMCIRCUIT_CACHE", str(tmp_path))
     (tmp_path / "notes.txt").write_text("mine")

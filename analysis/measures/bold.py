@@ -102,10 +102,16 @@ def gamma_fit(times: Floats, responses: Floats) -> Floats:
         grid.reshape(-1, 1) for grid in np.meshgrid(np.linspace(3, 9, 25), np.geomspace(2, 20, 12))
     )
     shapes = (times / peak * np.exp(1 - times / peak)) ** power
+    heights, _ = best_shape(shapes, responses.reshape(-1, len(times)))
+    return heights.reshape(responses.shape[:-1])
+
+
+def best_shape(shapes: Floats, values: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    """For each row of `values`, the scale and the index of the row of `shapes` that fits best."""
     norm = np.linalg.norm(shapes, axis=1)
-    overlap = responses.reshape(-1, len(times)) @ (shapes.T / norm)
+    overlap = values @ (shapes.T / norm)
     best = np.abs(overlap).argmax(axis=1)
-    return np.reshape(overlap[np.arange(len(best)), best] / norm[best], responses.shape[:-1])
+    return overlap[np.arange(len(best)), best] / norm[best], best
 
 
 def _drift(volumes: int, interval: float) -> Floats:

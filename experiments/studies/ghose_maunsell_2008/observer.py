@@ -128,7 +128,7 @@ def _learn(make: Maker, looks: _Looks) -> tuple[Readout, float]:
     levels = np.linspace(np.median(evidence), evidence.max(), 60)
     right = [
         np.isin(
-            releases.outcomes(looks.change, looks.releases(evidence, level)), ["hit", "held"]
+            releases.outcomes(looks.change, looks.releases(evidence, level)), releases.RIGHT
         ).mean()
         for level in levels
     ]

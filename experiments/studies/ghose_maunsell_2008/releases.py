@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from analysis.data.pairs import ATTEND
 from analysis.plots import style
 from experiments.core.result import plot
 from experiments.core.scorecard import Values
 from .published import REWARDED
 
 OUTCOMES = ("hit", "held", "early", "miss")
-_RIGHT = ("hit", "held")
+RIGHT = ("hit", "held")
 
 
 def outcomes(change: np.ndarray, release: np.ndarray) -> np.ndarray:
@@ -31,7 +32,7 @@ class Releases:
     trials: pd.DataFrame
 
     def values(self) -> Values:
-        right, changed = self.trials["outcome"].isin(_RIGHT), self.trials["change"].notna()
+        right, changed = self.trials["outcome"].isin(RIGHT), self.trials["change"].notna()
         return {
             "right_with_change": right[changed].mean(),
             "right_without_change": right[~changed].mean(),
@@ -57,7 +58,7 @@ def answers(behaviour: Releases) -> Figure:
     lags.set(xlabel="Release after the cued change (ms); earlier ones are at 0", ylabel="Trials")
     shares.axhline(0.9, color=style.PUBLISHED, label="the monkeys' least")
     for cue, colour, label in zip(
-        ("away", "1", "2"), style.ATTENTION_COLOURS, style.ATTENTION_LABELS, strict=True
+        ATTEND, style.ATTENTION_COLOURS, style.ATTENTION_LABELS, strict=True
     ):
         own = trials[trials["attend"].astype(str) == cue]
         half_second = np.ceil(2 * own["change"]) / 2 - 0.25

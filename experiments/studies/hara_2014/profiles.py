@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from analysis.data import Session
-from analysis.measures.bold import event_related, gamma_fit
+from analysis.measures.bold import best_shape, event_related, gamma_fit
 from analysis.stats.descriptive import Floats, slope
 from . import conditions, sheet
 from .conditions import PEDESTALS, POSITIONS
@@ -146,7 +146,5 @@ def of_spikes(session: Session) -> dict[str, Profile]:
 def _gaussians(values: Floats) -> Floats:
     """The height and SD of the best Gaussian about 0, with no offset, for each row."""
     shapes = np.exp(-0.5 * (np.array(POSITIONS) / _WIDTHS[:, None]) ** 2)
-    norm = np.sqrt(np.sum(shapes**2, axis=1))
-    overlap = values @ (shapes.T / norm)
-    best = np.abs(overlap).argmax(axis=1)
-    return np.array([overlap[np.arange(len(values)), best] / norm[best], _WIDTHS[best]])
+    heights, best = best_shape(shapes, values)
+    return np.array([heights, _WIDTHS[best]])

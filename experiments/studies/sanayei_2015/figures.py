@@ -63,13 +63,7 @@ def tuning(result: SurroundResult) -> Figure:
     for ax in axes[0]:
         ax.set(xlabel="Orientation from preferred (deg)", xticks=range(-90, 91, 45))
     axes[0, 0].set(ylabel=style.RATE, ylim=(0, None))
-    figure.legend(
-        *axes[0, 2].get_legend_handles_labels(),
-        loc="outside upper center",
-        ncols=4,
-        frameon=False,
-        fontsize=9,
-    )
+    curve_legend(figure, axes[0, 2], 4)
     return figure
 
 
@@ -85,6 +79,12 @@ def sites(result: SurroundResult) -> Figure:
         style.title(ax, f"Attention site: {site}")
     axes[0, 0].set(ylabel=style.RATE, ylim=(0, None))
     return figure
+
+
+def curve_legend(figure: Figure, ax: Axes, columns: int) -> None:
+    """Name the curves of `ax`, above the whole figure."""
+    handles = ax.get_legend_handles_labels()
+    figure.legend(*handles, loc="outside upper center", ncols=columns, frameon=False, fontsize=9)
 
 
 def mean_curves(ax: Axes, curves: Mapping[str, ConditionMeans], aligned_by: Tuning) -> None:
@@ -174,13 +174,7 @@ def time_course(result: SurroundResult) -> Figure:
             )
     course.set(xlabel=style.TIME, ylabel="Normalized rate", ylim=(0, None))
     course.set_visible(session.has_spikes)
-    figure.legend(
-        *cell.get_legend_handles_labels(),
-        loc="outside upper center",
-        ncols=4,
-        frameon=False,
-        fontsize=9,
-    )
+    curve_legend(figure, cell, 4)
     return figure
 
 

@@ -12,7 +12,7 @@ from analysis.plots import style
 from analysis.stats.descriptive import mean_of_known, ratio
 from experiments.core.result import plot
 from . import published
-from .figures import DOTS, mean_curves
+from .figures import DOTS, curve_legend, mean_curves
 from .results import SurroundResult
 from .statistics import index_of, narrow
 from .tuning import curves_of
@@ -115,13 +115,7 @@ def predictions(result: SurroundResult) -> Figure:
         ax.set(xlabel="Orientation from preferred (deg)", xticks=range(-90, 91, 45))
         style.title(ax, title)
     axes[0, 0].set(ylabel=style.RATE, ylim=(0, None))
-    figure.legend(
-        *ax.get_legend_handles_labels(),
-        loc="outside upper center",
-        ncols=3,
-        frameon=False,
-        fontsize=9,
-    )
+    curve_legend(figure, ax, 3)
     return figure
 
 

@@ -80,15 +80,15 @@ def score(session: Session, means: ConditionMeans) -> SurroundResult:
     values: dict[str, ArrayLike] = {
         **tuning[own].measures(),
         **{f"{name}_all": v for name, v in tuning[own].indices(preferred=False).items()},
-        **{"intruded": intruded, "intrusion_share": mean_of_known(intruded), **scored},
+        "intruded": intruded,
+        "intrusion_share": mean_of_known(intruded),
+        **scored,
     }
     more = {
         "tuning_fits": pd.concat(curves, ignore_index=True),
-        **{
-            "anova": tuning[own].anova(),
-            "anova_no_intrusion": without,
-            population_tests.NAME: tests,
-        },
+        "anova": tuning[own].anova(),
+        "anova_no_intrusion": without,
+        population_tests.NAME: tests,
     }
     if not fitted:
         tables = usual_tables(units, [], published.TARGETS, values)

@@ -10,17 +10,26 @@ template <int CELLS, int CHANNELS>
 class PoissonCells {
     static constexpr int power_of_two(int n) { return n > 1 ? 2 * power_of_two((n + 1) / 2) : 1; }
     static constexpr int ROOM = power_of_two(CHANNELS), BATCH = 8;
+    static constexpr int GROUP = ROOM > 32 ? ROOM / 32 : 1;
     std::FILE* rates;
     int32_t first[CHANNELS + 1] = {}, members[CELLS], owed[CELLS] = {}, firing = 0;
     double before[ROOM], total = 0, wait;  // Expected spikes in a step: of lower channels; of all.
     int32_t chosen[BATCH], unused = 0;
 
-    // Searches for several spikes' channels side by side, since each step waits for the last.
+    typedef double Places __attribute__((vector_size(8 * BATCH)));
+    typedef int64_t Counts __attribute__((vector_size(8 * BATCH)));
+
+    // Finds several spikes' channels side by side: the group by counting, and the rest by halving.
     inline void choose(brian::RandomGenerator& random) {
         double place[BATCH];
-        int k[BATCH] = {};
+        int64_t k[BATCH];
         for (double& own : place) own = random.rand() * total;
-        for (int half = ROOM / 2; half; half /= 2)
+        Places places;
+        Counts counts = {};
+        __builtin_memcpy(&places, place, sizeof place);
+        for (int group = GROUP; group < CHANNELS; group += GROUP) counts -= places >= before[group];
+        for (int n = 0; n < BATCH; n++) k[n] = GROUP * counts[n];
+        for (int half = GROUP / 2; half; half /= 2)
             for (int n = 0; n < BATCH; n++) k[n] += half & -(before[k[n] + half] <= place[n]);
         for (int n = 0; n < BATCH; n++) {
             const int32_t begin = first[k[n]], size = first[k[n] + 1] - begin;

@@ -52,18 +52,25 @@ _MARKED = r"""constexpr int _ROOM = (N + 63) / 64 * 64;
     _Pragma("GCC ivdep")
     for(int _idx=0; _idx<_ROOM; _idx++) \1 _fired[_idx] = _cond & (_idx < N); }
     for(int _first=0; _first<N; _first+=64) {
-        uint64_t _bits = 0, _word;
-        for(int _k=0; _k<8; _k++) {  // The product gathers the lowest bits of eight bytes.
-            std::memcpy(&_word, _fired + _first + 8*_k, 8);
-            _bits |= (_word * 0x0102040810204080u >> 56) << 8*_k;
-        }
-        for(; _bits; _bits &= _bits - 1) {
+        for(uint64_t _bits = _bits_of(_fired + _first); _bits; _bits &= _bits - 1) {
             const size_t _idx = _first + __builtin_ctzll(_bits);
             \2
         }"""
 _EACH_CELL = r"(?=for\(int _idx=0; _idx<_N;)"
 _INDEPENDENT = "\n#pragma GCC ivdep\n"  # GCC cannot prove it, and without it will not vectorise.
 _NORMAL = r"_randn\(_vectorisation_idx\)"
+# A table's row seldom changes, and only then is it dealt out to the cells.
+_LOOKUP = r"(\w+)\(t, (\w+)\)"
+_LOOKED_UP = """
+    alignas(64) static double _{table}_of[_N], _{table}_row[{width}];
+    bool _{table}_new = false;
+    for (int _k = 0; _k < {width}; _k++) {{
+        const double _value = {table}(t, _k);
+        _{table}_new |= _value != _{table}_row[_k];
+        _{table}_row[_k] = _value;
+    }}
+    if (_{table}_new)
+        for (int _k = 0; _k < N; _k++) _{table}_of[_k] = _{table}_row[_array_{of}[_k]];"""
 _WRITTEN = r"    ofstream outfile_\w+;\n[^\n]*results_dir \+ \"(\w+)\".*?Error writing.*?\n    \}\n"
 
 
@@ -104,16 +111,18 @@ def tune(project: Path, structure: Mapping[str, Any], outputs: Collection[str]) 
     for projection in structure["projections"]:
         edit(code / f"{projection['name']}_pre_codeobject.cpp", _SYNAPSES, _DELIVER)
     for population in structure["populations"]:
-        _tune_cells(code, population, structure["linear"])
+        _tune_cells(code, population, structure)
     _gather(project, *_schedule(project / "main.cpp", structure))
 
 
-def _tune_cells(code: Path, population: Mapping[str, Any], in_floats: bool) -> None:
+def _tune_cells(code: Path, population: Mapping[str, Any], structure: Mapping[str, Any]) -> None:
     name, size = population["name"], population["size"]
+    columns = {table["name"]: table["columns"] for table in structure["tables"]}
+    padded = "const int _N = N;", f"const int _N = {size + -size % _VECTOR};"
     if re.search(r"/\s*dt\s*=", population["equations"]):
         edit(update := code / f"{name}_stateupdater_codeobject.cpp", _EACH_CELL, _INDEPENDENT)
-        if in_floats:
-            edit(update, "const int _N = N;", f"const int _N = {size + -size % _VECTOR};")
+        if structure["linear"]:
+            edit(update, *padded)
             edit(update, "void _run_.*", lambda found: _in_floats(found[0]))
     if re.fullmatch(r"\w+ *[<>]=? *[-\w.*]+", population["threshold"]):  # Safe past the last cell.
         edit(code / f"{name}_spike_thresholder_codeobject.cpp", _CELLS, _MARKED)
@@ -122,6 +131,11 @@ def _tune_cells(code: Path, population: Mapping[str, Any], in_floats: bool) -> N
         tick = code / f"{name}_tick_codeobject.cpp"
         draw = f"static float _normal[{size} + 64]; _random_generators[0].normals(_normal, {size});"
         edit(tick, _NORMAL, "_normal[_idx]")
+        if structure["linear"]:  # The package's own cells, whose columns are constants in range.
+            edit(tick, *padded)
+            for table, column in re.findall(_LOOKUP, each_tick):
+                edit(tick, rf"{table}\(t, {column}\)", f"_{table}_of[_idx]")
+                draw += _LOOKED_UP.format(table=table, width=columns[table], of=f"{name}_{column}")
         edit(tick, _EACH_CELL, draw + _INDEPENDENT)
 
 
@@ -172,7 +186,7 @@ def _shipped(name: str) -> str:
 
 def _gather(project: Path, often: set[str], loop: str) -> None:
     """Parsing the headers twice, not once for each of some sixty files, saves most of a build."""
-    sources = {OFTEN: ["#include <cstring>"], ONCE: []}
+    sources = {OFTEN: [_shipped("marks.h")], ONCE: []}
     for path in sorted(project.rglob("*.cpp")):
         if path.parent.name == "code_objects":  # Each defines the same helpers, so keep them apart.
             own = f"of_{path.stem}"

@@ -1,0 +1,23 @@
+// Turns 64 flags, each a byte of 0 or 1, into the bits of one word.
+#include <cstdint>
+#include <cstring>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+static inline uint64_t _bits_of(const char* flags) {
+    uint64_t bits = 0;
+#ifdef __SSE2__
+    for (int k = 0; k < 64; k += 16) {
+        const __m128i some = _mm_load_si128(reinterpret_cast<const __m128i*>(flags + k));
+        bits |= uint64_t(_mm_movemask_epi8(_mm_slli_epi64(some, 7))) << k;
+    }
+#else
+    for (int k = 0; k < 64; k += 8) {  // The product gathers the lowest bits of eight bytes.
+        uint64_t some;
+        std::memcpy(&some, flags + k, 8);
+        bits |= (some * 0x0102040810204080u >> 56) << k;
+    }
+#endif
+    return bits;
+}

@@ -3,7 +3,7 @@
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -60,19 +60,22 @@ def simulate_blueprint(
     dt = circuit.si("simulation.dt")
     lead, longest = ticks(circuit.si("simulation.settle")), ticks(circuit.si("simulation.block"))
     blocks = split(drive, longest)
-    recorder = Recorder(blueprint, dt, lead, options.trace, options.trace_seconds)
     rows, length = lead + longest, drive.duration - drive.start
     engine, compiler = usable_engine(options.engine), find_compiler()
     rates = {population.rates for population in blueprint.populations}
     tuned = compiler is not None and engine == FAST
     structure = (blueprint if tuned else blueprint.stepped()).structure()
-    structure |= {"dt": dt, "tick": TICK, "rows": rows, "traced": recorder.traced}
+    structure |= {"dt": dt, "tick": TICK, "rows": rows}
     structure |= {"engine": engine, "tuned": tuned, "lead": lead}
 
-    with (
-        _scratch() as scratch,
-        _backend(structure, compiler, blueprint.values(), scratch, options.progress) as backend,
-    ):
+    with ExitStack() as held:
+        scratch = held.enter_context(_scratch())
+        file = held.enter_context((scratch / "spikes").open("w+b"))
+        recorder = Recorder(blueprint, dt, lead, options.trace, options.trace_seconds, file)
+        structure["traced"] = recorder.traced
+        backend = held.enter_context(
+            _backend(structure, compiler, blueprint.values(), scratch, options.progress)
+        )
 
         def run(block: Block) -> Arrays:
             if options.store and (kept := options.store.get(block)):
@@ -100,7 +103,7 @@ def simulate_blueprint(
                 options.progress("Simulating", block.stop * TICK - drive.start, length)
                 if recorder.runaway:  # Going on would fill the memory with meaningless spikes.
                     break
-    return recorder.finish(backend.name, engine)
+        return recorder.finish(backend.name, engine)
 
 
 @contextmanager

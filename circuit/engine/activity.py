@@ -1,9 +1,9 @@
 """What a simulation gives back, gathered from its blocks."""
 
-from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from circuit.blueprint import Blueprint
 from circuit.drive import TICK, ticks
 from circuit.engine.backends import Arrays
 from circuit.engine.blocks import Block
+from circuit.engine.spool import Spool
 from circuit.errors import CircuitError, unknown_name
 
 #: A population whose mean over a block passes this many spikes/s has run away.
@@ -41,17 +42,26 @@ class Recorder:
     """Sorts the output of successive blocks by cell, and drops each block's lead-in."""
 
     def __init__(
-        self, blueprint: Blueprint, dt: float, lead: int, trace: Sequence[str], trace_seconds: float
+        self,
+        blueprint: Blueprint,
+        dt: float,
+        lead: int,
+        trace: Sequence[str],
+        trace_seconds: float,
+        file: IO[bytes],
     ) -> None:
+        """The spikes wait in `file`, which must stay open until `finish`."""
         self._cells = blueprint.recorded
         self._variables = {p.name: p.traceable for p in blueprint.populations}
         self._dt, self._lead, self._trace_end = dt, lead, ticks(trace_seconds)
         self._names = {name: list(cells["unit"]) for name, cells in self._cells.items()}
-        # These grow in place, so that the spikes are never held twice.
-        self._spikes = {cell: array("q") for names in self._names.values() for cell in names}
+        every = [cell for names in self._names.values() for cell in names]
+        edges = pairwise(accumulate(map(len, self._names.values()), initial=0))
+        self._places = {name: slice(*ends) for name, ends in zip(self._names, edges, strict=True)}
+        self._spool = Spool(file, len(every))
         for cell in trace:
-            if cell not in self._spikes:
-                raise CircuitError(unknown_name("cell", cell, self._spikes))
+            if cell not in every:
+                raise CircuitError(unknown_name("cell", cell, every))
         self._traces: dict[str, list[pd.DataFrame]] = {cell: [] for cell in trace}
         #: The indices of the cells to trace, by population.
         self.traced = {
@@ -77,7 +87,7 @@ class Recorder:
         # A circuit with no interneurons gets their columns too.
         cells = cells.assign(location=cells.get("location", np.nan), pool=cells.get("pool", ""))
         cells = cells.fillna({"pool": ""})
-        spikes = {cell: np.frombuffer(self._spikes[cell], np.int64) for cell in cells["unit"]}
+        spikes = dict(zip(cells["unit"], self._spool.trains(), strict=True))
         traces = {
             cell: pd.concat(parts, ignore_index=True)
             for cell, parts in self._traces.items()
@@ -87,14 +97,10 @@ class Recorder:
         return Activity(cells, spikes, self._dt, duration, traces, backend, self.runaway, engine)
 
     def _add_spikes(self, population: str, block: Block, output: Arrays) -> None:
-        names = self._names[population]
+        counts, steps = output[f"{population}:counts"], output[f"{population}:steps"]
         start = block.start * round(TICK / self._dt)
-        steps = np.add(output[f"{population}:steps"], start, dtype=np.int64)
-        ends = (steps.itemsize * np.cumsum(output[f"{population}:counts"])).tolist()
-        raw = steps.view(np.uint8).data
-        for name, (begin, end) in zip(names, pairwise([0, *ends]), strict=True):
-            self._spikes[name].frombytes(raw[begin:end])
-        rate = len(steps) / len(names) / ((block.stop - block.start) * TICK)
+        self._spool.add(self._places[population], start, counts, steps)
+        rate = len(steps) / len(counts) / ((block.stop - block.start) * TICK)
         if rate > RUNAWAY_RATE and not self.runaway:
             self.runaway = (
                 f"the {population} averaged {rate:.0f} spikes/s from {block.start * TICK:g} to "

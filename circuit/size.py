@@ -10,7 +10,7 @@ from circuit.layout import Layout
 
 @dataclass(frozen=True)
 class Size:
-    """Of the parts that every mechanism shares. What a mechanism adds to them is not counted.
+    """Of the package's own parts. Populations that a user's function adds are not counted.
 
     `recorded` cells are those whose spikes are kept, and `channels` the columns of the table of
     rates. `candidates` is the most inputs that one projection chooses among.
@@ -49,6 +49,10 @@ class Size:
             + local * (directions * n("local.inputs_per_direction") + n("local.lateral_inputs"))
             + (units.sum() + pools) * n("recurrent.inputs")
         )
+        twins = "background.balance" in values  # They copy the pools and all their synapses.
+        if twins:
+            afferent = units @ present.sum(axis=1) * n("excitation.inputs_per_direction")
+            synapses = 2 * synapses - afferent * directions
         recorded = int(units.sum()) + pools + local
         candidates = max(
             units.sum() * directions * n("afferents.per_direction"),
@@ -56,7 +60,9 @@ class Size:
             others.sum() * n("pools.size") ** 2,
         )
         return cls(
-            cells=recorded + places * directions * (n("afferents.per_direction") + in_pools),
+            cells=recorded
+            + twins * pools
+            + places * directions * (n("afferents.per_direction") + in_pools),
             recorded=recorded,
             synapses=int(synapses),
             channels=places * directions * (n("afferents.speed_bands") + bool(in_pools)),

@@ -111,7 +111,7 @@ def test_a_file_system_without_locks(mt, quick_builds, tmp_path, monkeypatch, co
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("preset", [n for n in preset_names() if n != "mt-balanced"])
+@pytest.mark.parametrize("preset", preset_names())
 def test_the_estimate_counts_what_is_wired(preset):
     circuit = nc.load_circuit(preset)
     for name in ["hara-2014"] if preset == "sheet" else ["lee-maunsell-2010", "canonical"]:

@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -89,6 +90,13 @@ class Settings(Mapping[str, float]):
         if name not in self._values:
             raise KeyError(unknown_name("parameter", str(name), self.parameters))
         return self._values[name]
+
+    # Mapping's own two would make that error's suggestion, which is slow, and then drop it.
+    def __contains__(self, name: object) -> bool:
+        return name in self._values
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self._values.get(name, default)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)

@@ -113,7 +113,8 @@ class Session:
     @property
     def units(self) -> list[str]:
         """The cells that a study analyses: any of the ``kind`` excitatory, or with no kinds all."""
-        return list(self.cells["unit"][self._column("kind", "excitatory") == "excitatory"])
+        kinds = self._column("kind", "excitatory").to_numpy(object, na_value="")
+        return list(self.cells["unit"].to_numpy()[kinds == "excitatory"].tolist())
 
     def interneurons(self, pool: str) -> dict[int, list[str]]:
         """The cells of the ``lateral`` or the ``local`` pool at each location."""
@@ -170,7 +171,9 @@ class Session:
         """Spikes/s in [start, stop) after each onset, as units by onsets."""
         zero, length = self.steps(onsets), np.round(np.subtract(stop, start), 9)
         edges = np.column_stack([zero + self.steps(start), zero + self.steps(stop)])
-        return np.asarray(np.array([self.counts(unit, edges)[:, 0] for unit in units]) / length)
+        before = np.array([self._train(unit).searchsorted(edges) for unit in units])
+        before = before.reshape(len(units), len(edges), 2)
+        return np.asarray((before[..., 1] - before[..., 0]) / length)
 
     def _column(self, name: str, default: object) -> pd.Series:
         return self.cells[name] if name in self.cells else pd.Series(default, self.cells.index)

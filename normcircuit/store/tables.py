@@ -24,6 +24,10 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
             risky := {c: _inert(c) for c in column.unique() if _inert(c) is not c}
         ):
             table[name] = column.replace(risky)
+        elif column.dtype == np.float64:  # A long table repeats few rates, so each is spelt once.
+            codes, bits = pd.factorize(column.to_numpy().view(np.int64))
+            spelt = [repr(x) if x == x else "" for x in bits.view(np.float64).tolist()]
+            table[name] = np.array(spelt, dtype=object)[codes]
     table.rename(columns=_inert).to_csv(path, index=False, lineterminator="\n")
 
 

@@ -15,7 +15,7 @@ from circuit.mechanisms import MECHANISMS, own
 from circuit.mechanisms.base import Mechanism
 from circuit.parameters import Parameter, Settings
 from circuit.soundness import checked
-from circuit.wiring import local_pools
+from circuit.wiring import lateral_pools, local_pools
 from circuit.wiring.parts import Parts
 
 FORMAT_VERSION = 1
@@ -71,7 +71,8 @@ class Circuit(Settings):
     @property
     def tuned(self) -> list[str]:
         """The parameters that a calibration tunes, unless it is given others."""
-        return [*self._mechanism.tuned, *local_pools.TUNED * local_pools.present(self)]
+        local = local_pools.TUNED * local_pools.present(self)
+        return [*self._mechanism.tuned, *lateral_pools.tuned(self), *local]
 
     @property
     def linear(self) -> bool:

@@ -36,6 +36,9 @@ class Size:
         present = layout.fields > 0
         units = heard * n("units.count")
         units += n("neighbours.count") * present.sum(axis=1) * (not heard.all())
+        units += n("ring.count")
+        # Each surround has a ring too, with as many synapses as a field of one location.
+        outer = n("ring.count") * sum(place.field is None for place in layout.places)
         onto_input = (
             directions * n("excitation.inputs_per_direction")
             + others[layout.fields - 1] * n("inhibition.cross_inputs")
@@ -44,16 +47,20 @@ class Size:
         )
         synapses = (
             np.sum(units[:, None] * present * onto_input)
-            + pools * directions * n("pools.inputs_per_direction")
+            + outer * onto_input.max()
+            + pools * (directions * n("pools.inputs_per_direction") + n("ring.inputs"))
             + others.sum() * n("pools.size") * n("mutual.inputs")
+            + others.sum() * n("pools.size") * directions * n("pools.other_inputs")
             + local * (directions * n("local.inputs_per_direction") + n("local.lateral_inputs"))
             + (units.sum() + pools) * n("recurrent.inputs")
         )
+        if "ring.count" in values and "recurrent.weight" in values:
+            synapses += (units.sum() + outer) * n("ring.inputs") + pools * n("mutual.inputs")
         twins = "background.balance" in values  # They copy the pools and all their synapses.
         if twins:
             afferent = units @ present.sum(axis=1) * n("excitation.inputs_per_direction")
             synapses = 2 * synapses - afferent * directions
-        recorded = int(units.sum()) + pools + local
+        recorded = int(units.sum()) + outer + pools + local
         candidates = max(
             units.sum() * directions * n("afferents.per_direction"),
             max(pools, local) * directions * (in_pools or n("afferents.per_direction")),

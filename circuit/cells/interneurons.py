@@ -92,11 +92,23 @@ def drive(
     """From each cell's own location. The weights are tuned if the cells have a `preferred`."""
     location = locations(settings, layout, section)
     per_direction = settings.count(f"{section}.inputs_per_direction")
-    pre, post, direction = afferents.connect(settings, layout, rng, location, per_direction)
-    share = np.ones(len(pre))
-    if preferred is not None:
-        concentration = settings[f"{section}.concentration"]
-        share = von_mises(settings, direction - preferred[post], concentration)
-    weights = settings.quantity(f"{section}.weight") * (share / np.bincount(post, share)[post])
+    pre, post, share = tuned_inputs(settings, layout, rng, location, per_direction, preferred)
+    weights = settings.quantity(f"{section}.weight") * share
     name, delay = f"{_CLASSES[section][1]}_drive", settings.si(f"{section}.delay")
     return Projection(name, "afferents", section, "g_exc", pre, post, weights, delay)
+
+
+def tuned_inputs(
+    settings: Settings,
+    layout: Layout,
+    rng: np.random.Generator,
+    location: NDArray[np.int_],
+    per_direction: int,
+    preferred: NDArray[np.float64] | None,
+) -> tuple[NDArray[np.int_], NDArray[np.int_], NDArray[np.float64]]:
+    """Each synapse's afferent, its place in `location`, and its share of that one's weight."""
+    pre, slot, direction = afferents.connect(settings, layout, rng, location, per_direction)
+    share = np.ones(len(pre))
+    if preferred is not None:  # Only lateral cells can have one.
+        share = von_mises(settings, direction - preferred[slot], settings["pools.concentration"])
+    return pre, slot, share / np.bincount(slot, share)[slot]

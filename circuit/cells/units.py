@@ -46,7 +46,7 @@ I_attention : amp
 
 
 def draw(settings: Settings, layout: Layout, seed: int) -> pd.DataFrame:
-    """A row for each recorded unit, field after field, and then for each neighbour.
+    """A row for each recorded unit, field after field; then any ring; then each neighbour.
 
     Neighbours are excitatory units that no electrode reports on. They cover every direction and
     speed, and exist only where a layout has a field that is not recorded, as the monkey's has.
@@ -62,6 +62,11 @@ def draw(settings: Settings, layout: Layout, seed: int) -> pd.DataFrame:
     units = _traits(settings, layout, seed, "", field, column).assign(
         kind="excitatory", speed_band=0
     )
+    if ring := int(settings.get("ring.count", 0)):
+        fields = np.arange(1, len(layout.fields) + 1)
+        around = np.tile(np.arange(ring) * period / ring, len(fields))
+        members = _traits(settings, layout, seed, "ring ", fields.repeat(ring), around)
+        units = pd.concat([units, members.assign(kind="ring", speed_band=0)], ignore_index=True)
     sizes = settings.count("neighbours.count") * (layout.fields > 0).sum(axis=1)
     if all(recorded) or not sizes.any():
         return units
@@ -84,16 +89,20 @@ def _traits(
     field: NDArray[np.int_],
     column: NDArray[np.float64],
 ) -> pd.DataFrame:
+    def scores(name: str) -> NDArray[np.float64]:
+        # A ring's cells are alike, or its activity would gather at the most excitable of them.
+        return trait(seed, label + name, len(field)) * (label != "ring ")
+
     def spread(name: str) -> NDArray[np.float64]:
-        return settings[f"diversity.{name}"] * trait(seed, label + name, len(field))
+        return settings[f"diversity.{name}"] * scores(name)
 
     def factor(k: int) -> NDArray[np.float64]:
-        imbalance = settings["neighbours.location" if label else "diversity.location"]
-        return np.exp(
-            spread("excitation") + imbalance * trait(seed, f"{label}location{k}", len(field))
-        )
+        imbalance = settings[
+            "neighbours.location" if label == "neighbour " else "diversity.location"
+        ]
+        return np.exp(spread("excitation") + imbalance * scores(f"location{k}"))
 
-    rank = ndtr(trait(seed, f"{label}inhibition", len(field)))
+    rank = ndtr(scores("inhibition"))
     taper = rank / np.maximum(rank, settings["diversity.uninhibited"])
     first = [layout.places[k - 1] for k in layout.fields[field - 1, 0]]
     units = {

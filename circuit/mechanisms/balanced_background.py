@@ -7,7 +7,7 @@ no mean current, which lowers the gain of the rate (Chance, Abbott & Reyes 2002)
 from dataclasses import replace
 
 from circuit.blueprint import Blueprint
-from circuit.mechanisms.base import CONDUCTANCES, CURRENT, Mechanism, onto_soma
+from circuit.mechanisms.base import CONDUCTANCES, CURRENT, Mechanism, converging
 from circuit.parameters import Parameter, Settings
 from circuit.wiring.parts import WITH_POOLS, Parts
 
@@ -22,7 +22,7 @@ PARAMETERS = (
 def build(parts: Parts) -> Blueprint:
     """Wire the network for any layout."""
     units = parts.units(CURRENT, CONDUCTANCES, traceable=("g_exc", "g_inh"))
-    plain = parts.network(units, onto_soma(parts))
+    plain = parts.network(units, converging(parts))
     twins = replace(plain.populations[-1], name="background", cells=None)
     copies = []
     for p in plain.projections:

@@ -1,17 +1,25 @@
-"""What a mechanism provides, and the single-compartment cell that several of them use."""
+"""What a mechanism provides, and the cells that several of them use."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from circuit.blueprint import Blueprint, Projection
+from circuit.attention import SITES
+from circuit.blueprint import Blueprint, Population, Projection
 from circuit.parameters import Parameter, Settings
 from circuit.wiring.parts import Parts, check_shared
 
 #: What a calibration tunes, unless told otherwise, in every mechanism that has pools.
 TUNED = (
-    *("attention.gain", "attention.pools", "attention.afferents", "afferents.transient"),
-    *("units.bias", "units.noise", "excitation.weight", "inhibition.cross_weight"),
-    *("pools.bias", "pools.weight", "pools.delay", "mutual.weight"),
+    *("attention.gain", *(f"attention.{site}" for site in SITES), "afferents.transient"),
+    *("units.bias", "units.noise", "excitation.weight", "excitation.concentration"),
+    *("inhibition.cross_weight", "pools.bias", "pools.weight", "pools.delay"),
+    *("mutual.weight", "mutual.tau", "diversity.inhibition", "diversity.tuning"),
+)
+ON_DENDRITES = (*TUNED, "dendrites.coupling")
+DENDRITES = (
+    Parameter("dendrites.capacitance", "pF", 10, 2000, "Capacitance of one dendrite", default=160),
+    Parameter("dendrites.leak", "nS", 1, 200, "Leak conductance of one dendrite", default=16),
+    Parameter("dendrites.coupling", "nS", 0, 20, "Its conductance to the soma", default=4),
 )
 
 #: A cell with no dendrites: the synaptic current, and the equations of its two conductances.
@@ -19,6 +27,12 @@ CURRENT = "g_exc*(E_exc - v) + g_inh*(E_inh - v)"
 CONDUCTANCES = """
 dg_exc/dt = -g_exc/tau_exc : siemens
 dg_inh/dt = -g_inh/tau_inh : siemens
+"""
+_DENDRITE = """
+dv_dend{k}/dt = (g_dend*(E_leak - v_dend{k}) + g_exc{k}*(E_exc - v_dend{k})
+                 + g_inh{k}*(E_inh - v_dend{k}) + g_couple*(v - v_dend{k}))/C_dend : volt
+dg_exc{k}/dt = -g_exc{k}/tau_exc : siemens
+dg_inh{k}/dt = -g_inh{k}/tau_inh : siemens
 """
 
 
@@ -39,7 +53,37 @@ class Mechanism:
     linear: bool = False
 
 
-def onto_soma(parts: Parts) -> list[Projection]:
-    """Every location's excitation and inhibition, onto the one pair of `CONDUCTANCES`."""
+def converging(parts: Parts) -> list[Projection]:
+    """Every location's excitation and inhibition, onto one pair of conductances."""
     excitation = [parts.excitation(k, "g_exc") for k in parts.inputs]
     return [*excitation, *(parts.inhibition(k, "g_inh") for k in parts.inputs)]
+
+
+def with_dendrites(parts: Parts, names: Sequence[object]) -> Population:
+    """Units with a dendrite for each of `names`, which end the names of its variables."""
+    return parts.units(
+        " + ".join(f"g_couple*(v_dend{k} - v)" for k in names),
+        "".join(_DENDRITE.format(k=k) for k in names),
+        constants={
+            "C_dend": parts.settings.quantity("dendrites.capacitance"),
+            "g_dend": parts.settings.quantity("dendrites.leak"),
+            "g_couple": parts.settings.quantity("dendrites.coupling"),
+        },
+        initial={f"v_dend{k}": "E_leak" for k in names},
+        traceable=[f"{x}{k}" for k in names for x in ("v_dend", "g_exc", "g_inh")],
+    )
+
+
+def one_dendrite(parts: Parts) -> Population:
+    """Units whose one pair of conductances is on a dendrite."""
+    return with_dendrites(parts, [""])
+
+
+def recurrent_units(parts: Parts) -> Population:
+    """Units with no dendrites, and a slower conductance ``g_rec`` for their own excitation."""
+    return parts.units(
+        f"{CURRENT} + g_rec*(E_exc - v)",
+        f"{CONDUCTANCES}dg_rec/dt = -g_rec/tau_rec : siemens",
+        constants={"tau_rec": parts.settings.quantity("recurrent.tau")},
+        traceable=("g_exc", "g_inh", "g_rec"),
+    )

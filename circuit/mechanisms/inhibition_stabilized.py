@@ -1,11 +1,10 @@
 """A recurrent network whose excitation would run away but for the pools (Tsodyks et al. 1997).
 
-The units excite one another and the pools. Stronger input recruits more feedback inhibition, so
-that responses add sublinearly (Rubin, Van Hooser & Miller 2015).
+The units excite one another and the pools. It has one column; `supralinear_ring` has them all.
 """
 
 from circuit.blueprint import Blueprint
-from circuit.mechanisms.base import CONDUCTANCES, CURRENT, TUNED, Mechanism, onto_soma
+from circuit.mechanisms.base import TUNED, Mechanism, converging, recurrent_units
 from circuit.parameters import Parameter, Settings
 from circuit.wiring.parts import WITH_POOLS, Parts, check_shared
 
@@ -29,18 +28,12 @@ def check(settings: Settings) -> None:
 def build(parts: Parts) -> Blueprint:
     """Wire the network for any layout."""
     settings = parts.settings
-    units = parts.units(
-        f"{CURRENT} + g_rec*(E_exc - v)",
-        f"{CONDUCTANCES}dg_rec/dt = -g_rec/tau_rec : siemens",
-        constants={"tau_rec": settings.quantity("recurrent.tau")},
-        traceable=("g_exc", "g_inh", "g_rec"),
-    )
     inputs = settings.count("recurrent.inputs")
     feedback = [
         parts.feedback("units", "g_rec", inputs, settings.quantity("recurrent.weight")),
         parts.feedback("pools", "g_exc", inputs, settings.quantity("recurrent.pool_weight")),
     ]
-    return parts.network(units, [*onto_soma(parts), *feedback])
+    return parts.network(recurrent_units(parts), [*converging(parts), *feedback])
 
 
 # recurrent.weight is not tuned, or a search could turn the recurrence off.

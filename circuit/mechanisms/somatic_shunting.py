@@ -5,14 +5,14 @@ subtracts from the rate (Holt & Koch 1997).
 """
 
 from circuit.blueprint import Blueprint
-from circuit.mechanisms.base import CONDUCTANCES, CURRENT, Mechanism, onto_soma
+from circuit.mechanisms.base import CONDUCTANCES, CURRENT, Mechanism, converging
 from circuit.wiring.parts import WITH_POOLS, Parts
 
 
 def build(parts: Parts) -> Blueprint:
     """Wire the network for any layout."""
     units = parts.units(CURRENT, CONDUCTANCES, traceable=("g_exc", "g_inh"))
-    return parts.network(units, onto_soma(parts))
+    return parts.network(units, converging(parts))
 
 
 MECHANISM = Mechanism(

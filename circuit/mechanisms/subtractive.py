@@ -4,7 +4,7 @@ Each weight keeps its meaning as the conductance that would pass that current at
 """
 
 from circuit.blueprint import Blueprint
-from circuit.mechanisms.base import CONDUCTANCES, Mechanism, onto_soma
+from circuit.mechanisms.base import CONDUCTANCES, Mechanism, converging
 from circuit.wiring.parts import WITH_POOLS, Parts
 
 _CURRENT = "g_exc*(E_exc - v_threshold) + g_inh*(E_inh - v_threshold)"
@@ -13,7 +13,7 @@ _CURRENT = "g_exc*(E_exc - v_threshold) + g_inh*(E_inh - v_threshold)"
 def build(parts: Parts) -> Blueprint:
     """Wire the network for any layout."""
     units = parts.units(_CURRENT, CONDUCTANCES, traceable=("g_exc", "g_inh"))
-    return parts.network(units, onto_soma(parts))
+    return parts.network(units, converging(parts))
 
 
 MECHANISM = Mechanism(

@@ -67,7 +67,8 @@ MECHANISM = Mechanism(
     PARAMETERS,
     build,
     (
-        *("attention.gain", "attention.afferents", "attention.output", "afferents.transient"),
+        *("attention.gain", "attention.afferents", "attention.output", "attention.additive"),
+        *("afferents.transient", "diversity.tuning"),
         *("units.bias", "units.noise", "excitation.weight", "excitation.concentration"),
         *("afferents.spontaneous", "depression.use", "depression.tau"),
     ),

@@ -97,7 +97,7 @@ class Rules:
                 for k in self._inputs
             ),
             *(("pool_drive", pool) for pool in _POOLS),
-            *(("mutual_inhibition",), ("disinhibition",)),
+            *(("mutual_inhibition",), ("disinhibition",), ("shared_drive",)),
             ("feedback", p.target, p.variable, int(np.bincount(p.post).max())),
         ]
         for call, (pre, post, own) in self._tried(calls):

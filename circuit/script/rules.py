@@ -186,6 +186,18 @@ def mutual_inhibition() -> Any:
     return pre, target[slot], P["mutual.weight"] * near[slot] / P["mutual.inputs"]
 
 
+def shared_drive() -> Any:
+    """From the afferents of a region's other locations to the lateral interneurons."""
+    others = (REGION[:, None] == REGION) & ~np.eye(len(REGION), dtype=bool)
+    (target, other), rng = np.nonzero(others[place("pools")]), generator("wiring", "shared pools")
+    pre, slot, direction = from_afferents(rng, other, P["pools.other_inputs"], len(classes()) - 1)
+    preferred = directions()[target[slot] % P["pools.size"] % len(directions())]
+    share = tuning(direction - preferred, P["pools.concentration"])
+    near = nearness(P["inhibition.width"])[place("pools")[target], other][slot]
+    total = P["pools.weight"] * P["pools.sharing"] * near
+    return pre, target[slot], total * share / np.bincount(slot, share)[slot]
+
+
 def disinhibition() -> Any:
     """From each lateral pool to the local pool of its own location."""
     pool_drive("local", rng := generator("wiring", "local"))  # These draws follow the drive's.

@@ -1,6 +1,7 @@
 """The lateral pools: interneurons at each location that inhibit the other locations.
 
 Attention scales their gain. With ``pools.concentration`` above 0, each cell prefers a direction.
+With ``pools.other_inputs`` they hear the other locations too, and so can act as one shared pool.
 """
 
 from dataclasses import replace
@@ -22,6 +23,8 @@ PARAMETERS = (
     Parameter("pools.bias_spread", "pA", 0, 200, "SD of the mean current across interneurons"),
     Parameter("pools.inputs_per_direction", "", 1, 500, "Afferent inputs from a direction", True),
     Parameter("pools.weight", "nS", 0, 1000, "Afferent weights onto an interneuron, summed"),
+    Parameter("pools.other_inputs", "", 0, 500, "Inputs from a direction elsewhere", True, 0),
+    Parameter("pools.sharing", "", 0, 1, "Their weight, over its own location's", default=1),
     Parameter("pools.concentration", "", 0, 20, "Their tuning; 0 is none", default=0),
     Parameter("pools.delay", "ms", 0, 200, "Delay from the afferents to the interneurons"),
     Parameter("mutual.inputs", "", 0, 1000, "Inputs to an interneuron from each other pool", True),
@@ -33,12 +36,25 @@ PARAMETERS = (
 )
 
 
+def tuned(settings: Settings) -> list[str]:
+    """What a calibration tunes besides, where the pools hear other locations or are tuned."""
+    by_direction = ["inhibition.null_weight", "diversity.null_weight"]
+    return ["pools.sharing"] * bool(settings.get("pools.other_inputs")) + by_direction * bool(
+        settings.get("pools.concentration")
+    )
+
+
 def check(settings: Settings) -> None:
     """Refuse values that are in range but do not fit together."""
     settings.require_below("pools.reset", "pools.threshold")
     if not settings["afferents.for_pools"]:
         settings.require_below(
             "pools.inputs_per_direction", "afferents.per_direction", or_equal=True
+        )
+    if settings["pools.other_inputs"] > (most := afferents.for_interneurons(settings)):
+        raise CircuitError(
+            f"pools.other_inputs ({settings['pools.other_inputs']}) must be at most the {most} "
+            "afferents that a direction has for interneurons"
         )
     settings.require_below("mutual.inputs", "pools.size", or_equal=True)
 
@@ -73,4 +89,21 @@ def network(settings: Settings, layout: Layout, seed: int) -> Blueprint:
 
     gain = attention.pool_table(settings, layout)
     noisy = shared_noise.in_gain(gain, settings, layout, seed, "lateral")
-    return Blueprint([population], [drive, mutual], [noisy])
+    projections = [drive, mutual]
+    if settings["pools.other_inputs"] and len(target):
+        rng, inputs = stream(seed, "wiring", "shared pools"), settings.count("pools.other_inputs")
+        pre, slot, share = interneurons.tuned_inputs(
+            settings,
+            layout,
+            rng,
+            other + 1,
+            inputs,
+            None if preferred is None else preferred[target],
+        )
+        weight = settings.quantity("pools.weight") * (
+            settings["pools.sharing"] * nearness[slot] * share
+        )
+        projections.append(
+            replace(drive, name="shared_drive", pre=pre, post=target[slot], weights=weight)
+        )
+    return Blueprint([population], projections, [noisy])

@@ -29,7 +29,7 @@ _MEANINGS = {
     "distractor": "The uncued locations at which the speed changed; 'none' if there is none.",
     "usable_until": "When a change spoilt the presentation; the response window ends here.",
     "unit_name": "Name of the simulated cell.",
-    "kind": "Recorded excitatory unit, its neighbour, or interneuron.",
+    "kind": "Recorded excitatory unit, its neighbour, a member of its ring, or interneuron.",
     "pool": "An interneuron's class, lateral or local; 'none' for other cells.",
     "speed_change": "The rise in speed of this trial's changes; 1 doubles it.",
     "outcome": "The trial's outcome: hit, miss, false_alarm, distractor or correct_rejection.",

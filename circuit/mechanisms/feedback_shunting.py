@@ -1,0 +1,34 @@
+"""Normalization by feedback: the pools hear the units' output (Carandini & Heeger 1994).
+
+The shunt is on a shared dendrite, where it divides. With ``pools.weight`` at 0, the afferents
+reach the pools only through the units.
+"""
+
+from circuit.blueprint import Blueprint
+from circuit.mechanisms.base import DENDRITES, ON_DENDRITES, Mechanism, converging, one_dendrite
+from circuit.wiring import ring
+from circuit.wiring.parts import WITH_POOLS, Parts
+
+# A search that moved these could turn it into the feed-forward circuit.
+_FEED_FORWARD = ("pools.weight", "pools.delay")
+
+
+def build(parts: Parts) -> Blueprint:
+    """Wire the network for any layout."""
+    parts = ring.with_rings(parts)
+    return parts.network(one_dendrite(parts), [*converging(parts), ring.onto_pools(parts)])
+
+
+MECHANISM = Mechanism(
+    "feedback-shunting",
+    "A ring of units drives the pools, which shunt a shared dendrite",
+    (*WITH_POOLS, *DENDRITES, *ring.PARAMETERS),
+    build,
+    (
+        *(name for name in ON_DENDRITES if name not in _FEED_FORWARD),
+        "ring.pool_weight",
+        "ring.concentration",
+    ),
+    ring.check,
+    linear=True,
+)

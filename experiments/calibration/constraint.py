@@ -27,7 +27,7 @@ def unconstrained(
     """
     low, high = np.array([axis.bounds for axis in axes]).T
     centre = np.clip(np.where(high >= _OFF_START, _OFF_START, -_OFF_START), low, high)
-    tolerance = np.array([min(g.value - g.low, g.high - g.value) for g in goals])
+    tolerance = np.array([goal.tolerance for goal in goals])
     (same,) = as_array(goals, measure([centre]))
     idle = np.flatnonzero([not np.isnan(same).all()] * len(axes))
     for way in (_TRIAL, -_TRIAL):

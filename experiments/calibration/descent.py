@@ -34,8 +34,6 @@ _LEAST_COST = 22
 class Descent(Search):
     """Damped Gauss-Newton steps. The later half of its generations run full sessions too."""
 
-    full_repeats: int = 0
-
     def __post_init__(self) -> None:
         self._centre = np.zeros(len(self.axes))
         self._path = [self._centre]

@@ -44,6 +44,11 @@ class Goal:
         tolerance = tolerance or abs(value) / 10 or 0.1
         return cls(measure, value, value - tolerance, value + tolerance)
 
+    @property
+    def tolerance(self) -> float:
+        """From `value` to the nearer edge of the range."""
+        return min(self.value - self.low, self.high - self.value)
+
     def met(self, found: float) -> bool:
         return self.low <= found <= self.high
 
@@ -80,3 +85,8 @@ def as_array(goals: Sequence[Goal], measures: Sequence[Mapping[str, float]]) -> 
         [[own.get(g.measure, np.nan) for g in goals] for own in measures], (-1, len(goals))
     )
     return np.where(np.isfinite(values), values, np.nan)
+
+
+def met(goals: Sequence[Goal], values: Mapping[str, float]) -> int:
+    """How many of the goals are in range."""
+    return sum(goal.met(values[goal.measure]) for goal in goals if goal.measure in values)

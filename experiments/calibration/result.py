@@ -1,8 +1,9 @@
 """A finished calibration: its tables, its answer and its figures."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,9 @@ from matplotlib.figure import Figure
 from analysis.plots import style
 from analysis.stats.inference import mean_interval
 from circuit.model import Circuit
-from experiments.calibration.goals import Goal, loss
+from experiments.calibration.freedom import FREE, TRADED, UNKNOWN
+from experiments.calibration.goals import Goal, loss, met
+from experiments.calibration.ranges import is_outside
 from experiments.calibration.search import Evaluation
 from experiments.core.result import Answer, Panel, Reported, ReportTable
 
@@ -21,6 +24,31 @@ _CHECK = (
     *("measure", "goal", "goal_low", "goal_high", "start", "tuned", "tuned_low", "tuned_high"),
     *("role", "within", "seeds_within"),
 )
+#: Searches agree if their ends are within so many goals of each other.
+AGREEMENT = 2.0
+
+
+def standing(goals: Sequence[Goal], checks: Checks) -> tuple[float, float]:
+    """The mean number of goals met, and then minus the mean loss. The greater is the better."""
+    each = [(met(goals, found), -loss(goals, found)) for found in checks.values()]
+    return tuple(np.mean(each, axis=0).tolist())
+
+
+def agreement(goals_met: Sequence[float]) -> str:
+    """Whether independent searches ended at a like number of goals, in words."""
+    if len(goals_met) < 2:
+        return "one search only"
+    listed = ", ".join(f"{count:.1f}" for count in goals_met)
+    return f"{'agree' if np.ptp(goals_met) <= AGREEMENT + 1e-9 else 'DISAGREE'} ({listed})"
+
+
+@dataclass(frozen=True)
+class End:
+    """Where one search ended, and its measures in sessions of full length."""
+
+    values: Mapping[str, float]
+    checks: Checks
+    chosen: bool
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,6 +65,10 @@ class Calibration(Reported):
     plan: Mapping[str, object]
     #: The parameters that the goals could not constrain, and that kept their values.
     held: Sequence[str] = ()
+    ends: Sequence[End] = ()
+    #: For each parameter that was searched, its limits, and how far the goals constrain it.
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    freedom: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Calibration of {self.start.name!r} to {self.experiment}>"
@@ -52,9 +84,40 @@ class Calibration(Reported):
                 **e.values,
                 **{name: self.start[name] for name in self.held},
                 **e.measures,
+                "search": e.search + 1,
             }
             for e in self.evaluations
         )
+
+    @cached_property
+    def searches(self) -> pd.DataFrame:
+        """A row for each independent search: how its end did, and its values."""
+        rows = []
+        for number, end in enumerate(self.ends, start=1):
+            count, gain = standing(self.goals, end.checks)
+            found = {"goals_met": count, "loss": -gain, "chosen": end.chosen}
+            rows.append({"search": number, **found, **end.values})
+        return pd.DataFrame(rows, columns=["search", "goals_met", "loss", "chosen", *self.ranges])
+
+    @cached_property
+    def parameters(self) -> pd.DataFrame:
+        """A row for each parameter: its range, its values, and whether the goals leave it free."""
+        rows = [
+            (
+                *(name, self.start.parameters[name].unit, self.start[name], self.circuit[name]),
+                *self.ranges.get(name, (np.nan, np.nan)),
+                self.freedom.get(name, FREE),
+            )
+            for name in (*self.ranges, *self.held)
+        ]
+        columns = ["parameter", "unit", "start", "tuned", "low", "high", "freedom"]
+        return pd.DataFrame(rows, columns=columns)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, by the name of its file."""
+        names = ("history", "check", "searches", "parameters")
+        return {name: getattr(self, name) for name in names}
 
     @cached_property
     def check(self) -> pd.DataFrame:
@@ -77,30 +140,62 @@ class Calibration(Reported):
             np.mean([loss(self.goals, found) for found in checks.values()])
             for checks in (self.before, self.after)
         )
-        met = sum(goal.met(value) for goal, value in zip(self.goals, check["start"], strict=True))
+        at_first = sum(
+            goal.met(value) for goal, value in zip(self.goals, check["start"], strict=True)
+        )
         failed = sum(not evaluation.measures for evaluation in self.evaluations)
+        unchanged = bool(self.ends) and not any(end.chosen for end in self.ends)
+        course = f"is {before:.2f}" if unchanged else f"went from {before:.2f} to {after:.2f}"
         paragraphs = [
             f"The search tried {len(self.evaluations)} circuits, of which {failed} were silent, "
             f"ran away or did not respond. On seeds {', '.join(map(str, self.after))}, which it "
-            f"never saw, the loss went from {before:.2f} to {after:.2f}; a measure at the edge of "
-            "its range costs 1.61."
+            f"never saw, the loss {course}; a measure at the edge of its range costs 1.61."
         ]
         if self.held:
             paragraphs.append(
                 f"The goals cannot constrain {', '.join(self.held)}, so the search left "
                 f"{'them as they were' if len(self.held) > 1 else 'it as it was'}."
             )
-        if after >= before:
-            paragraphs.append(
-                "That is no better than the start, so keep the start, or search with more repeats."
-            )
+        paragraphs += [*self._on_searches(), *self._on_parameters()]
         if missed := list(check.loc[~check["within"], "measure"]):
             paragraphs.append(f"Out of range: {', '.join(missed)}.")
         headline = (
             f"The tuned circuit meets {check['within'].sum()} of {len(check)} goals on fresh "
-            f"seeds; the start met {met}."
+            f"seeds; the start met {at_first}."
         )
+        if unchanged:
+            headline = (
+                "The search ended worse than its start on fresh seeds, so the start is kept. It "
+                f"meets {at_first} of {len(check)} goals. Try more repeats, or a larger budget."
+            )
         return Answer(headline, paragraphs)
+
+    def _on_searches(self) -> list[str]:
+        counts = list(self.searches["goals_met"])
+        if len(counts) < 2:
+            return ["One search cannot show whether another would end elsewhere; see --searches."]
+        said = agreement(counts)
+        advice = " A better circuit may exist; raise the budget." * ("DISAGREE" in said)
+        return [f"In goals met, the {len(counts)} independent searches {said}.{advice}"]
+
+    def _on_parameters(self) -> list[str]:
+        table = self.parameters.set_index("parameter").drop(list(self.held))
+        at_edge = (table["tuned"] == table["high"]) | (
+            (table["tuned"] == table["low"]) & (table["low"] != 0)
+        )
+        groups: dict[str, Any] = {
+            "The goals leave these free: {}.": table["freedom"] == FREE,
+            "Others can make up for a change in each of these: {}.": table["freedom"] == TRADED,
+            "At an end of its range: {}.": at_edge,
+            "Outside the physiological range: {}.": np.array(
+                [is_outside(self.circuit, name) for name in table.index], dtype=bool
+            ),
+        }
+        said = [
+            text.format(", ".join(table.index[rows])) for text, rows in groups.items() if rows.any()
+        ]
+        few = ["Too few circuits were tried to say which parameters the goals leave free."]
+        return said + few * bool((table["freedom"] == UNKNOWN).any())
 
     @property
     def report_tables(self) -> list[ReportTable]:
@@ -118,8 +213,14 @@ class Calibration(Reported):
             for row in self.check.to_dict("records")
         ]
         moved = [
-            (name, *(c.parameters[name].format(c[name]) for c in (self.start, self.circuit)))
-            for name in self.evaluations[0].values
+            (
+                name,
+                *(c.parameters[name].format(c[name]) for c in (self.start, self.circuit)),
+                f"{low:g} to {high:g}",
+                ", ".join(f"{end.values[name]:.3g}" for end in self.ends),
+                self.freedom[name],
+            )
+            for name, (low, high) in self.ranges.items()
         ]
         columns = ["Measure", "Goal", "Range", "Start", "Tuned", "95% interval", "Within"]
         return [
@@ -130,23 +231,31 @@ class Calibration(Reported):
             ),
             ReportTable(
                 "The parameters",
-                "The tuned circuit is in circuit.toml.",
-                pd.DataFrame(moved, columns=["Parameter", "Start", "Tuned"]),
+                "The tuned circuit is in circuit.toml. A parameter is free if a change by a factor "
+                "of 1.65, or a like step, moves no measure by half its tolerance, and traded if "
+                "other parameters can make up for that change.",
+                pd.DataFrame(
+                    moved,
+                    columns=["Parameter", "Start", "Tuned", "Range", "Each search", "Freedom"],
+                ),
             ),
         ]
 
     def panel(self) -> Panel:
         """The course of the search."""
-        caption = "A point for each circuit, and a line through each generation's median."
+        caption = (
+            "A point for each circuit, and for each search a line through its generations' medians."
+        )
         return Panel("search", "The search", caption, self._figure())
 
     def _figure(self) -> Figure:
         figure, axes = style.grid(1, 1, (10, 3.6))
         history = self.history
-        medians = history.groupby("generation")[["evaluation", "loss"]].median()
         axes[0, 0].plot(
             history["evaluation"], history["loss"], "o", color=style.DATA, ms=3, alpha=0.5
         )
-        axes[0, 0].plot(medians["evaluation"], medians["loss"], color="black")
+        for _, own in history.groupby("search"):
+            medians = own.groupby("generation")[["evaluation", "loss"]].median()
+            axes[0, 0].plot(medians["evaluation"], medians["loss"], color="black")
         axes[0, 0].set(xlabel="Circuits tried", ylabel="Loss", ylim=(0, None))
         return figure

@@ -33,6 +33,7 @@ class Evaluation:
     values: Mapping[str, float]
     measures: Mapping[str, float]
     loss: float
+    search: int = 0
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,9 @@ class Search:
     first_seed: int
     method: str = "cma"
     step: float | None = None
+    #: The repeats of a session of full length; and how many searches came before this one.
+    full_repeats: int = 0
+    restart: int = 0
 
     def __post_init__(self) -> None:
         make, usual = METHODS[self.method]

@@ -4,14 +4,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import exp, log
 
-from circuit.attention import SITES
 from circuit.errors import CircuitError, unknown_name
 from circuit.model import Circuit
+from experiments.calibration.ranges import usual_range
 
 #: A step of 1 multiplies most parameters by e. Those in these units move by so much instead,
 #: because a cell's rate depends on their distance from threshold and not from zero.
 _LINEAR_STEPS = {"pA": 60.0, "mV": 5.0}
-_SHARES = [f"attention.{site}" for site in SITES]
+#: So do the shares. A gain on the units' output moves their rates the most.
+_SHARES = {
+    **dict.fromkeys(("attention.pools", "pools.sharing"), 0.7),
+    **{"attention.afferents": 0.5, "attention.output": 0.15, "attention.additive": 0.5},
+}
 _FIXED = ("afferents.period",)
 _WIDEST = 6.0
 
@@ -24,7 +28,8 @@ class Axis:
     start: float
     low: float
     high: float
-    step: float | None  # None for a log scale.
+    step: float | None  # None for a log scale,
+    origin: float = 0.0  # which is then of the excess over this.
 
     @classmethod
     def of(cls, circuit: Circuit, name: str, limits: tuple[object, object] | None = None) -> "Axis":
@@ -36,14 +41,14 @@ class Axis:
             raise CircuitError(
                 f"{name} sets the network's structure, so it cannot be tuned; use --set"
             )
-        low, high = map(parameter.parse, limits) if limits else (parameter.low, parameter.high)
+        low, high = map(parameter.parse, limits) if limits else usual_range(circuit, name)
         if not low <= start <= high or low == high:
             raise CircuitError(
                 f"{name} starts at {parameter.format(start)}, which must lie in its range, "
                 f"{low:g} to {high:g}; choose another range, or another start with --set"
             )
         if name in _SHARES:
-            step: float | None = 0.7
+            step: float | None = _SHARES[name]
         elif (name.endswith(".bias") and parameter.unit == "pA") or parameter.unit == "mV":
             step = _LINEAR_STEPS[parameter.unit]
         elif start > 0:
@@ -52,19 +57,29 @@ class Axis:
             step = abs(start) or (
                 (high - low) / 2 if limits else _LINEAR_STEPS.get(parameter.unit, 1.0)
             )
-        return cls(name, start, low, high, step)
+        # Attention's effect goes with the gain less 1.
+        return cls(
+            name, start, low, high, step, float(name == "attention.gain" and 1 <= low < start)
+        )
 
     @property
     def bounds(self) -> tuple[float, float]:
         """The range, as coordinates."""
         if self.step:
             return (self.low - self.start) / self.step, (self.high - self.start) / self.step
-        least = log(self.low / self.start) if self.low > 0 else -_WIDEST
-        return least, log(self.high / self.start)
+        least = self.place(self.low) if self.low > self.origin else -_WIDEST
+        return least, self.place(self.high)
+
+    def place(self, value: float) -> float:
+        """The coordinate of a value."""
+        if self.step:
+            return (value - self.start) / self.step
+        return log(max((value - self.origin) / (self.start - self.origin), 1e-9))
 
     def at(self, x: float) -> float:
         """The value at a coordinate, to four figures."""
-        value = self.start + x * self.step if self.step else self.start * exp(x)
+        scaled = self.origin + (self.start - self.origin) * exp(x * (not self.step))
+        value = self.start + x * self.step if self.step else scaled
         return min(max(float(f"{value:.4g}"), self.low), self.high)
 
 

@@ -5,17 +5,17 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
-from itertools import product
 from typing import Any, cast
 
 from analysis.stats.descriptive import Floats
 from circuit.engine.processes import in_order
 from circuit.errors import unknown_name
 from circuit.simulation import Progress
-from experiments.calibration import goals
+from experiments.calibration import goals, provenance
 from experiments.calibration.constraint import NEGLIGIBLE, unconstrained
 from experiments.calibration.descent import Descent
+from experiments.calibration.guided import Guided
+from experiments.calibration.restarts import CHECKS, MOST_SEARCHES, Restarts
 from experiments.calibration.result import Calibration
 from experiments.calibration.search import Probe, Search
 from experiments.calibration.space import Axis, values_at
@@ -43,7 +43,9 @@ USUAL_EXPERIMENT = "lee-maunsell-2010"
 MOST_EVALUATIONS = 20_000
 #: The search uses seeds from this many times its own upwards, and the check those just below.
 _SEEDS = 100_000
-_CHECKS = 3
+#: Unless their number is given, there are up to three searches, each of at least so many circuits.
+_LEAST_BUDGET = 120
+_GUIDED = "guided"
 
 Parameters = Sequence[str] | Mapping[str, tuple[object, object] | None]
 Targets = Sequence[str] | Mapping[str, float | tuple[float, float] | None]
@@ -58,7 +60,8 @@ def calibrate(
     to: AnalysisSource | None = None,
     budget: int = 360,
     repeats: int = 6,
-    method: str = "cma",
+    searches: int | None = None,
+    method: str = _GUIDED,
     step: float | None = None,
     seed: int = 1,
     workers: int | None = None,
@@ -68,14 +71,15 @@ def calibrate(
     overwrite: bool = False,
     progress: bool = False,
 ) -> Calibration:
-    """Tune a circuit, and check the result on fresh seeds.
+    """Tune a circuit. If the result is worse than the start on fresh seeds, the start is kept.
 
     Parameters
     ----------
     experiment, circuit, workers, task, progress
         As for `run`. The circuit is where the search starts, and it must fire.
     parameters
-        Names to tune, or a mapping of each to its (low, high). By default, `Circuit.tuned`.
+        Names to tune, or a mapping of each to its (low, high). By default, `Circuit.tuned`, each
+        within its physiological range.
         One that the targets cannot constrain keeps its value.
     targets
         Measures of the scorecard, to aim at their published values; or a mapping of each to a
@@ -86,11 +90,15 @@ def calibrate(
         What `analyse` gave, or its folder. The targets then take the values of its cells, with
         tolerances from their spread, and the experiment is its own.
     method, step
-        ``cma`` explores widely, and ``regression`` polishes a circuit that is nearly right. They
-        first change each value by about the share `step`: by default 0.35 and 0.08. With `to`,
-        whose tolerances are too narrow for ``cma``, a descent with steps of 0.3 takes its place.
+        ``guided`` follows a model of the measures, ``cma`` follows the loss alone, and
+        ``regression`` polishes a circuit that is nearly right. They first change each value by
+        about the share `step`: by default 0.3, 0.35 and 0.08. With `to`, whose tolerances are
+        narrow, a descent with steps of 0.3 takes the place of the first two.
     budget, repeats
-        How many circuits to try, and the repeats of each condition for each one.
+        How many circuits to try in all, and the repeats of each condition for each one.
+    searches
+        How many independent searches share the budget. By default there are three, or fewer if
+        each would get under 120 circuits; with ``regression`` or `to`, one.
     seed
         Decides the whole search.
     scheduler
@@ -105,13 +113,13 @@ def calibrate(
     start = find_circuit(circuit, study)
     repeat_count(study, start, repeats)
     probe = _probe(study, task or {}, _goals(study, targets, cells))
-    if method not in METHODS:
-        raise UsageError(unknown_name("method", str(method), METHODS))
+    if method not in (_GUIDED, *METHODS):
+        raise UsageError(unknown_name("method", str(method), (_GUIDED, *METHODS)))
     if step is not None and not (isinstance(step, int | float) and 0.001 <= step <= 2):
         raise UsageError(f"step must be from 0.001 to 2; got {step!r}")
     ranges = _as_mapping(parameters) or dict.fromkeys(start.tuned)
-    descend = cells is not None and method == "cma"
-    kind = partial(Descent, full_repeats=max(repeats, study.repeats)) if descend else Search
+    descend = cells is not None and method != "regression"
+    kind = Descent if descend else Guided if method == _GUIDED else Search
     search = kind(
         probe,
         start,
@@ -121,7 +129,9 @@ def calibrate(
         first_seed=_SEEDS * whole_number("seed", seed, 1, 2**40),
         method=method,
         step=step,
+        full_repeats=max(repeats, study.repeats),
     )
+    searches = _searches(searches, search.budget, bool(cells) or method == "regression")
     plan = {
         "experiment": study.definition or study.name,
         "start": start.to_toml(),
@@ -132,7 +142,7 @@ def calibrate(
             goal.measure: f"{goal.value:g} ({goal.low:g} to {goal.high:g})" for goal in probe.goals
         },
         **{"budget": search.budget, "repeats": search.repeats, "seed": int(seed)},
-        **{"method": "descent" if descend else method, "step": step},
+        **{"method": "descent" if descend else method, "step": step, "searches": searches},
         **({"to": cells.source} if cells else {}),
     }
     workers = worker_count(workers)
@@ -149,15 +159,22 @@ def calibrate(
             strict = bool(cells or targets) and not parameters
             held = _held(search, NEGLIGIBLE * strict, kept, workers, show)
             search = replace(search, axes=[a for a in search.axes if a.name not in held])
-            result = replace(_search(search, plan, kept, workers, show), held=held)
+            result = replace(Restarts(search, searches, kept, workers, show).run(plan), held=held)
         if folder:
-            with folder.writing(
-                plan | done_by(cluster), {"history": result.history, "check": result.check}
-            ) as scratch:
+            record = {"outcome": provenance.of(result)}
+            with folder.writing(plan | record | done_by(cluster), result.tables) as scratch:
                 (scratch / "circuit.toml").write_text(result.circuit.to_toml(), encoding="utf-8")
                 subject = f"Calibration of {start.name} to {cells.source if cells else study.name}"
                 write_summary(scratch, subject, result, iter([result.panel()]))
     return result
+
+
+def _searches(given: int | None, budget: int, polishing: bool) -> int:
+    if given is None:
+        return 1 if polishing else min(max(budget // _LEAST_BUDGET, 1), 3)
+    if (count := whole_number("searches", given, 1, MOST_SEARCHES)) * 8 > budget:
+        raise UsageError(f"{count} searches need a budget of at least {8 * count}; got {budget}")
+    return count
 
 
 def _probe(study: Study[Any], task: Mapping[str, object], aims: Sequence[goals.Goal]) -> Probe:
@@ -199,7 +216,7 @@ def _held(
     def one(job: tuple[int, Floats]) -> Mapping[str, float]:
         if (known := kept.get(f"trial {job[0]}")) is not None:
             return cast(Mapping[str, float], known)
-        return search.measure(values_at(search.axes, job[1]), search.first_seed - _CHECKS - 1)
+        return search.measure(values_at(search.axes, job[1]), search.first_seed - CHECKS - 1)
 
     def measure(points: Sequence[Floats]) -> list[Mapping[str, float]]:
         first = len(tried)
@@ -217,44 +234,6 @@ def _held(
             "other parameters or other targets"
         )
     return held
-
-
-def _search(
-    search: Search, plan: Mapping[str, object], kept: Journal, workers: int | None, show: Progress
-) -> Calibration:
-    probe, start = search.probe, search.start
-    evaluations, total = [], search.generations * search.population
-    for evaluation in search.run(kept.get, workers):
-        kept.add(evaluation.number, evaluation.measures)
-        evaluations.append(evaluation)
-        show("Searching", len(evaluations), total)
-
-    tuned = start.replace(search.best)
-    repeats = max(search.repeats, probe.experiment.repeats)
-    checks: dict[str, dict[int, Mapping[str, float]]] = {"start": {}, "tuned": {}}
-    runs = list(product(range(search.first_seed - _CHECKS, search.first_seed), checks))
-
-    def check(run: tuple[int, str]) -> Any:
-        seed, name = run
-        known = kept.get(f"{name} {seed}")
-        return probe(start if name == "start" else tuned, repeats, seed) if known is None else known
-
-    show("Checking on fresh seeds", 0, len(runs))
-    with closing(in_order(check, runs, workers)) as results:
-        for done, ((seed, name), measures) in enumerate(zip(runs, results, strict=True), start=1):
-            kept.add(f"{name} {seed}", measures)
-            checks[name][seed] = measures
-            show("Checking on fresh seeds", done, len(runs))
-    return Calibration(
-        probe.experiment.name,
-        start,
-        tuned,
-        probe.goals,
-        evaluations,
-        checks["start"],
-        checks["tuned"],
-        plan,
-    )
 
 
 def _as_mapping(given: Sequence[str] | Mapping[str, Any]) -> Mapping[str, Any]:

@@ -20,7 +20,7 @@ def test_a_circuit_that_fires_always_beats_one_that_does_not(found):
 def test_a_search_recovers_a_known_weight_and_resumes_to_the_same_result(
     tmp_path, monkeypatch, lacking
 ):
-    truth = nc.load_circuit("mt-dendritic")
+    truth = nc.load_circuit("mt-dendritic-0.1")
     mine = nc.custom_experiment(
         [{"onset": 0.1, "offset": 1.1, "location": 1, "direction": 0, "condition": "on"}], repeats=6
     )
@@ -35,7 +35,7 @@ def test_a_search_recovers_a_known_weight_and_resumes_to_the_same_result(
     whole = nc.calibrate(mine, start, **options)
     assert whole.circuit["excitation.weight"] == pytest.approx(truth["excitation.weight"], rel=0.2)
     assert whole.check["within"].all()
-    assert not {100_000 + e.generation for e in whole.evaluations} & set(whole.after)
+    assert max(whole.after) < 100_000  # The search's own seeds start there.
 
     calls, measure = [], search.Search.measure
 
@@ -62,6 +62,6 @@ def test_a_search_recovers_a_known_weight_and_resumes_to_the_same_result(
 
 @pytest.mark.slow
 def test_a_search_refuses_a_silent_start():
-    silent = nc.load_circuit("mt-dendritic").replace({"units.bias": -900})
+    silent = nc.load_circuit("mt-dendritic-0.1").replace({"units.bias": -900})
     with pytest.raises(nc.UsageError, match="Start from a circuit that fires"):
         nc.calibrate(circuit=silent, repeats=2)

@@ -1,0 +1,101 @@
+"""The usual search: it models every measure from all circuits so far, and moves to their best.
+
+One short session's loss is mostly noise. A model of the measures pools all the sessions, and learns
+from each measure and not only from their sum.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+from scipy.special import expit
+
+from analysis.stats.descriptive import Floats
+from experiments.calibration.goals import as_array
+from experiments.calibration.search import Evaluation, Recall, Search
+from experiments.calibration.space import values_at
+from experiments.calibration.surface import Surface
+
+_STEP = 0.3
+_PAIRS = 6
+_DISPLACED = 0.25  # The SD, in steps, by which a restart leaves the start.
+_REACH = 0.6  # The most steps that a parameter moves in a generation.
+#: Trials spread so as to move the measures by at most about so many half tolerances.
+_SPREAD = 2.5
+_FAILURE = 20.0
+
+
+@dataclass
+class Guided(Search):
+    """A short session biases some measures, such as a spread over units.
+
+    So each generation of the later half also runs the centre at full length, to correct the model.
+    """
+
+    def __post_init__(self) -> None:
+        self._bounds = np.array([axis.bounds for axis in self.axes]).T
+        self._rng = np.random.default_rng(self.first_seed)
+        away = _DISPLACED * self._rng.standard_normal(len(self.axes)) * bool(self.restart)
+        self._centre = np.clip(away, *self._bounds)
+
+    @property
+    def population(self) -> int:
+        return 2 * _PAIRS if len(self.axes) > 4 else 8
+
+    @property
+    def best(self) -> dict[str, float]:
+        return values_at(self.axes, self._centre)
+
+    def run(self, recall: Recall, workers: int | None) -> Iterator[Evaluation]:
+        goals, size = self.probe.goals, len(self.axes)
+        points, values = np.empty((0, size)), np.empty((0, len(goals)))
+        is_full, slopes = np.empty(0, dtype=bool), np.zeros((size, len(goals)))
+        for generation in range(self.generations):
+            done = generation / max(self.generations - 1, 1)
+            tried = self._around(slopes, (self.step or _STEP) * (1 - 0.4 * done))
+            full = np.zeros(len(tried), dtype=bool)
+            if done > 0.5 and self.full_repeats > self.repeats:
+                tried[0], full[0] = self._centre, True  # First, so that no core waits for it.
+            first = self.first_seed + generation * _PAIRS
+            jobs = [
+                (point, first + k // 2, self.full_repeats if full[k] else self.repeats)
+                for k, point in enumerate(tried)
+            ]
+            found = yield from self._evaluate(generation, 0, jobs, recall, workers)
+            points, values = np.r_[points, tried], np.r_[values, as_array(goals, found)]
+            is_full = np.r_[is_full, full]
+            if np.isnan(values[1 - len(tried) :]).all():  # The start is known to fire.
+                self._centre = self._centre / 2
+                continue
+            surface = Surface(goals, points[~is_full], values[~is_full], self._centre)
+            errors = (values[is_full] - surface.values(points[is_full]))[-4:]
+            bias = np.nansum(errors, axis=0) / (1 + np.sum(~np.isnan(errors), axis=0))
+            self._centre = self._moved(surface, bias, done)
+            slopes = surface.slopes(self._centre, compressed=True)
+
+    def _around(self, slopes: Floats, step: float) -> Floats:
+        """Opposite pairs: far along the ways that change little, and near along the others."""
+        stiffness, ways = np.linalg.eigh(slopes @ slopes.T / _SPREAD**2)
+        root = ways / np.sqrt(np.maximum(stiffness, 0) + step**-2) @ ways.T
+        moves = self._rng.standard_normal((self.population // 2, len(root))) @ root
+        both = np.stack([moves, -moves], axis=1).reshape(self.population, -1)
+        return np.asarray(np.clip(self._centre + both.round(3), *self._bounds))
+
+    def _moved(self, surface: Surface, bias: Floats, done: float) -> Floats:
+        """The model's best point nearby. Later moves are shorter, and heed the ranges' edges."""
+        aim, low, high = np.array([(g.value, g.low, g.high) for g in self.probe.goals]).T
+        caution, nudges = 1 + 5 * done**2, 1e-5 * np.eye(len(self.axes))
+
+        def cost(point: Floats) -> tuple[float, Floats]:
+            near = np.r_[[point], point + nudges]
+            off = surface.values(near) + bias - aim
+            miss = 2 * off / (np.where(off > 0, high, low) - aim)
+            each = np.log1p(miss**2 / 2) + 2 * done * expit(3 * (miss - 1.8))
+            total = each.sum(axis=1) + _FAILURE * surface.failure(near)
+            total += caution * np.sum((near - self._centre) ** 2, axis=1)
+            return total[0], (total[1:] - total[0]) / 1e-5
+
+        room = np.clip(self._bounds, self._centre - _REACH, self._centre + _REACH)
+        found = minimize(cost, self._centre, jac=True, method="L-BFGS-B", bounds=Bounds(*room))
+        return np.asarray(np.clip(found.x.round(3), *self._bounds))

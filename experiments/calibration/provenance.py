@@ -1,0 +1,43 @@
+"""How a circuit was calibrated, in a form that can be stored beside it and found again."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from circuit.model import Circuit
+from experiments.calibration.freedom import FREE
+from experiments.calibration.result import Calibration
+
+
+def fingerprint(circuit: Circuit) -> str:
+    """Changes with the mechanism or any value, but not with a parameter added at its default."""
+    own = {k: float(v) for k, v in circuit.items() if v != circuit.parameters[k].default}
+    text = json.dumps([circuit.definition or circuit.mechanism, own], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def of(calibration: Calibration) -> dict[str, Any]:
+    """The record of its tuned circuit."""
+    table = calibration.parameters
+    return {
+        "fingerprint": fingerprint(calibration.circuit),
+        "experiment": calibration.experiment,
+        "goals": [goal.measure for goal in calibration.goals],
+        "searches": calibration.searches["goals_met"].round(2).tolist(),
+        "free": list(table.loc[table["freedom"] == FREE, "parameter"]),
+    }
+
+
+def describes(record: object, circuit: Circuit) -> bool:
+    """Whether something that was read from a file is a whole record, and of this very circuit."""
+    kinds: dict[str, Any] = {"goals": str, "searches": int | float, "free": str}
+    return (
+        isinstance(record, Mapping)
+        and record.get("fingerprint") == fingerprint(circuit)
+        and isinstance(record.get("experiment"), str)
+        and all(
+            isinstance(record.get(key), list) and all(isinstance(x, kind) for x in record[key])
+            for key, kind in kinds.items()
+        )
+    )

@@ -1,0 +1,76 @@
+"""The usual search and its restarts, on made-up measures whose best point is known."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from circuit.simulation import no_progress
+from experiments.calibration.goals import Goal
+from experiments.calibration.guided import Guided
+from experiments.calibration.restarts import Restarts
+from experiments.calibration.result import agreement
+from experiments.calibration.space import Axis
+from normcircuit.store.journal import Journal
+
+NAMES = ["excitation.weight", "units.noise", "pools.weight", "mutual.weight", "mutual.tau"]
+
+
+def calibrate(start, measure, goals, searches=1, budget=120):
+    """`measure` is given each parameter's log change, and the repeats."""
+
+    def probe(circuit, repeats, seed):
+        found = measure(np.log([circuit[name] / start[name] for name in NAMES]), repeats)
+        noise = np.random.default_rng(seed).normal(0, 0.1 / repeats**0.5, len(found))
+        return {
+            name: value + error for (name, value), error in zip(found.items(), noise, strict=True)
+        }
+
+    probe.goals, probe.experiment = goals, SimpleNamespace(name="made up")
+    axes = [Axis.of(start, name) for name in NAMES]
+    search = Guided(probe, start, axes, 4, budget, 1000, full_repeats=36)
+    return Restarts(search, searches, Journal(), 1, no_progress).run({})
+
+
+def test_three_searches_find_the_goals_and_say_what_those_leave_free(mt):
+    def measure(x, _):
+        return {"one": np.exp(x[0]), "two": x[1] + 0.3 * x[0] ** 2, "sum": x[2] + x[3]}
+
+    goals = [Goal.near("one", 0.5, 0.1), Goal.near("two", -0.5, 0.1), Goal.near("sum", 0.6, 0.1)]
+    found = calibrate(mt, measure, goals, searches=3, budget=360)
+    assert found.check["within"].all()
+    assert list(found.searches["goals_met"]) == [3, 3, 3]
+    assert found.searches["mutual.weight"].nunique() == 3
+    assert list(found.parameters["freedom"]) == ["fixed", "fixed", "traded", "traded", "free"]
+
+
+def test_a_goal_beyond_the_physiological_range_ends_at_its_edge(mt):
+    found = calibrate(mt, lambda x, _: {"a": x[0]}, [Goal.near("a", 1.2, 0.5)])
+    assert found.circuit["excitation.weight"] == pytest.approx(600, rel=0.01)
+
+
+def test_sessions_of_full_length_correct_the_bias_of_short_ones(mt):
+    found = calibrate(mt, lambda x, repeats: {"a": x[0] + 2 / repeats}, [Goal.near("a", -0.5, 0.2)])
+    assert found.check["within"].all()
+
+
+def test_the_start_is_kept_if_the_search_ends_worse(mt):
+    def measure(x, repeats):  # Only the start itself meets the goal, and no trial lands on it.
+        return {"a": 1 + 0.1 * x[0] if x.any() else 0.0}
+
+    found = calibrate(mt, measure, [Goal.near("a", 0.0, 0.2)], budget=24)
+    assert found.circuit == mt
+    assert "the start is kept" in found.answer.headline
+    assert found.check["within"].all()
+
+
+def test_circuits_that_fail_do_not_derail_it(mt):
+    def measure(x, _):
+        return {} if x[0] < -0.7 or x[2] > 0.3 else {"a": x[0]}
+
+    assert calibrate(mt, measure, [Goal.near("a", -0.4, 0.15)]).check["within"].all()
+
+
+def test_searches_agree_within_two_goals():
+    assert agreement([12, 14, 13]).startswith("agree")
+    assert agreement([11.7, 14, 13]).startswith("DISAGREE")

@@ -18,12 +18,17 @@ _LARGEST_FILE = 1_000_000
 
 #: The presets that version 0.2 changed. Each is also NAME-0.2, and was what is now NAME-0.1.
 _CHANGED = ("mt", "v4", "v1", "sheet")
-_ALIASES = {f"{name}-0.2": name for name in _CHANGED}
+#: These were calibrated again. As a base each still means NAME-0.1, for which files were written.
+_RECALIBRATED = tuple(
+    f"mt-{name}"
+    for name in ("dendritic", "somatic", "balanced", "depression", "stabilized", "subtractive")
+)
+_ALIASES = {f"{name}-0.2": name for name in (*_CHANGED, *_RECALIBRATED)}
 #: The starts of the names of the parameters that version 0.2 added.
 _ADDED = (
     *("local.", "shared_noise.", "inhibition.local_", "pools.concentration"),
     *("inhibition.null_weight", "diversity.null_weight"),
-    *("attention.baseline", "attention.concentration"),
+    *("attention.baseline", "attention.concentration", "pools.other_inputs", "pools.sharing"),
 )
 
 
@@ -111,6 +116,12 @@ def _from_toml(name: str, text: str) -> Circuit:
     taken, note = base_name, ""
     if base_name in _CHANGED:
         taken, note = _version_of(base_name, mechanism, values)
+    elif base_name in _RECALIBRATED:
+        taken, new = f"{base_name}-0.1", f"{base_name}-0.2"
+        note = (
+            f'that is what {base_name} was in version 0.1. Write base = "{taken}" to say so, or '
+            f'"{new}" for today\'s.'
+        )
     base = load_circuit(taken)
     circuit = Circuit(name, base.mechanism, base).with_mechanism(
         mechanism or base.mechanism, values

@@ -18,8 +18,17 @@ from circuit.simulation import Options, simulate
 from normcircuit.inputs.additions import ADDED
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
-PRESETS = ["mt", "mt-somatic", "mt-balanced", "mt-depression", "mt-stabilized", "mt-subtractive"]
-SOURCES = [*PRESETS, "adapting_dendrites.toml", "feedback_to_pools.toml", "own_population.py"]
+PRESETS = [
+    *("mt", "mt-somatic", "mt-balanced", "mt-depression", "mt-stabilized", "mt-subtractive"),
+    *("mt-shared-dendrite", "mt-feedback", "mt-stabilized-0.1"),
+]
+SOURCES = [
+    *PRESETS,
+    "adapting_dendrites.toml",
+    "feedback_to_pools.toml",
+    "slow_shunt.toml",
+    "own_population.py",
+]
 ONE_FOR_EACH_STEP = ("mt", "adapting_dendrites.toml")  # The package's own, and a user's.
 SECONDS = 60
 # Each second shows one of three displays. A null stimulus gives the strongest shunts.

@@ -29,7 +29,7 @@ DEFINITION = {
 
 @pytest.fixture(scope="module")
 def cell():
-    base = nc.load_circuit("mt-somatic").with_mechanism(DEFINITION, {})
+    base = nc.load_circuit("mt-somatic-0.1").with_mechanism(DEFINITION, {})
     calm = {name: 0 for name in base if name.startswith("diversity.")}
     return base.replace(calm | {"units.noise": 0, "excitation.weight": 0, "units.bias": 400})
 
@@ -96,7 +96,7 @@ def test_in_a_sweep_it_is_one_failed_point(cell, tmp_path):
 
 
 def define(**changes):
-    return nc.load_circuit("mt-somatic").with_mechanism(DEFINITION | changes, {})
+    return nc.load_circuit("mt-somatic-0.1").with_mechanism(DEFINITION | changes, {})
 
 
 @pytest.mark.parametrize("name", ["double", "long", "new", "NULL", "errno", "lambda", "dt", "N"])

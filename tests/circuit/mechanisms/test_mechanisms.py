@@ -34,7 +34,7 @@ def test_output_gain_multiplies_the_rate_and_an_added_current_raises_it(mt):
 
 
 def test_depression_passes_the_closed_form_conductance():
-    circuit = nc.load_circuit("mt-depression").replace(
+    circuit = nc.load_circuit("mt-depression-0.1").replace(
         {
             "afferents.concentration": 0,
             "afferents.transient": 0,
@@ -51,7 +51,7 @@ def test_depression_passes_the_closed_form_conductance():
 
 @pytest.mark.exhaustive
 def test_the_recurrent_network_is_inhibition_stabilized():
-    circuit = nc.load_circuit("mt-stabilized")
+    circuit = nc.load_circuit("mt-stabilized-0.1")
     assert rate(circuit) < 150
     assert rate(circuit.replace({"inhibition.scale": 0})) > 200
     assert rate(circuit.replace({"inhibition.scale": 0, "recurrent.weight": 0})) < 150
@@ -59,7 +59,7 @@ def test_the_recurrent_network_is_inhibition_stabilized():
 
 @pytest.mark.exhaustive
 def test_a_balanced_background_carries_as_much_excitation_as_inhibition():
-    circuit = nc.load_circuit("mt-balanced").replace(
+    circuit = nc.load_circuit("mt-balanced-0.1").replace(
         {"background.balance": 1, "excitation.weight": 0}
     )
     trace = simulate(circuit, STEADY, 1, Options(trace=["u01"])).traces["u01"][1000:]

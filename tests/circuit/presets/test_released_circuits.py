@@ -15,8 +15,8 @@ RELEASED = {
     "v4-0.1": [720, 19584, 13622393.7, 6456938.23],
     "v1-0.1": [553, 20896, 7913776.81, 3942739.92],
     "sheet-0.1": [96, 1008, 615852.056, 530434.507],
-    "mt-balanced": [432, 14592, 1197692.35, 2693897.54],
-    "mt-stabilized": [368, 12480, 172371.484, 4252936.12],
+    "mt-balanced-0.1": [432, 14592, 1197692.35, 2693897.54],
+    "mt-stabilized-0.1": [368, 12480, 172371.484, 4252936.12],
 }
 
 
@@ -62,6 +62,7 @@ def test_a_released_mechanism_keeps_its_base_and_says_so():
         ('base = "v1"\nmechanism = "subtractive"', "v1-0.1"),
         ('base = "v4"\nunits.count = 5', "v4-0.2"),
         ("units.count = 5", "mt-0.2"),
+        ('base = "mt-somatic"\nunits.count = 5', "mt-somatic-0.1"),
         ('base = "mt"\nmechanism = "subtractive"\npools.concentration = 2', "mt-0.2"),
         (EXAMPLE.read_text().replace('"pools", onto = "g_inh', '"local", onto = "g_inh'), "mt-0.2"),
     ],
@@ -73,7 +74,7 @@ def test_a_file_is_told_which_version_of_its_base_it_took(tmp_path, text, base):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("base", ["mt-0.1", "mt-0.2", "sheet-0.1", "mt-somatic"])
+@pytest.mark.parametrize("base", ["mt-0.1", "mt-0.2", "sheet-0.1", "mt-somatic-0.1"])
 def test_a_base_that_is_plain_needs_no_note(tmp_path, base):
     mine = load(tmp_path, f'base = "{base}"\nunits.count = 5')
     assert mine == nc.load_circuit(base).replace({"units.count": 5})

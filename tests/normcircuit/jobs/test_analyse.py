@@ -326,7 +326,7 @@ def test_the_plots_draw_a_labs_data(pairs):
 
 @pytest.mark.exhaustive
 def test_a_circuit_calibrated_to_an_analysis_meets_it_and_leaves_attention_alone(tmp_path):
-    truth = nc.load_circuit("mt-dendritic")
+    truth = nc.load_circuit("mt-dendritic-0.1")
     rows = [
         {"onset": 0.1 + k, "offset": 0.7 + k, "location": 1, "direction": 0, "contrast": contrast}
         for k, contrast in enumerate((0.1, 1))
@@ -335,7 +335,7 @@ def test_a_circuit_calibrated_to_an_analysis_meets_it_and_leaves_attention_alone
     cells = nc.run(mine, truth, seed=5).responses.drop(columns="condition")
     nc.save_analysis(nc.analyse(mine, cells), tmp_path / "cells")
     result = invoke(
-        *("calibrate", "--to", tmp_path / "cells", "--circuit", "mt-dendritic", "--repeats", 2),
+        *("calibrate", "--to", tmp_path / "cells", "--circuit", "mt-dendritic-0.1", "--repeats", 2),
         *("--set", f"excitation.weight={truth['excitation.weight'] / 2}", "--budget", 96),
         *("--out", tmp_path / "tuned"),
     )

@@ -42,7 +42,8 @@ def condition_of(presentations: pd.DataFrame) -> NDArray[np.int_]:
     table, codes = Table(presentations, "the presentations"), []
     for column, levels in LEVELS.items():
         table.require(column)
-        if (exact := pd.Index(levels).get_indexer(presentations[column])).min(initial=0) >= 0:
+        exact = pd.Index(levels).get_indexer(pd.Index(presentations[column]))
+        if exact.min(initial=0) >= 0:
             codes.append(exact)  # As a simulation spells them, which is much quicker.
             continue
         codes.append(table.labels(column).set_categories(levels).codes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -116,14 +117,15 @@ def york_regression(
     if (db <= 0).any() or np.ptp(a) == 0:
         raise DataError("this regression needs errors above 0, and more than one value of x")
 
-    def line(angle: float) -> tuple[float, float, float]:
+    def line(angle: ArrayLike) -> tuple[Any, Any, Any]:
         slope = np.tan(angle)
-        weights = 1 / (db**2 + (slope * da) ** 2)
-        intercept = np.average(b - slope * a, weights=weights)
-        return np.sum(weights * (b - slope * a - intercept) ** 2), slope, intercept
+        weights = 1 / (db**2 + np.multiply.outer(slope, da) ** 2)
+        left = b - np.multiply.outer(slope, a)
+        intercept = np.sum(weights * left, axis=-1) / weights.sum(axis=-1)
+        return np.sum(weights * (left - intercept[..., None]) ** 2, axis=-1), slope, intercept
 
     angles, step = np.linspace(-1.55, 1.55, 311, retstep=True)
-    near = min(angles, key=lambda angle: line(angle)[0])
+    near = angles[line(angles)[0].argmin()]
     best = optimize.minimize_scalar(
         lambda angle: line(angle)[0], bounds=(near - step, near + step), options={"xatol": 1e-9}
     )

@@ -1,24 +1,36 @@
 """The figures of a comparison."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from analysis.plots import style
-from experiments.bench import lesions, recovery
+from circuit.diagrams.sketch import sketch
+from circuit.model import Circuit
+from experiments.bench import lesions, overview, recovery
 from experiments.bench.input_output import NOISES
+from experiments.bench.measurements import MEASURES
 from experiments.bench.protocol import over_seeds
 from experiments.bench.result import Findings
 from experiments.core.result import Panel
 
 _COLOURS = ("#009E73", "#E69F00", "#56B4E9", "#CC79A7", "#0072B2", "#D55E00", "#666666", "#F0E442")
 _MARKERS = "os^Dv"
+#: The measurements whose change with each lesion is drawn. The table has them all.
+_DRAWN = (*list(MEASURES)[:7], *(name for name in MEASURES if name.startswith("pool")))[:11]
 
 
 def panels(found: Findings) -> Iterator[Panel]:
     """Each figure, drawn when it is asked for."""
+    yield Panel("overview", "Circuits by tests", overview.CAPTION, overview.draw(found))
+    yield Panel(
+        "circuits",
+        "The circuits",
+        "One unit of each, with two stimulus locations. An arrow excites, and a dot inhibits.",
+        sketches(found.circuits),
+    )
     yield Panel(
         "input_output",
         "Divisive or subtractive?",
@@ -31,9 +43,11 @@ def panels(found: Findings) -> Iterator[Panel]:
         yield Panel(
             "recovery",
             "Model recovery: the true site against the winning model",
-            "Percent of units, over all seeds. Attention at the pools or the afferents passes "
-            "through normalization; at the output or as an added current it does not. Beside each "
-            "site is its effect on a lone preferred stimulus. The two lower rows choose by AIC.",
+            "Percent of units over all seeds; for figure 6, of samples of 25 units. Attention at "
+            "the pools or the afferents passes through normalization; at the output or as an "
+            "added current it does not. Under each site is its effect on a lone stimulus. The "
+            "three middle rows choose by AIC. The last, a fit of 90% of the variance, follows "
+            "the repeats and not the site, and is no evidence for one.",
             recovery_matrices(found),
         )
     yield Panel(
@@ -43,6 +57,19 @@ def panels(found: Findings) -> Iterator[Panel]:
         "A circuit with no pools has only its intact values.",
         lesion_effects(found),
     )
+
+
+def sketches(circuits: Mapping[str, Circuit]) -> Figure:
+    """A small diagram of each."""
+    across = min(len(circuits), 3)
+    down = -(-len(circuits) // across)
+    figure, axes = style.grid(down, across, (3.6 * across, 3.1 * down))
+    for ax in axes.flat:
+        ax.set_axis_off()
+    for ax, (name, circuit) in zip(axes.flat, circuits.items(), strict=False):
+        sketch(ax, circuit)
+        style.title(ax, f"{name}\n({circuit.mechanism})", 9)
+    return figure
 
 
 def input_output(found: Findings) -> Figure:
@@ -91,9 +118,7 @@ def input_output(found: Findings) -> Figure:
 def recovery_matrices(found: Findings) -> Figure:
     """For each analysis and number of repeats, the true site against the winning model."""
     raw, levels = found.raw["recovery"], recovery.levels(found.repeats)
-    analyses = [
-        a for a in (recovery.LEE, recovery.GHOSE, recovery.SANAYEI) if a in set(raw["analysis"])
-    ]
+    analyses = [a for a in recovery.ANALYSES if a in set(raw["analysis"])]
     heights = [raw.loc[raw["analysis"] == a, "winner"].nunique() for a in analyses]
     figure, axes = style.grid(
         len(analyses),
@@ -114,7 +139,7 @@ def recovery_matrices(found: Findings) -> Figure:
                 ax.text(
                     x,
                     y,
-                    f"{100 * share:.0f}",
+                    f"{100 * share:.0f}".replace("nan", ""),
                     ha="center",
                     va="center",
                     fontsize=9,
@@ -136,7 +161,7 @@ def lesion_effects(found: Findings) -> Figure:
     values = over_seeds(table, ["measure", "circuit", "lesion"], "value")
     away = table[table["runaway"]].drop_duplicates(["circuit", "lesion"])
     figure, axes = style.grid(4, 3, (10, 11), sharey=True)
-    for ax, (measure, unit) in zip(axes.flat, lesions.MEASURES.items(), strict=False):
+    for ax, measure in zip(axes.flat, _DRAWN, strict=False):
         for k, circuit in enumerate(found.circuits):
             own = values.loc[measure].loc[circuit].reindex(names)
             y = np.arange(len(names)) + 0.7 * ((k + 0.5) / len(found.circuits) - 0.5)
@@ -158,7 +183,7 @@ def lesion_effects(found: Findings) -> Figure:
         for line in range(1, len(names)):
             ax.axhline(line - 0.5, color=style.FAINT, linewidth=0.8)
         ax.set_yticks(range(len(names)), names)
-        ax.set(ylim=(len(names) - 0.5, -0.5), xlabel=unit)
+        ax.set(ylim=(len(names) - 0.5, -0.5), xlabel=MEASURES[measure])
         style.title(ax, measure.capitalize())
     axes[-1, -1].set_axis_off()
     legend = axes[-1, -1].legend(

@@ -9,9 +9,11 @@ from analysis.stats.inference import mean_interval
 from circuit.model import Circuit
 from circuit.simulation import Options
 from experiments.core.rig import Rig
+from experiments.studies.lee_maunsell_2009 import LeeMaunsell2009
 from experiments.studies.lee_maunsell_2010 import LeeMaunsell2010
 
 PAIRS = LeeMaunsell2010(over_time=False)
+CONTRASTS = LeeMaunsell2009(every_value=True)
 Rows = list[dict[str, object]]
 
 

@@ -1,18 +1,26 @@
 """A finished comparison, summarised over seeds."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
+from analysis.stats.inference import mean_interval
 from circuit.model import Circuit
-from experiments.bench import lesions, recovery
+from experiments.bench import sites
+from experiments.bench.arithmetic import OPERATIONS
 from experiments.bench.input_output import NOISES
-from experiments.bench.protocol import over_seeds
+from experiments.bench.power import Contest, Proposal
+from experiments.bench.protocol import PAIRS, over_seeds
+from experiments.bench.scorecards import GOALS, HELD_OUT
+from experiments.calibration.result import agreement
 
 #: A circuit fits as well as the best if it meets at most this many goals fewer.
 _NEAR = 2.0
+_RIVALS = 3
+NOT_KNOWN = "not known"
 _HEADLINE = (
     "single_modulation",
     "switch_modulation",
@@ -30,6 +38,8 @@ class Findings:
     repeats: int
     seeds: Sequence[int]
     raw: Mapping[str, pd.DataFrame]
+    #: How a circuit was calibrated, where that is known; see `calibration.provenance`.
+    records: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
@@ -55,7 +65,42 @@ class Findings:
             add(column, self.raw["losses"], column)
         for measure in _HEADLINE:
             add(measure, cards[cards["measure"] == measure], "simulated")
-        return table.reset_index()
+        for group in ("all", *HELD_OUT):
+            add("held_out" + f"_{group}" * (group != "all"), self.passed.reset_index(), group)
+        usual = arithmetic[arithmetic["noise"] == NOISES[0]].groupby("circuit")
+        table[list(OPERATIONS)] = usual[list(OPERATIONS)].mean()
+        known = {name: self.records[name] for name in table.index if name in self.records}
+        table["searches"] = pd.Series(
+            {k: agreement(v["searches"]) for k, v in known.items()}, dtype=object
+        )
+        table["free_parameters"] = pd.Series(
+            {k: " ".join(v["free"]) for k, v in known.items()}, dtype=object
+        )
+        return table.fillna({"searches": NOT_KNOWN, "free_parameters": NOT_KNOWN}).reset_index()
+
+    @cached_property
+    def tests(self) -> pd.Series:
+        """Whether each held-out test was passed, by circuit, seed, group and test."""
+        keys = ["circuit", "seed", "group", "test"]
+        return self.raw["held_out"].groupby(keys, sort=False)["within"].all()
+
+    @cached_property
+    def passed(self) -> pd.DataFrame:
+        """By circuit and seed, the share of each group's tests passed, and ``all``, their mean."""
+        groups = self.tests.groupby(["circuit", "seed", "group"], sort=False).mean()
+        shares = groups.reset_index().pivot_table(
+            "within", ["circuit", "seed"], "group", sort=False
+        )
+        return shares[list(HELD_OUT)].assign(all=shares.mean(axis="columns"))
+
+    def role(self, circuit: str, group: str) -> str:
+        """That of its held-out tests. It needs a record of tuning to the 2010 goals alone."""
+        record = self.records.get(circuit, {})
+        goals = {goal.measure for goal in GOALS}
+        if record.get("experiment") != PAIRS.name or not set(record["goals"]) <= goals:
+            return NOT_KNOWN
+        # A user's record does not say what its start was tuned to, or what was in view.
+        return "informed" if group in record.get("in_view", HELD_OUT) else "predicted"
 
     @cached_property
     def by_fit(self) -> pd.DataFrame:
@@ -72,32 +117,62 @@ class Findings:
 
     @cached_property
     def rivals(self) -> list[str]:
-        """Those to tell apart: the `equals`, or if the best has none, it and the runner-up."""
-        return self.equals if len(self.equals) > 1 else list(self.by_fit.index[:2])
+        """The three best: the `equals` in the order of the `ranking`, then the others by fit."""
+        first = [name for name in self.ranking if name in self.equals]
+        return list(dict.fromkeys([*first, *self.by_fit.index]))[:_RIVALS]
+
+    @cached_property
+    def ranking(self) -> list[str]:
+        """The circuits that fired, by the share of the held-out tests that they pass."""
+        return list(self.by_fit.sort_values("held_out", ascending=False, kind="stable").index)
+
+    @cached_property
+    def leaders(self) -> list[str]:
+        """The first of the `ranking`, and any within a 95% interval of it, over seeds."""
+        scores = self.passed["all"]
+        return [
+            name
+            for name in self.ranking
+            if not mean_interval(scores[self.ranking[0]] - scores[name])[1] > 0
+        ]
+
+    @cached_property
+    def _contest(self) -> Contest:
+        cells = min((self.circuits[name].count("units.count") for name in self.rivals), default=1)
+        return Contest(self.raw["lesions"], self.rivals, cells)
+
+    @cached_property
+    def power(self) -> pd.DataFrame:
+        """The cells and repeats with which each measurement parts each two `rivals`."""
+        return self._contest.by_pair
+
+    @cached_property
+    def proposal(self) -> Proposal | None:
+        """The session of excitatory spikes, and its measurements, that would name one of them."""
+        return self._contest.proposal
 
     @cached_property
     def separation(self) -> pd.DataFrame:
         """The measurements that tell the `rivals` apart, the best first."""
-        return lesions.separation(self.raw["lesions"], self.rivals)
+        return self._contest.separation
 
     @cached_property
     def recovery(self) -> pd.DataFrame:
         """The share of units that each model wins, by analysis, true site and repeats."""
         return over_seeds(self.raw["recovery"], ["analysis", "site", "repeats", "winner"], "share")
 
-    def verdicts(self, analysis: str, word: str) -> pd.DataFrame:
-        """By true site, the share of units won, with all repeats, by names that hold `word`."""
+    def won(self, analysis: str, word: str) -> pd.DataFrame:
+        """By true site and seed, the ``share`` won, with all repeats, by names that hold `word`."""
         table = self.raw["recovery"]
         table = table[(table["analysis"] == analysis) & (table["repeats"] == self.repeats)]
         chosen = table[table["winner"].astype(str).str.contains(word)]
-        totals = chosen.groupby(["site", "seed"], sort=False, as_index=False)[["share"]].sum(
-            min_count=1
-        )
-        return (
-            over_seeds(totals, ["site"], "share")
-            .reindex(list(recovery.THROUGH_POOLS))
-            .dropna(how="all")
-        )
+        groups = chosen.groupby(["site", "seed"], sort=False, as_index=False)
+        return groups[["share"]].sum(min_count=1)
+
+    def verdicts(self, analysis: str, word: str) -> pd.DataFrame:
+        """By true site, the mean of that share over seeds, with its interval."""
+        means = over_seeds(self.won(analysis, word), ["site"], "share")
+        return means.reindex(list(sites.SITES)).dropna(how="all")
 
 
 def _kind(mean: float, low: float, high: float) -> str:

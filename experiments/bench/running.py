@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,13 @@ import pandas as pd
 from circuit.drive import Drive
 from circuit.engine.processes import in_order
 from circuit.errors import CircuitError
-from circuit.files import load_circuit
 from circuit.model import Circuit
 from circuit.simulation import Options, Progress, simulate
-from circuit.wiring.parts import has_pools
-from experiments.bench import input_output, lesions, recovery, scorecards
-from experiments.bench.protocol import Rows
+from experiments.bench import input_output, lesions, measurements, recovery, scorecards, sites
+from experiments.bench.power import Proposal
+from experiments.bench.protocol import PAIRS, Rows, pairs_session
+from experiments.bench.result import Findings
+from experiments.core.kept import Kept
 
 #: A job's circuit and seed, and the function that gives its rows for each table.
 Job = tuple[str, int, Callable[[], Mapping[str, Rows]]]
@@ -26,15 +27,9 @@ Job = tuple[str, int, Callable[[], Mapping[str, Rows]]]
 _COLUMNS = {
     "input_output": ["noise", "level", "inhibition_scale", "input", "rate"],
     "recovery": ["analysis", "site", "single_modulation", "repeats", "winner", "share"],
+    "naming": ["cells", "repeats", "named"],
 }
-
-
-class Kept(Protocol):
-    """Holds the jobs that an earlier attempt finished."""
-
-    def get(self, key: object) -> Any: ...
-
-    def add(self, key: object, result: object) -> None: ...
+_MOST_NAMINGS = 5  # Fresh sessions of a rival, for each seed of the comparison.
 
 
 def run_all(
@@ -45,61 +40,87 @@ def run_all(
     show: Progress,
     kept: Kept,
     do: Callable[[Callable[[], Any]], Any] = operator.call,
+    recover: bool = True,
 ) -> dict[str, pd.DataFrame]:
     """The bench's raw tables, each with a row for every circuit and seed.
 
     `do` is given each piece of work, and may have it done elsewhere.
     """
-    for done, (name, circuit) in enumerate(circuits.items()):  # Mistakes show before the long part.
-        show("Building", done, len(circuits))
+
+    def work(name: str, piece: Callable[[], Any]) -> Any:
         try:
-            do(partial(simulate, circuit, Drive(0.001, 2), seeds[0], Options(workers=1)))
+            return do(piece)
         except CircuitError as error:
             raise CircuitError(f"{name}: {error}") from None
-    jobs = [job for seed in seeds for job in _jobs(circuits, repeats, seed)]
-    rows: dict[str, Rows] = defaultdict(list, {name: [] for name in _COLUMNS})
 
-    def run(number: int) -> Mapping[str, Rows]:
-        if (found := kept.get(number)) is None:
-            try:
-                tables = do(jobs[number][2])
-            except CircuitError as error:
-                raise CircuitError(f"{jobs[number][0]}: {error}") from None
-            found = {
-                name: [{k: _plain(v) for k, v in row.items()} for row in own]
-                for name, own in tables.items()
+    def gather(stage: str, jobs: Sequence[Job]) -> dict[str, pd.DataFrame]:
+        def run(k: int) -> Mapping[str, Rows]:
+            if (known := kept.get(f"{stage} {k}")) is not None:
+                return dict(known)
+            return {
+                name: [{column: _plain(v) for column, v in row.items()} for row in own]
+                for name, own in work(jobs[k][0], jobs[k][2]).items()
             }
-        return dict(found)
 
-    with closing(in_order(run, range(len(jobs)), workers)) as results:
-        for done, ((name, seed, _), found) in enumerate(zip(jobs, results, strict=True), start=1):
-            kept.add(done - 1, found)
-            for table, own in found.items():
-                rows[table] += [{"circuit": name, "seed": seed, **row} for row in own]
-            show("Comparing", done, len(jobs))
-    tables = {
-        name: pd.DataFrame(own)
-        if own
-        else pd.DataFrame(columns=["circuit", "seed", *_COLUMNS[name]])
-        for name, own in rows.items()
-    }
-    return tables | {"lesions": lesions.with_changes(tables["lesions"])}
+        rows: dict[str, Rows] = defaultdict(list)
+        with closing(in_order(run, range(len(jobs)), workers)) as results:
+            for k, ((name, seed, _), found) in enumerate(zip(jobs, results, strict=True)):
+                kept.add(f"{stage} {k}", found)
+                for table, own in found.items():
+                    rows[table] += [{"circuit": name, "seed": seed, **row} for row in own]
+                show(stage, k + 1, len(jobs))
+        return {name: pd.DataFrame(own) for name, own in rows.items() if own}
+
+    def build(name: str) -> None:
+        work(name, partial(simulate, circuits[name], Drive(0.001, 2), seeds[0], Options(workers=1)))
+
+    with closing(
+        in_order(build, circuits, workers)
+    ) as built:  # Mistakes show before the long part.
+        for done, _ in enumerate(built, start=1):
+            show("Building", done, len(circuits))
+    empty = {k: pd.DataFrame(columns=["circuit", "seed", *own]) for k, own in _COLUMNS.items()}
+    jobs: list[Job] = [
+        (name, seeds[0], partial(input_output.run, circuit, seeds))
+        for name, circuit in circuits.items()
+    ]
+    for k, seed in enumerate(seeds):
+        jobs += _jobs(circuits, repeats, seed, recover and k < recovery.SEEDS)
+    tables = empty | gather("Comparing", jobs)
+    tables["lesions"] = lesions.with_changes(tables["lesions"])
+    return tables | gather("Naming", list(_namings(Findings(circuits, repeats, seeds, tables))))
 
 
 def _plain(value: object) -> object:
     return value.item() if isinstance(value, np.generic) else None if value is pd.NA else value
 
 
-def _jobs(circuits: Mapping[str, Circuit], repeats: int, seed: int) -> Iterator[Job]:
-    # Recovery is about the analyses, so one MT circuit and one V1 circuit serve for all.
-    v1 = load_circuit("v1-0.1")  # The gains of the recovery were chosen for it.
-    first = next((name for name, circuit in circuits.items() if has_pools(circuit)), None)
-    for site in recovery.THROUGH_POOLS:
-        yield v1.name, seed, partial(recovery.run_surround, v1, site, repeats, seed)
-        if first:
-            yield first, seed, partial(recovery.run_pairs, circuits[first], site, repeats, seed)
+def _jobs(circuits: Mapping[str, Circuit], repeats: int, seed: int, recover: bool) -> Iterator[Job]:
+    for site in sites.SITES * recover:
+        yield recovery.SURROUND.preset, seed, partial(recovery.run_v1, site, repeats, seed)
+        yield PAIRS.preset, seed, partial(recovery.run_mt, site, repeats, seed)
     for name, circuit in circuits.items():
         yield name, seed, partial(scorecards.run, circuit, repeats, seed)
-        yield name, seed, partial(input_output.run, circuit, seed)
+        yield name, seed, partial(scorecards.run_contrasts, circuit, repeats, seed)
+        yield name, seed, partial(scorecards.run_canonical, circuit, max(3 * repeats // 8, 2), seed)
         for lesion in lesions.applicable(circuit):
             yield name, seed, partial(lesions.run, circuit, lesion, max(repeats // 4, 2), seed)
+
+
+def _namings(found: Findings) -> Iterator[Job]:
+    """Sessions of the proposed size on the next seeds, about as long in all as the others were."""
+    if proposal := found.proposal:
+        seeds = len(found.seeds)
+        count = np.clip(seeds * found.repeats // proposal.repeats, 1, _MOST_NAMINGS * seeds)
+        for seed in range(max(found.seeds) + 1, max(found.seeds) + 1 + int(count)):
+            for name in found.rivals:
+                yield name, seed, partial(_naming, found.circuits[name], proposal, seed)
+
+
+def _naming(circuit: Circuit, proposal: Proposal, seed: int) -> dict[str, Rows]:
+    """The units drew their traits in random order, so the first ones are a random sample."""
+    session, named = pairs_session(circuit, proposal.repeats, seed), None
+    if not session.runaway:
+        named = proposal.name(measurements.values(session, session.units[: proposal.cells]))
+    row = {"cells": proposal.cells, "repeats": proposal.repeats, "named": named or ""}
+    return {"naming": [row]}

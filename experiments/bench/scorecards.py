@@ -1,21 +1,77 @@
-"""The 2010 scorecard of each circuit."""
+"""Each circuit's scores: on the 2010 goals, and on what it was not tuned for."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
 
 from circuit.model import Circuit
-from experiments.bench.protocol import PAIRS, Rows, pairs_session
+from experiments.bench import lesions, protocol
+from experiments.bench.protocol import CONTRASTS, PAIRS, Rows, pairs_session
 from experiments.calibration import goals
+from experiments.core.scorecard import Target
+from experiments.studies.canonical import Canonical
+from experiments.studies.canonical.published import SIGNS
+from experiments.studies.lee_maunsell_2010.published import BY_MEASURE
 
 GOALS = goals.published(PAIRS.goals)
 
+FITTED, CONTRAST, CANONICAL = "fitted", "2009", "canonical"
+_OF_THE_FIT = (
+    *("variance_explained", "chi2_per_dof", "at_bound_share", "u", "attended_weight"),
+    *("baseline_weight", *(name for name in BY_MEASURE if name.startswith("fitted_"))),
+)
+#: The tests that no goal holds, by group and name. One is passed if all its rows are in range.
+HELD_OUT: Mapping[str, Mapping[str, Sequence[Target]]] = {
+    # A P value would count its correlation twice.
+    CONTRAST: {
+        t.measure: [t]
+        for t in CONTRASTS.targets
+        if t.within(0) is not None and not t.measure.endswith("_p")
+    },
+    FITTED: {name: [BY_MEASURE[name]] for name in _OF_THE_FIT},
+    # The Fano factor is one of the goals.
+    CANONICAL: {sign: rows for sign, rows in SIGNS.items() if "fano" not in rows[0].measure},
+}
+
 
 def run(circuit: Circuit, repeats: int, seed: int) -> dict[str, Rows]:
-    """Rows for the tables ``scorecards`` and ``losses``."""
-    result = PAIRS.analyse(pairs_session(circuit, repeats, seed))
+    """All that the 2010 session of the intact circuit gives."""
+    result = PAIRS.analyse(session := pairs_session(circuit, repeats, seed))
     card = result.tables["scorecard"]
-    values = (
-        dict(zip(card["measure"], card["simulated"], strict=True)) if result.state == "ok" else {}
-    )
-    met = sum(goal.met(values[goal.measure]) for goal in GOALS if values)
+    values = dict(result.card["simulated"]) if result.state == "ok" else {}
+    met, loss = goals.met(GOALS, values), goals.loss(GOALS, values)
     return {
         "scorecards": [{str(k): v for k, v in row.items()} for row in card.to_dict("records")],
-        "losses": [{"state": result.state, "goals_met": met, "loss": goals.loss(GOALS, values)}],
+        "losses": [{"state": result.state, "goals_met": met, "loss": loss}],
+        "held_out": _held_out(FITTED, values),
+        "lesions": lesions.rows(session, lesions.INTACT, repeats, seed),
     }
+
+
+def run_contrasts(circuit: Circuit, repeats: int, seed: int) -> dict[str, Rows]:
+    """The 2009 study."""
+    session = CONTRASTS.record(
+        protocol.rig(circuit, seed), CONTRASTS.task(CONTRASTS.quick), repeats
+    )
+    return {"held_out": _held_out(CONTRAST, CONTRASTS.measure(session))}
+
+
+def run_canonical(circuit: Circuit, repeats: int, seed: int) -> dict[str, Rows]:
+    """The signs of normalization."""
+    study = Canonical()
+    values = study.measure(study.record(protocol.rig(circuit, seed), study.task({}), repeats))
+    return {"held_out": _held_out(CANONICAL, values)}
+
+
+def _held_out(group: str, values: Mapping[str, Any]) -> Rows:
+    """A row that has no value is not in range."""
+    return [
+        {
+            **{"group": group, "test": test, "measure": target.measure},
+            "value": (value := target.summary(values.get(target.measure, np.nan))),
+            "within": bool(target.within(value)),
+        }
+        for test, targets in HELD_OUT[group].items()
+        for target in targets
+    ]

@@ -49,11 +49,14 @@ def calibrate(
             metavar="ANALYSIS_DIR", help="Aim at your own cells, as 'analyse' found them."
         ),
     ] = None,
-    budget: Annotated[int, typer.Option(help="Circuits to try.")] = 360,
+    budget: Annotated[int, typer.Option(help="Circuits to try, in all.")] = 360,
+    searches: Annotated[
+        int | None, typer.Option(help="Independent searches that share them; by default up to 3.")
+    ] = None,
     repeats: Annotated[int, typer.Option(help="Presentations per condition for each.")] = 6,
     method: Annotated[
-        str, typer.Option(help="cma explores; regression polishes a circuit that is nearly right.")
-    ] = "cma",
+        str, typer.Option(help="guided, cma, or regression for a circuit that is nearly right.")
+    ] = "guided",
     step: Annotated[
         float | None, typer.Option(help="The share by which values are first changed.")
     ] = None,
@@ -76,6 +79,7 @@ def calibrate(
         targets=assignments.aims(target or []),
         to=to,
         budget=budget,
+        searches=searches,
         method=method,
         step=step,
         repeats=repeats,
@@ -99,17 +103,25 @@ def compare(
     circuit: Annotated[
         list[str] | None, typer.Option(metavar="PRESET|FILE.toml", help="The same, as an option.")
     ] = None,
+    shipped: Annotated[
+        bool, typer.Option("--shipped", help="Put the default circuits beside your own.")
+    ] = False,
+    recovery: Annotated[
+        bool, typer.Option(help="Run the model recovery, which does not depend on the circuits.")
+    ] = True,
     set_: SetOption = None,
     repeats: Annotated[int, typer.Option(help="Presentations per condition.")] = 32,
     seeds: SeedsOption = 4,
     seed: FirstSeedOption = 1,
     scheduler: SchedulerOption = None,
 ) -> None:
-    """Judge mechanisms alike: divisive or not, the 2010 scorecard, model recovery, lesions."""
+    """Judge mechanisms alike: divisive or not, goals met, held-out tests, what parts them."""
     from normcircuit.cli import assignments, terminal
 
     result = nc.compare(
         [*(circuits or []), *(circuit or [])],
+        shipped=shipped,
+        recovery=recovery,
         changes=assignments.split(set_),
         repeats=repeats,
         seeds=seeds,

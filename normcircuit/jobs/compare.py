@@ -9,12 +9,15 @@ import pandas as pd
 
 from circuit.attention import SITE
 from circuit.errors import CircuitError, unknown_name
+from circuit.files import preset_names
 from circuit.model import Circuit
-from experiments.bench import figures, report
+from experiments.bench import figures, measurements, report, tables
 from experiments.bench.protocol import PAIRS
 from experiments.bench.result import Findings
 from experiments.bench.running import run_all
+from experiments.core.analysis import Analysis
 from experiments.core.result import Answer, Reported, ReportTable
+from experiments.core.run import Run
 from normcircuit.errors import UsageError, whole_number
 from normcircuit.inputs.arguments import find_circuit, repeat_count, worker_count
 from normcircuit.inputs.limits import MOST_REPEATS
@@ -22,17 +25,14 @@ from normcircuit.jobs.cluster import AT_ONCE, connected, done_by
 from normcircuit.jobs.progress import progress_bar
 from normcircuit.report.page import write_summary
 from normcircuit.store.folder import resumable
+from normcircuit.store.records import record_of
 
 #: One for each mechanism, all calibrated with the same budget.
 DEFAULT_CIRCUITS = (
-    "mt-dendritic",
-    "mt-somatic",
-    "mt-balanced",
-    "mt-depression",
-    "mt-stabilized",
-    "mt-subtractive",
+    *("mt-two-class", "mt-dendritic", "mt-shared-dendrite", "mt-feedback", "mt-somatic"),
+    *("mt-stabilized", "mt-balanced", "mt-depression", "mt-subtractive"),
 )
-MOST_CIRCUITS, MOST_SEEDS = 12, 50
+MOST_CIRCUITS, MOST_SEEDS = 16, 50
 
 Source = Circuit | str | os.PathLike[str]
 
@@ -46,7 +46,30 @@ class Bench(Findings, Reported):
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, by the name of its file."""
-        return {"comparison": self.comparison, **self.raw, "separation": self.separation}
+        held_out = self.raw["held_out"]
+        roles = list(map(self.role, held_out["circuit"], held_out["group"]))
+        return {
+            "comparison": self.comparison,
+            **self.raw,
+            "held_out": held_out.assign(role=roles),
+            "separation": self.separation,
+            "power": self.power,
+        }
+
+    def identify(self, recorded: Run | Analysis) -> str | None:
+        """Which of the `rivals` a run or an analysis of the 2010 study is like, by the `proposal`.
+
+        It is None if the measurements disagree. A name is a choice among the rivals alone, and no
+        evidence that any of them is right.
+        """
+        if not self.proposal:
+            raise UsageError("naming a session needs a comparison of two circuits that respond")
+        if not isinstance(recorded, Run | Analysis) or recorded.experiment.name != PAIRS.name:
+            raise UsageError(f"identify takes what run or analyse gives for {PAIRS.name}")
+        session = recorded.session if isinstance(recorded, Run) else recorded.result.session
+        if not session.has_spikes:
+            raise UsageError("naming a session needs spike times, and the data hold only rates")
+        return self.proposal.name(measurements.values(session, session.units))
 
     @property
     def answer(self) -> Answer:
@@ -54,35 +77,41 @@ class Bench(Findings, Reported):
 
     @property
     def report_tables(self) -> list[ReportTable]:
-        return report.tables(self)
+        return tables.for_report(self)
 
 
 def compare(
     circuits: Sequence[Source] | Mapping[str, Source] = (),
     *,
+    shipped: bool = False,
     changes: Mapping[str, object] | None = None,
     repeats: int = 32,
     seeds: int = 4,
     seed: int = 1,
+    recovery: bool = True,
     workers: int | None = None,
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     progress: bool = False,
 ) -> Bench:
-    """Judge circuits alike: by their arithmetic, the 2010 data, model recovery and lesions.
+    """Judge circuits alike: by their arithmetic, the 2010 goals, held-out tests and lesions.
 
     Parameters
     ----------
     circuits
         Circuits, presets or files, or a mapping of names to them. By default, a calibrated preset
         for each mechanism.
+    shipped
+        Whether to put those presets beside the circuits that are given.
     changes
         New values, for every circuit that has the parameter.
     repeats
-        Presentations of each condition. The lesions get a quarter as many.
+        Presentations of each condition. The signs get 3/8 as many, and the lesions 1/4.
     seeds, seed
         How many seeds the intervals rest on, and the first of them.
+    recovery
+        Whether to run the model recovery, which does not depend on the circuits.
     workers, progress
         As for `run`.
     scheduler
@@ -91,7 +120,13 @@ def compare(
         A folder for ``comparison.csv``, the other tables and the report. An interrupted
         comparison resumes from it.
     """
-    chosen = _changed(_named(circuits or DEFAULT_CIRCUITS), changes or {})
+    sources = _named(circuits)
+    if shipped or not sources:
+        sources |= {name: name for name in DEFAULT_CIRCUITS if name not in sources}
+    if len(sources) > MOST_CIRCUITS:
+        raise UsageError(f"at most {MOST_CIRCUITS} circuits can be compared; got {len(sources)}")
+    chosen = _changed({k: find_circuit(v, PAIRS) for k, v in sources.items()}, changes or {})
+    records = {k: found for k in chosen if (found := record_of(chosen[k], sources[k]))}
     repeats, workers = whole_number("repeats", repeats, 2, MOST_REPEATS), worker_count(workers)
     first = whole_number("seed", seed, 0, 2**62)
     every = list(range(first, first + whole_number("seeds", seeds, 2, MOST_SEEDS)))
@@ -99,39 +134,40 @@ def compare(
         repeat_count(PAIRS, circuit, repeats)
     texts = {name: circuit.to_toml() for name, circuit in chosen.items()}
     plan: dict[str, object] = {"repeats": repeats, "seeds": every, "circuits": list(texts.items())}
+    plan["recovery"] = bool(recovery)
     with (
         resumable(out, "comparison", plan, overwrite) as (folder, kept),
         connected(scheduler) as cluster,
     ):
         do, workers = (cluster, AT_ONCE) if cluster else (operator.call, workers)
         with progress_bar(progress) as show:
-            bench = Bench(
-                chosen, repeats, every, run_all(chosen, repeats, every, workers, show, kept, do)
-            )
+            raw = run_all(chosen, repeats, every, workers, show, kept, do, bool(recovery))
+        bench = Bench(chosen, repeats, every, raw, records)
         if folder:
             with folder.writing(
                 plan | {"circuits": texts} | done_by(cluster), bench.tables
             ) as scratch:
                 subject = "Which biophysics gives normalization, and could an experimenter tell?"
-                write_summary(scratch, subject, bench, figures.panels(bench))
+                write_summary(scratch, subject, bench, figures.panels(bench), opening="overview")
     return bench
 
 
-def _named(sources: Sequence[Source] | Mapping[str, Source]) -> dict[str, Circuit]:
-    if isinstance(sources, Mapping):
-        found = {str(name): find_circuit(source, PAIRS) for name, source in sources.items()}
-    else:
-        found = {}
-        for source in [sources] if isinstance(sources, str) else sources:
-            circuit = find_circuit(source, PAIRS)
-            # Every calibration writes a circuit.toml, so its folder is the better name.
-            stem = circuit.name
-            if stem == "circuit" and not isinstance(source, Circuit):
-                stem = Path(source).absolute().parent.name
-            names = (stem, *(f"{stem} ({k})" for k in range(2, len(found) + 2)))
-            found[next(name for name in names if name not in found)] = circuit
-    if len(found) > MOST_CIRCUITS:
-        raise UsageError(f"at most {MOST_CIRCUITS} circuits can be compared; got {len(found)}")
+def _named(sources: Sequence[Source] | Mapping[str, Source]) -> dict[str, Source]:
+    if isinstance(sources, Mapping) and not isinstance(sources, Circuit):
+        return {str(name): source for name, source in sources.items()}
+    found: dict[str, Source] = {}
+    for source in [sources] if isinstance(sources, str | Circuit | os.PathLike) else sources:
+        stem = (
+            Path(source).stem
+            if isinstance(source, str | os.PathLike)
+            else find_circuit(source, PAIRS).name
+        )
+        if source in preset_names():
+            stem = str(source)
+        elif stem == "circuit" and not isinstance(source, Circuit):
+            stem = Path(source).absolute().parent.name  # Every calibration writes a circuit.toml.
+        names = (stem, *(f"{stem} ({k})" for k in range(2, len(found) + 2)))
+        found[next(name for name in names if name not in found)] = source
     return found
 
 

@@ -12,10 +12,12 @@ from normcircuit.report.painter import Painter, plain_style
 PAGE = "report.html"
 
 
-def write_summary(folder: Path, subject: str, result: Reported, panels: Iterator[Panel]) -> None:
-    """Write a page of an answer, tables and figures."""
+def write_summary(
+    folder: Path, subject: str, result: Reported, panels: Iterator[Panel], opening: str = ""
+) -> None:
+    """Write a page of an answer, tables and figures. The figure named `opening` comes first."""
     content = {"subject": subject, "answer": result.answer, "tables": result.report_tables}
-    write_page("summary.html", folder, panels, None, **content)
+    write_page("summary.html", folder, panels, None, opening=opening, **content)
 
 
 def write_page(

@@ -2,9 +2,13 @@
 
 from collections.abc import Mapping
 
-from analysis.data import designs
+import numpy as np
+
+from analysis.data import ConditionMeans, Session, designs
 from circuit.parameters import Settings
+from experiments.core.scorecard import Values
 from experiments.studies.shared.speed_change import SpeedChangeStudy
+from experiments.tasks.timeline import Timeline
 from . import figures, published, recordings, report, results, schedule
 from .results import ContrastResult
 
@@ -28,11 +32,22 @@ class LeeMaunsell2009(SpeedChangeStudy[ContrastResult]):
 
     adopt = staticmethod(recordings.adopt)
     all_conditions = staticmethod(recordings.all_conditions)
-    finish = staticmethod(schedule.add_mapping)
-    values = staticmethod(results.values)
     score = staticmethod(results.score)
     conclude = staticmethod(report.conclude)
     tabulate = staticmethod(report.tabulate)
+
+    def __init__(self, every_value: bool = False, mapped: bool = True) -> None:
+        """With `every_value`, `values` gives the fits and the maps too. Those need `mapped`."""
+        self.every_value, self.mapped = every_value, mapped
+
+    def finish(
+        self, trials: Timeline, task: Settings, repeats: int, rng: np.random.Generator
+    ) -> None:
+        if self.mapped:
+            schedule.add_mapping(trials, task, repeats, rng)
+
+    def values(self, session: Session, means: ConditionMeans) -> Values:
+        return (results.every_value if self.every_value else results.values)(session, means)
 
     def task(self, changes: Mapping[str, object]) -> Settings:
         """The parameters of the 2010 task, with this paper's blanks and cue."""

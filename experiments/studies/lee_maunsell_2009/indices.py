@@ -78,21 +78,27 @@ def relation(
     """The indices, and the statistics over units of how they go together."""
     y, x = (curves[part].index for part in PARTS)
     dy, dx = (np.diff(intervals[part], axis=0)[0] for part in PARTS)
-    dy = np.where(dy > 0, dy, np.nan)
     found: dict[str, ArrayLike] = {
         "attention_index": y,
         "interaction_index": x,
-        "index_correlation": correlation(x, y),
+        **line(x, y, dx, dy),
         "directionality_index": directionality,
         "directionality": ratio(
             1 + mean_of_known(directionality), 1 - mean_of_known(directionality)
         ),
     }
+    with suppress(DataError), np.errstate(invalid="ignore", divide="ignore"):
+        partial = partial_correlation(x, y, directionality)
+        found["partial_correlation"], found["partial_correlation_p"] = partial.r, partial.p
+    return found
+
+
+def line(x: Floats, y: Floats, dx: Floats, dy: Floats) -> dict[str, float]:
+    """The correlation and the regression of two indices, whose intervals have those widths."""
+    found, dy = {"index_correlation": float(correlation(x, y))}, np.where(dy > 0, dy, np.nan)
     # There may be too few units, or single presentations, which give no intervals.
     with suppress(DataError), np.errstate(invalid="ignore", divide="ignore"):
         found["correlation_p"] = partial_correlation(x, y).p
-        partial = partial_correlation(x, y, directionality)
-        found["partial_correlation"], found["partial_correlation_p"] = partial.r, partial.p
     with suppress(DataError):
         found["regression_slope"], found["intercept"] = york_regression(x, y, dx, dy)
         found["intercept_one_sided"] = weighted_regression(x, y, dy**-2).intercept

@@ -51,29 +51,50 @@ def values(session: Session, means: ConditionMeans) -> Values:
     return _of_curves(curves, means, intervals)
 
 
+def every_value(session: Session, means: ConditionMeans) -> Values:
+    """All of the scorecard's measures, with the same rough intervals."""
+    return _Measured.of(session, means, _FEW_RESAMPLES).values
+
+
+@dataclass(frozen=True)
+class _Measured:
+    values: Mapping[str, ArrayLike]
+    responses: Responses
+    fits: tuple[Fit, Fit]
+    curves: Mapping[str, ContrastFits]
+    intervals: Mapping[str, Floats]
+    maps: mapping.MappedResponses | None
+
+    @classmethod
+    def of(cls, session: Session, means: ConditionMeans, resamples: int) -> "_Measured":
+        responses = Responses.of(session, session.window or WINDOW)
+        fitted, hyperbolic = (
+            fit(MODELS[f"lee-maunsell-2009{form}"], means, status=np.full(len(means), "ok"))
+            for form in ("", "-hyperbolic")
+        )
+        curves, maps = _curves(responses), mapping.of_session(session)
+        intervals = {part: curves[part].interval(resamples) for part in PARTS}
+        explained = [quartiles(one.column("variance_explained"))[1] for one in (hyperbolic, fitted)]
+        found = {
+            **_of_curves(curves, means, intervals, maps.directionality if maps else None),
+            "hyperbolic_advantage": 100 * (explained[0] - explained[1]),
+            **(maps.measures() if maps else {}),
+            **{name: fitted.column(name) for name in ("variance_explained", "u", "alpha", "s")},
+        }
+        return cls(found, responses, (fitted, hyperbolic), curves, intervals, maps)
+
+
 def score(session: Session, means: ConditionMeans) -> ContrastResult:
     """Measure and fit every excitatory unit; none is dropped."""
-    responses = Responses.of(session, session.window or WINDOW)
-    fitted = fit(MODELS["lee-maunsell-2009"], means, status=np.full(len(means), "ok"))
-    condition = means.find(designs.STIMULI.conditions(Table.of(session.usable)))
-    rates = fitted.with_inputs()[responses.unit, condition[responses.row]]
-    curves, modelled = _curves(responses), _curves(replace(responses, rate=rates))
     # With few repeats the refits converge slowly, and the intervals mean little.
     resamples = _FEW_RESAMPLES if means.fewest_repeats < FEWEST_REPEATS else RESAMPLES
-    intervals = {part: curves[part].interval(resamples) for part in PARTS}
-    maps = mapping.of_session(session)
+    own = _Measured.of(session, means, resamples)
+    found, curves, intervals, maps = own.values, own.curves, own.intervals, own.maps
+    (fitted, hyperbolic), responses = own.fits, own.responses
+    condition = means.find(designs.STIMULI.conditions(Table.of(session.usable)))
+    rates = fitted.with_inputs()[responses.unit, condition[responses.row]]
+    modelled = _curves(replace(responses, rate=rates))
     directionality = maps.directionality if maps else None
-    hyperbolic = fit(
-        MODELS["lee-maunsell-2009-hyperbolic"], means, status=np.full(len(means), "ok")
-    )
-    explained = [quartiles(one.column("variance_explained"))[1] for one in (hyperbolic, fitted)]
-
-    found = {
-        **_of_curves(curves, means, intervals, directionality),
-        "hyperbolic_advantage": 100 * (explained[0] - explained[1]),
-        **(maps.measures() if maps else {}),
-        **{name: fitted.column(name) for name in ("variance_explained", "u", "alpha", "s")},
-    }
     from_equation = {
         **_of_curves(modelled, means, intervals, directionality),
         **mapping.of_equation().measures(),

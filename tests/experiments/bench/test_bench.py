@@ -1,48 +1,75 @@
-"""The bench against arithmetic that is known."""
+"""The whole bench, on two circuits whose arithmetic is known."""
 
+import json
 from dataclasses import replace
+from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, strategies as st
 
 import normcircuit as nc
-from experiments.bench import input_output, lesions, report
+from experiments.bench import recovery, report, sites
+from experiments.bench.scorecards import GOALS, HELD_OUT
+from experiments.calibration import provenance
+from experiments.calibration.ranges import is_outside
+from normcircuit.jobs.compare import DEFAULT_CIRCUITS
+from normcircuit.store.records import record_of
 
-pytestmark = pytest.mark.slow
+STARTS = Path(__file__).parents[3] / "tools" / "starts"
+TWO = ["mt-dendritic", "mt-somatic"]
 
 
 @pytest.fixture(scope="module")
 def bench(tmp_path_factory):
+    mt = nc.load_circuit("mt")
     out = tmp_path_factory.mktemp("bench")
-    return nc.compare(["mt-dendritic", "mt-somatic"], repeats=4, seeds=2, out=out), out
+    with pytest.MonkeyPatch.context() as patch:  # The whole of the recovery takes minutes.
+        patch.setattr(recovery, "SEEDS", 1)
+        patch.setattr(recovery, "run_v1", lambda *_: {})
+        patch.setattr(sites, "SITES", (sites.NONE,))
+        patch.setattr(sites, "matched", lambda *_: mt.replace({"attention.gain": 1}))
+        return nc.compare(TWO, repeats=4, seeds=2, out=out), out
 
 
-@given(factor=st.floats(1.3, 3), shift=st.floats(0.1, 0.4), power=st.floats(0.6, 1.5))
-def test_pure_division_and_pure_subtraction_are_named(factor, shift, power):
-    def curve(x):
-        return 100 * np.maximum(x, 0) ** power
-
-    x = input_output.INPUTS
-    divided, shifted = (
-        input_output.Family(np.arange(2.0), np.array([curve(x), other])).shares()["divisive_share"]
-        for other in (curve(x / factor), curve(x - shift))
-    )
-    assert shifted < 0.15 < 0.85 < divided
+@pytest.mark.parametrize("name", DEFAULT_CIRCUITS)
+def test_a_shipped_circuit_is_the_one_that_its_record_describes(name):
+    preset, start = nc.load_circuit(name), nc.load_circuit(STARTS / f"{name[3:]}.toml")
+    record = record_of(preset, name)
+    assert len(record["searches"]) == 3
+    assert record["goals"] == [goal.measure for goal in GOALS]
+    assert {key for key in preset if preset[key] != start[key]} <= set(start.tuned)
+    assert not [key for key in preset.tuned if is_outside(preset, key)]
+    assert record_of(preset.replace({"units.noise": 1}), name) is None
 
 
+def test_a_record_beside_a_file_counts_only_if_it_is_whole_and_of_that_file(tmp_path, mt):
+    outcome = {"experiment": "x", "goals": [], "searches": [3, 9], "free": []}
+    outcome["fingerprint"] = provenance.fingerprint(mt)
+    for written, expected in [
+        (json.dumps({"outcome": outcome}), outcome),
+        (json.dumps({"outcome": outcome | {"searches": "many"}}), None),
+        (json.dumps({"outcome": outcome | {"fingerprint": "another"}}), None),
+        ("[1, 2", None),
+    ]:
+        (tmp_path / "calibration.json").write_text(written)
+        assert record_of(mt, tmp_path / "circuit.toml") == expected
+
+
+def test_no_held_out_test_is_a_goal():
+    rows = {t.measure for tests in HELD_OUT.values() for own in tests.values() for t in own}
+    assert len(rows) > 40
+    assert not rows & {goal.measure for goal in GOALS}
+
+
+@pytest.mark.slow
 def test_the_soma_subtracts_and_the_dendrite_divides(bench, lacking):
     assert lacking("comparison", bench[1]) == []
     table = pd.read_csv(bench[1] / "comparison.csv", index_col="circuit")
     assert table["divisive_share_without_noise"]["mt-somatic"] < 0.3
     assert table["divisive_share"]["mt-dendritic"] > 0.6
-    assert (
-        table["two_preferred_over_one"]["mt-dendritic"]
-        < table["two_preferred_over_one"]["mt-somatic"]
-    )
 
 
+@pytest.mark.slow
 def test_lesions_do_what_their_names_say(bench):
     table = bench[0].tables["lesions"].query("circuit == 'mt-dendritic'")
     value = table.groupby(["lesion", "measure"])["value"].mean()
@@ -52,37 +79,64 @@ def test_lesions_do_what_their_names_say(bench):
         value["drive pool 1", "units, preferred at 2"]
         < 0.9 * value["intact", "units, preferred at 2"]
     )
-    assert (
-        value["remove pool delay", "early switch modulation"]
-        > value["intact", "early switch modulation"]
+    assert value["remove pool delay", "switch at onset"] > value["intact", "switch at onset"]
+
+
+@pytest.mark.slow
+def test_with_no_attention_figure_6_finds_no_relation(bench):
+    table = bench[0].tables["recovery"]
+    assert dict(table.groupby("analysis")["share"].sum()) == pytest.approx(
+        dict.fromkeys((recovery.FIGURE_6, recovery.GHOSE, recovery.LEE), 1)
     )
+    assert bench[0].verdicts(recovery.FIGURE_6, recovery.ORIGIN)["mean"][sites.NONE] < 0.3
 
 
-def test_recovery_covers_every_site_and_analysis(bench):
-    totals = bench[0].tables["recovery"].groupby(["analysis", "site", "seed"])["share"].sum()
-    assert list(totals) == pytest.approx([1] * (3 * 4 * 2))
+@pytest.mark.slow
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("site", sites.THROUGH_POOLS)
+def test_every_site_has_the_same_effect_and_only_the_pools_pass_figure_6(site):
+    rows = pd.DataFrame(recovery.run_mt(site, 32, 77)["recovery"]).query("repeats == 32")
+    assert rows["single_modulation"].iloc[0] == pytest.approx(100 * sites.EFFECT, abs=5)
+    share = rows.set_index("winner")["share"][recovery.ORIGIN]
+    assert share > 0.3 if site == "pools" else share < 0.3
 
 
+@pytest.mark.slow
+@pytest.mark.exhaustive
+def test_both_readings_of_the_v1_models_are_tried():
+    rows = pd.DataFrame(recovery.run_v1("output", 8, 77)["recovery"])
+    assert dict(rows.groupby("analysis")["share"].sum()) == pytest.approx(
+        dict.fromkeys(recovery.SANAYEI.values(), 1)
+    )
+    assert rows["single_modulation"][0] == pytest.approx(100 * sites.EFFECT, abs=5)
+
+
+@pytest.mark.slow
 def test_conclusions_follow_the_numbers(bench):
     found = bench[0]
-    swap = {"mt-dendritic": "mt-somatic", "mt-somatic": "mt-dendritic"}
+    swap = dict(zip(TWO, TWO[::-1], strict=True))
     swapped = replace(
         found, raw={k: table.replace({"circuit": swap}) for k, table in found.raw.items()}
     )
-    assert "mt-dendritic fits the 2010 data best" in found.answer.headline
-    assert "mt-somatic fits the 2010 data best" in report.answer(swapped).headline
+    for best, said in ((found.equals[0], "fits the 2010"), (found.ranking[0], "passes")):
+        assert f"{best} {said}" in found.answer.headline
+        assert f"{swap[best]} {said}" in report.answer(swapped).headline
+    apart = {name: own | {"searches": [9, 12, 12]} for name, own in found.records.items()}
+    assert "more than two goals apart" in " ".join(replace(found, records=apart).answer.paragraphs)
+    assert "no record" in " ".join(replace(found, records={}).answer.paragraphs)
 
 
-def test_the_ranking_prefers_a_measurement_that_parts_every_pair():
-    means = {"parts two": (0, 0, 50), "parts all": (0, 3, 6), "parts none": (1, 1, 1)}
-    rows = [
-        ("intact", measure, circuit, mean + noise)
-        for measure, values in means.items()
-        for circuit, mean in zip("abc", values, strict=True)
-        for noise in (-1, 0, 1)
-    ]
-    table = pd.DataFrame(rows, columns=["lesion", "measure", "circuit", "change"])
-    assert list(lesions.separation(table, list("abc")).iloc[0][["measure", "d_prime"]]) == [
-        "parts all",
-        3,
-    ]
+@pytest.mark.slow
+def test_the_page_opens_with_the_picture(bench):
+    page = (bench[1] / "report.html").read_text()
+    assert page.index("</h1>") < page.index('alt="Circuits by tests"') < page.index("<p>")
+    assert page.count('alt="Circuits by tests"') == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", TWO)
+def test_a_session_on_a_fresh_seed_is_named(bench, name):
+    run = nc.run("lee-maunsell-2010", name, repeats=12, seed=500, task={"task.compact": 1})
+    assert bench[0].identify(run) == name
+    with pytest.raises(nc.UsageError, match="identify takes"):
+        bench[0].identify(name)

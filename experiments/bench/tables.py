@@ -1,0 +1,165 @@
+"""The tables of a comparison's report."""
+
+import numpy as np
+import pandas as pd
+
+from analysis.models import sanayei_choice
+from experiments.bench import power
+from experiments.bench.arithmetic import OPERATIONS
+from experiments.bench.measurements import MEASURES
+from experiments.bench.protocol import over_seeds
+from experiments.bench.result import Findings
+from experiments.bench.scorecards import GOALS, HELD_OUT
+from experiments.bench.wording import interval, lookup, size
+from experiments.core.result import ReportTable
+from experiments.core.scorecard import Target
+from experiments.studies.lee_maunsell_2010.published import GOALS as GOAL_ROWS
+
+_MOST_MEASUREMENTS = 8
+
+
+def for_report(found: Findings) -> list[ReportTable]:
+    """The terminal shows the first."""
+    tables = [
+        _circuits(found),
+        _goals(found),
+        _held_out(found),
+        _arithmetic(found),
+        _searches(found),
+    ]
+    if len(found.separation):
+        tables += [
+            _measurements(found, "excitatory spikes alone", power.SPIKES),
+            _measurements(found, "interneurons or light", power.INTERNEURONS, power.LIGHT),
+        ]
+    if len(found.raw["recovery"]):
+        tables.append(ReportTable(sanayei_choice.TITLE, *sanayei_choice.described(found.repeats)))
+    return [entry for entry in tables if len(entry.table)]
+
+
+def _text(found: Findings, name: str, form: str, most: float, scale: float = 1) -> list[str]:
+    rows = found.comparison[[name, f"{name}_low", f"{name}_high"]].to_numpy(dtype=float)
+    return [interval(list(row), form) for row in np.clip(scale * rows, 0, most)]
+
+
+def _circuits(found: Findings) -> ReportTable:
+    table = found.comparison
+    columns = {
+        "Circuit": table["circuit"],
+        f"Goals met of {len(GOALS)}": _text(found, "goals_met", ".1f", len(GOALS)),
+        "Searches": table["searches"].str.partition(" (")[0],
+        "Held out (%)": _text(found, "held_out", ".0f", 100, 100),
+        "Divisive (%)": _text(found, "divisive_share", ".0f", 100, 100),
+    }
+    caption = (
+        "Means over seeds, with 95% intervals. The goals were tuned for, so they show only what "
+        "a mechanism can do. The held-out score is the mean of three shares of tests passed. "
+        "Divisive is the share of inhibition's effect that divides; the rest subtracts."
+    )
+    return ReportTable("The circuits", caption, pd.DataFrame(columns))
+
+
+def _range(target: Target) -> str:
+    if np.isnan(target.low) or np.isnan(target.high):
+        return f"{target.low:g} or more" if np.isnan(target.high) else f"{target.high:g} or less"
+    return f"{target.low:g} to {target.high:g}"
+
+
+def _marked(target: Target, mean: float) -> str:
+    return interval([mean, np.nan, np.nan]) + " NO" * (target.within(mean) is False)
+
+
+def _goals(found: Findings) -> ReportTable:
+    means = lookup(over_seeds(found.raw["scorecards"], ["measure", "circuit"], "simulated"))
+    rows = [
+        [t.label, _range(t), *(_marked(t, means[t.measure, name][0]) for name in found.circuits)]
+        for t in GOAL_ROWS
+    ]
+    caption = (
+        "Means over seeds; NO marks one out of range. All are calibrated in the shipped circuits. "
+        "scorecards.csv has every row of the study, for every seed."
+    )
+    columns = ["Measure", "Range", *found.circuits]
+    return ReportTable("The 2010 goals", caption, pd.DataFrame(rows, columns=columns))
+
+
+def _held_out(found: Findings) -> ReportTable:
+    means = lookup(over_seeds(found.raw["held_out"], ["group", "measure", "circuit"], "value"))
+    rows = []
+    for group, tests in HELD_OUT.items():
+        rows.append([f"{group.upper()}: role", "", *(found.role(n, group) for n in found.circuits)])
+        rows += [
+            [
+                t.label,
+                _range(t),
+                *(_marked(t, means[group, t.measure, n][0]) for n in found.circuits),
+            ]
+            for targets in tests.values()
+            for t in targets
+        ]
+    caption = (
+        "The 2009 study, the equation fitted to the 2010 study, and the signs of normalization. "
+        "None is a goal. A group is informed if it may have been in view when the circuit was "
+        "designed, and otherwise predicted."
+    )
+    columns = ["Measure", "Range", *found.circuits]
+    return ReportTable("The held-out tests", caption, pd.DataFrame(rows, columns=columns))
+
+
+def _arithmetic(found: Findings) -> ReportTable:
+    table = found.comparison
+    columns = {
+        "Circuit": table["circuit"],
+        **{
+            name.replace("_", " ").capitalize(): [
+                interval([100 * share, np.nan, np.nan], ".1f") for share in table[name]
+            ]
+            for name in OPERATIONS
+        },
+        "Divisive share": _text(found, "divisive_share", ".0f", 100, 100),
+        "Without noise": _text(found, "divisive_share_without_noise", ".0f", 100, 100),
+    }
+    caption = (
+        "The percent of inhibition's effect on the input-output curve that each operation explains "
+        "alone; then the divisive share, when a division and a subtraction are fitted together."
+    )
+    return ReportTable("Division or subtraction", caption, pd.DataFrame(columns))
+
+
+def _searches(found: Findings) -> ReportTable:
+    table = found.comparison[["circuit", "searches", "free_parameters"]]
+    table = table.assign(free_parameters=table["free_parameters"].replace("", "none"))
+    caption = (
+        "The goals met at the end of each independent search; they agree if they are within two. A "
+        "free parameter can change by a factor of 1.65, or a like step, and move no goal by half "
+        "its tolerance."
+    )
+    names = ["Circuit", "Searches", "Parameters that the goals leave free"]
+    return ReportTable("The calibrations", caption, table.set_axis(names, axis="columns"))
+
+
+def _measurements(found: Findings, title: str, *needs: str) -> ReportTable:
+    changes = lookup(over_seeds(found.raw["lesions"], ["lesion", "measure", "circuit"], "change"))
+    pairs = found.power.set_index(["lesion", "measure", "pair"])
+    names = list(dict.fromkeys(found.power["pair"]))
+    sizes = dict(zip(pairs.index, map(size, pairs["cells"], pairs["repeats"]), strict=True))
+    chosen = found.separation[found.separation["needs"].isin(needs)]
+    rows = [
+        [
+            f"{row['measure']} ({MEASURES[row['measure']]})",
+            row["lesion"],
+            *(interval(changes[row["lesion"], row["measure"], name]) for name in found.rivals),
+            *(sizes.get((row["lesion"], row["measure"], pair), "no data") for pair in names),
+        ]
+        for row in chosen.head(_MOST_MEASUREMENTS).to_dict("records")
+    ]
+    caption = (
+        "Each rival's value in the mean cell, or after light its change; then the smallest session "
+        f"that parts each two with {power.POWER:.0%} power. The measurement that parts them all "
+        f"soonest is first. Out of reach is more than the simulated cells and {power.MOST_REPEATS} "
+        "repeats. The values are predicted, except those that restate a goal."
+    )
+    columns = ["Measurement", "Circuit", *found.rivals, *names]
+    return ReportTable(
+        f"What parts the rivals: {title}", caption, pd.DataFrame(rows, columns=columns)
+    )

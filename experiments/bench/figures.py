@@ -16,7 +16,17 @@ from experiments.bench.protocol import over_seeds
 from experiments.bench.result import Findings
 from experiments.core.result import Panel
 
-_COLOURS = ("#009E73", "#E69F00", "#56B4E9", "#CC79A7", "#0072B2", "#D55E00", "#666666", "#F0E442")
+_COLOURS = (
+    "#009E73",
+    "#E69F00",
+    "#56B4E9",
+    "#CC79A7",
+    "#0072B2",
+    "#D55E00",
+    "#666666",
+    "#882255",
+    "#000000",
+)
 _MARKERS = "os^Dv"
 #: The measurements whose change with each lesion is drawn. The table has them all.
 _DRAWN = (*list(MEASURES)[:7], *(name for name in MEASURES if name.startswith("pool")))[:11]

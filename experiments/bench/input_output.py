@@ -6,6 +6,7 @@ from the units stays, since it is the mechanism.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,6 +25,8 @@ NOISES = ("with noise", "without noise")
 _SCALES = [0.0, *(2 ** (k / 8) for k in range(-48, 33))]
 _SHOWN, _SETTLED = 0.9, 0.3
 _FASTEST = 180.0  # Spikes/s; nearer the refractory limit, everything looks subtractive.
+#: A network at the edge of running away leaps between levels, and its curves are not fitted.
+_RUNAWAY, _FEWEST_LEVELS = 200.0, 3
 _POOL_CURRENT = 260
 _DROPS = (0.2, 0.35, 0.5)
 
@@ -72,6 +75,8 @@ def _curve(circuit: Circuit, scale: float, inputs: Floats, repeats: int, seed: i
     shown = np.tile(inputs, repeats)
     stimuli = [Stimulus(k, k + _SHOWN, 1, 0.0, float(x)) for k, x in enumerate(shown)]
     drive = Drive(len(shown), 2, stimuli, breaks=range(len(shown)))
+    # With the same noise every level would have the same kinks, which look like a change of output.
+    drive = replace(drive, clock=f"level {scale:.4g}")
     rig = protocol.rig(circuit.replace({"inhibition.scale": scale}), seed)
     session = rig.show(drive)
     if rig.runaway:
@@ -91,8 +96,8 @@ def run(circuit: Circuit, seeds: Sequence[int]) -> dict[str, Rows]:
         base = held(circuit, noise == NOISES[0])
         scales = _levels(base, seeds[0])
         for seed in seeds:
-            family = Family(scales, np.array([_curve(base, s, INPUTS, 2, seed) for s in scales]))
-            if not np.isfinite(family.rates).all():
+            family = Family(scales, np.array([_curve(base, s, INPUTS, 4, seed) for s in scales]))
+            if not family.rates.max() <= _RUNAWAY or len(scales) < _FEWEST_LEVELS:
                 family = Family(family.scales[:0], family.rates[:0])
             own = {"seed": seed, "noise": noise}
             shares.append({**own, **family.shares()})

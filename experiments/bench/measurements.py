@@ -23,6 +23,7 @@ from analysis.stats.descriptive import Floats, mean_of_known, modulation_index, 
 from experiments.studies.lee_maunsell_2010 import published
 
 RATE = "spikes/s"
+#: The size of the onset transient is not here: it follows a parameter that the goals leave free.
 #: Each measurement, with its unit. An index of A and B is (A - B)/(A + B).
 OF_UNITS = {
     "units at rest": RATE,
@@ -36,7 +37,6 @@ OF_UNITS = {
     "growth of the switch": "index",
     "suppression by a null stimulus": "index",
     "growth of that suppression": "index",
-    "onset over late rate": "index",
     "attention at rest": "index",
     "attention to a lone null stimulus": "index",
     "attention to two preferred": "index",
@@ -126,7 +126,6 @@ def _of_means(units: Floats, *pools: Floats) -> Mapping[str, Floats]:
         "growth of the switch": index(late, *switch) - index(onset, *switch),
         "suppression by a null stimulus": index(whole, *suppression),
         "growth of that suppression": index(late, *suppression) - index(onset, *suppression),
-        "onset over late rate": modulation_index(together(onset, lone)[0], together(late, lone)[0]),
         **{k: index(whole, (ATTEND_1, *shown), (AWAY, *shown)) for k, shown in attended.items()},
         "attention's slope": attention_slope(whole),
     }

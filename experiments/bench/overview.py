@@ -11,7 +11,7 @@ from experiments.bench.scorecards import CANONICAL, CONTRAST, FITTED, GOALS, HEL
 
 CAPTION = (
     "A square is darker the more seeds pass that test, and white if none does. The circuits are in "
-    "the order of their held-out score. Bold marks those that cannot be told from the best: within "
+    "the order of their held-out score. Bold marks those that are near the best: within "
     "two goals, or within a 95% interval of its held-out score."
 )
 _TITLES = {CONTRAST: "the 2009 study", FITTED: "the fitted equation", CANONICAL: "the signs"}

@@ -30,7 +30,7 @@ def answer(found: Findings) -> Answer:
         *_measurements(found),
         *_recovery(found),
         f"Intervals are 95% t intervals over seeds {listed(found.seeds)}. They leave out how much "
-        "another calibration of the same mechanism would differ.",
+        "another calibration, or another list of held-out tests, would change the scores.",
     ]
     return Answer(_headline(found), paragraphs)
 
@@ -47,14 +47,10 @@ def _headline(found: Findings) -> str:
     passed = f"{found.by_fit['held_out'][first]:.0%}"
     if len(found.circuits) == 1:
         return f"{few}{best} meets {met} of {len(GOALS)} goals, and {passed} of the held-out tests."
-    rest = (
-        f", but those data do not rule out {listed(others)}"
-        if others
-        else "; no other comes within two"
-    )
+    rest = f", with {listed(others)} within two" if others else "; no other comes within two"
     lead = f", and cannot be told from {listed(level)}" if level else ", more than any other"
     return (
-        f"{few}{best} fits the 2010 data best, meeting {met} of {len(GOALS)} goals{rest}. Of the "
+        f"{few}{best} fits the 2010 data best, meeting {met} of {len(GOALS)} goals{rest}. Of these "
         f"held-out tests, {first} passes {passed}{lead}."
     )
 
@@ -125,7 +121,8 @@ def _recovery(found: Findings) -> list[str]:
     origin = found.won(recovery.FIGURE_6, recovery.ORIGIN)
     paper, consistent = (found.won(name, "unnormalized") for name in recovery.SANAYEI.values())
     paragraphs = [
-        "Model recovery puts attention at each site in turn. The MT papers' evidence is a "
+        "Model recovery puts attention at each site in turn; its brackets hold the range over "
+        f"{found.raw['recovery']['seed'].nunique()} seeds. The MT papers' evidence is a "
         "correlation whose line passes through the origin. It appears in these shares of samples "
         f"of 25 cells: {_by_site(origin)}. The V1 paper's analysis puts attention outside "
         f"normalization in these shares of units: {_by_site(paper)}. With the self-consistent "
@@ -145,14 +142,19 @@ def _recovery(found: Findings) -> list[str]:
         )
     if missed := [site for site in outside if sites.THROUGH_POOLS[site]]:
         conclusion += f" The V1 analysis misses attention through the pools ({listed(missed)})."
+    if missed := [site for site in _mostly(consistent) if sites.THROUGH_POOLS[site]]:
+        conclusion += f" Its self-consistent reading misses it at: {listed(missed)}."
     if fooled := [site for site in passing if not sites.THROUGH_POOLS[site]]:
         conclusion += f" Attention that bypasses the pools passes the MT test ({listed(fooled)})."
     return [*paragraphs, conclusion]
 
 
 def _by_site(shares: pd.DataFrame) -> str:
-    means = shares.groupby("site", sort=False)["share"].mean().dropna()
-    return "; ".join(f"{site}, {share:.0%}" for site, share in means.items()) or "no data"
+    each = (
+        f"{site}, {own.mean():.0%} ({100 * own.min():.0f} to {100 * own.max():.0f})"
+        for site, own in shares.dropna().groupby("site", sort=False)["share"]
+    )
+    return "; ".join(each) or "no data"
 
 
 def _mostly(shares: pd.DataFrame) -> list[str]:

@@ -117,9 +117,8 @@ class Findings:
 
     @cached_property
     def rivals(self) -> list[str]:
-        """The three best: the `equals` in the order of the `ranking`, then the others by fit."""
-        first = [name for name in self.ranking if name in self.equals]
-        return list(dict.fromkeys([*first, *self.by_fit.index]))[:_RIVALS]
+        """Those to tell apart: the first three of the `ranking`."""
+        return self.ranking[:_RIVALS]
 
     @cached_property
     def ranking(self) -> list[str]:

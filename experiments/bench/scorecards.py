@@ -17,18 +17,21 @@ from experiments.studies.lee_maunsell_2010.published import BY_MEASURE
 GOALS = goals.published(PAIRS.goals)
 
 FITTED, CONTRAST, CANONICAL = "fitted", "2009", "canonical"
+# The equation's own three modulations would restate three of the goals.
 _OF_THE_FIT = (
-    *("variance_explained", "chi2_per_dof", "at_bound_share", "u", "attended_weight"),
-    *("baseline_weight", *(name for name in BY_MEASURE if name.startswith("fitted_"))),
+    *("variance_explained", "chi2_per_dof", "at_bound_share"),
+    *("u", "attended_weight", "baseline_weight"),
 )
+# A P value would count its correlation twice.
+_OF_2009 = {
+    t.measure: [t]
+    for t in CONTRASTS.targets
+    if t.within(0) is not None and not t.measure.endswith("_p")
+}
 #: The tests that no goal holds, by group and name. One is passed if all its rows are in range.
 HELD_OUT: Mapping[str, Mapping[str, Sequence[Target]]] = {
-    # A P value would count its correlation twice.
-    CONTRAST: {
-        t.measure: [t]
-        for t in CONTRASTS.targets
-        if t.within(0) is not None and not t.measure.endswith("_p")
-    },
+    # The intercept is 0 too where the two indices are unrelated.
+    CONTRAST: _OF_2009 | {"intercept": _OF_2009["intercept"] + _OF_2009["index_correlation"]},
     FITTED: {name: [BY_MEASURE[name]] for name in _OF_THE_FIT},
     # The Fano factor is one of the goals.
     CANONICAL: {sign: rows for sign, rows in SIGNS.items() if "fano" not in rows[0].measure},

@@ -65,42 +65,39 @@ def _range(target: Target) -> str:
     return f"{target.low:g} to {target.high:g}"
 
 
-def _marked(target: Target, mean: float) -> str:
-    return interval([mean, np.nan, np.nan]) + " NO" * (target.within(mean) is False)
+def _row(found: Findings, target: Target, values: pd.DataFrame, column: str) -> list[str]:
+    """Each circuit's mean, and the seeds in range if not all are."""
+    own, row = values[values["measure"] == target.measure], [target.label, _range(target)]
+    for name in found.circuits:
+        each = own[own["circuit"] == name].drop_duplicates("seed")[column].astype(float)
+        within = sum(bool(target.within(value)) for value in each)
+        mark = f" [{within}/{len(each)}]" * (within < len(each))
+        row.append(interval([each.mean(), np.nan, np.nan]) + mark)
+    return row
 
 
 def _goals(found: Findings) -> ReportTable:
-    means = lookup(over_seeds(found.raw["scorecards"], ["measure", "circuit"], "simulated"))
-    rows = [
-        [t.label, _range(t), *(_marked(t, means[t.measure, name][0]) for name in found.circuits)]
-        for t in GOAL_ROWS
-    ]
+    rows = [_row(found, target, found.raw["scorecards"], "simulated") for target in GOAL_ROWS]
     caption = (
-        "Means over seeds; NO marks one out of range. All are calibrated in the shipped circuits. "
-        "scorecards.csv has every row of the study, for every seed."
+        "Means over seeds, and in brackets the seeds in range, if not all are. All are calibrated "
+        "in the shipped circuits. scorecards.csv has every row of the study, for every seed."
     )
     columns = ["Measure", "Range", *found.circuits]
     return ReportTable("The 2010 goals", caption, pd.DataFrame(rows, columns=columns))
 
 
 def _held_out(found: Findings) -> ReportTable:
-    means = lookup(over_seeds(found.raw["held_out"], ["group", "measure", "circuit"], "value"))
-    rows = []
+    rows, values = [], found.raw["held_out"]
     for group, tests in HELD_OUT.items():
         rows.append([f"{group.upper()}: role", "", *(found.role(n, group) for n in found.circuits)])
+        targets = {target.measure: target for own in tests.values() for target in own}
         rows += [
-            [
-                t.label,
-                _range(t),
-                *(_marked(t, means[group, t.measure, n][0]) for n in found.circuits),
-            ]
-            for targets in tests.values()
-            for t in targets
+            _row(found, t, values[values["group"] == group], "value") for t in targets.values()
         ]
     caption = (
-        "The 2009 study, the equation fitted to the 2010 study, and the signs of normalization. "
-        "None is a goal. A group is informed if it may have been in view when the circuit was "
-        "designed, and otherwise predicted."
+        "The 2009 study, the equation fitted to the 2010 study, and the signs of normalization, "
+        "marked as above. None is a goal. The intercept counts only if the correlation is in "
+        "range. A group is informed if it may have been in view when the circuit was designed."
     )
     columns = ["Measure", "Range", *found.circuits]
     return ReportTable("The held-out tests", caption, pd.DataFrame(rows, columns=columns))
@@ -121,7 +118,8 @@ def _arithmetic(found: Findings) -> ReportTable:
     }
     caption = (
         "The percent of inhibition's effect on the input-output curve that each operation explains "
-        "alone; then the divisive share, when a division and a subtraction are fitted together."
+        "alone; then the divisive share, when a division and a subtraction are fitted together. "
+        "Noise rounds a threshold, so that even pure subtraction has a share above 0."
     )
     return ReportTable("Division or subtraction", caption, pd.DataFrame(columns))
 
@@ -130,7 +128,8 @@ def _searches(found: Findings) -> ReportTable:
     table = found.comparison[["circuit", "searches", "free_parameters"]]
     table = table.assign(free_parameters=table["free_parameters"].replace("", "none"))
     caption = (
-        "The goals met at the end of each independent search; they agree if they are within two. A "
+        "The goals met at the end of each search; they agree if they are within two. They are "
+        "local searches from near one start, so they do not rule out a distant solution. A "
         "free parameter can change by a factor of 1.65, or a like step, and move no goal by half "
         "its tolerance."
     )

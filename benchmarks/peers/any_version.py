@@ -10,7 +10,11 @@ import time
 from collections.abc import Iterator
 
 import normcircuit as nc
-from experiments.calibration.search import Search
+
+try:  # Each version's own default search.
+    from experiments.calibration.guided import Guided as Search
+except ImportError:
+    from experiments.calibration.search import Search
 
 circuit, search = nc.load_circuit(sys.argv[1]), Search.run
 

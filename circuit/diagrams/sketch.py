@@ -107,7 +107,7 @@ def _nodes(population: Population, unit: str, directions: int) -> np.ndarray:
     location = 1 + 2 * np.arange(population.size) // population.size
     if population.name == "afferents":  # Its channels go by kind, location and direction.
         location = 1 + population.constants["channel"].value // directions % 2
-    return np.char.add(population.name, location.astype(str))
+    return np.asarray(np.char.add(population.name, location.astype(str)))
 
 
 def _compartment(population: Population, variable: str) -> str:

@@ -147,7 +147,7 @@ class Contest:
                 spread = np.hypot(found[a].over_seeds, found[b].over_seeds) / np.sqrt(2)
                 distances[f"{a} and {b}"] = float(ratio(abs(found[a].mean - found[b].mean), spread))
             closest = min(distances, key=lambda pair: np.nan_to_num(distances[pair]))
-            size = self._smallest(np.min([power for *_, power in pairs], axis=0))
+            size = self._smallest(np.array([power for *_, power in pairs], float).min(axis=0))
             among = ", ".join(name for name in self._rivals if name in found)
             rows.append((*key, distances[closest], closest, among, needs(*key), *size))
         return _ranked(pd.DataFrame(rows, columns=[*_SEPARATION, *_SIZE]))

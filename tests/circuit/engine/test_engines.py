@@ -47,7 +47,7 @@ def load(source):
         return runpy.run_path(str(EXAMPLES / source))["circuit"]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", nc.BasePresetWarning)
-        return nc.load_circuit(EXAMPLES / source if "." in source else source)
+        return nc.load_circuit(EXAMPLES / source if source.endswith(".toml") else source)
 
 
 @pytest.fixture(autouse=True)

@@ -105,6 +105,7 @@ def test_every_parameter_reaches_the_network_and_only_counts_change_its_structur
     drive = Drive(1, layout, shown, [Attention(0, 1, 1, feature=0)])
     base = mt.replace({f"attention.{site}": 0.5 for site in SITES} | {"light.current": 10})
     base = base.replace({"afferents.for_pools": 16, "inhibition.own_inputs": 4})
+    base = base.replace({"pools.other_inputs": 2, "pools.sharing": 0.5})
     before, inputs = base.blueprint(layout, 1), tables(base, drive)
     for name, parameter in base.parameters.items():
         if name.startswith("simulation."):

@@ -51,7 +51,7 @@ def test_a_search_recovers_a_known_weight_and_resumes_to_the_same_result(
     with pytest.raises(nc.UsageError, match="unfinished job with other options"):
         nc.calibrate(mine, start, **options, seed=2, out=tmp_path)
     resumed = nc.calibrate(mine, start, **options, out=tmp_path)
-    assert len(calls) < 90
+    assert len(calls) < 96  # The budget, the six checks, and the few that were cut short.
     pd.testing.assert_frame_equal(resumed.history, whole.history)
     assert nc.load_circuit(tmp_path / "circuit.toml") == whole.circuit
     assert not list(tmp_path.glob("unfinished*"))

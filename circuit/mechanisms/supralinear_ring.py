@@ -14,7 +14,7 @@ from circuit.cells import interneurons
 from circuit.mechanisms.base import TUNED, Mechanism, converging, recurrent_units
 from circuit.parameters import Parameter
 from circuit.tuning import von_mises
-from circuit.wiring import ring, synapses
+from circuit.wiring import lateral_pools, ring, synapses
 from circuit.wiring.parts import WITH_POOLS, Parts
 
 PARAMETERS = (
@@ -43,7 +43,7 @@ def _among_pools(parts: Parts, mutual: Projection) -> Projection:
     target, pool = np.nonzero(np.isfinite(layout.distance)[location])
     inputs = settings.count("mutual.inputs")
     pre, slot = synapses.from_lateral(settings, parts.random("among pools"), pool, inputs)
-    preferred = ring.pool_directions(parts)
+    preferred = lateral_pools.directions(settings, layout)
     sharpness = settings["ring.concentration"] * bool(settings["pools.concentration"])
     share = von_mises(settings, preferred[pre] - preferred[target[slot]], sharpness)
     nearness = layout.falloff(settings["inhibition.width"])[location[target], pool]

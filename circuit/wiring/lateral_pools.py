@@ -7,6 +7,7 @@ With ``pools.other_inputs`` they hear the other locations too, and so can act as
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from circuit import attention
 from circuit.blueprint import Blueprint, Projection
@@ -59,6 +60,11 @@ def check(settings: Settings) -> None:
     settings.require_below("mutual.inputs", "pools.size", or_equal=True)
 
 
+def directions(settings: Settings, layout: Layout) -> NDArray[np.float64]:
+    """The direction that each cell prefers, if they are tuned."""
+    return np.tile(afferents.spread_over(settings, "pools.size"), len(layout))
+
+
 def network(settings: Settings, layout: Layout, seed: int) -> Blueprint:
     """The cells, their synapses from the afferents and from other pools, and their gain."""
     location = interneurons.locations(settings, layout, "pools")
@@ -66,12 +72,12 @@ def network(settings: Settings, layout: Layout, seed: int) -> Blueprint:
     if lit > len(layout):
         raise CircuitError(f"light.location is {lit}, but there are {len(layout)} pools")
     light = settings.quantity("light.current") * ((location == lit) | (lit == 0))
-    directions = np.tile(afferents.spread_over(settings, "pools.size"), len(layout))
-    tuned = attention.feature_columns(settings, layout, "pools", location - 1, directions)
+    each = directions(settings, layout)
+    tuned = attention.feature_columns(settings, layout, "pools", location - 1, each)
     population = interneurons.population(settings, layout, seed, "pools", light, tuned)
     preferred = None
     if settings["pools.concentration"] and population.cells is not None:
-        preferred = directions
+        preferred = each
         population = replace(
             population, cells=population.cells.assign(preferred_direction=preferred)
         )

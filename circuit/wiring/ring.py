@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from circuit.blueprint import Projection
-from circuit.cells import afferents, interneurons
+from circuit.cells import interneurons
 from circuit.layout import Layout
 from circuit.parameters import Parameter, Settings
 from circuit.quantities import Quantity
 from circuit.seeds import stream
 from circuit.tuning import von_mises
+from circuit.wiring import lateral_pools
 from circuit.wiring.parts import Parts, check_shared
 
 PARAMETERS = (
@@ -54,14 +55,11 @@ def onto_pools(parts: Parts) -> Projection:
     settings, layout = parts.settings, parts.layout
     field = np.array([place.field for place in layout.places])
     field = field[interneurons.locations(settings, layout, "pools") - 1]
-    preferred = pool_directions(parts) if settings["pools.concentration"] else None
+    preferred = (
+        lateral_pools.directions(settings, layout) if settings["pools.concentration"] else None
+    )
     weight = settings.quantity("ring.pool_weight")
     return _from_ring(parts, "pools", "g_exc", field, preferred, weight)
-
-
-def pool_directions(parts: Parts) -> NDArray[np.float64]:
-    """The direction that each lateral interneuron prefers, if they are tuned."""
-    return np.tile(afferents.spread_over(parts.settings, "pools.size"), len(parts.layout))
 
 
 def _from_ring(

@@ -76,7 +76,7 @@ class Contest:
     def __init__(self, table: pd.DataFrame, rivals: Sequence[str], cells: int) -> None:
         counts = [n for n in _CELLS if n <= cells] or [cells]
         self._designs = sorted(product(counts, _REPEATS), key=lambda d: (d[0] * d[1], d[1]))
-        self._rivals, self._cells = list(rivals), cells
+        self._rivals = list(rivals)
         groups: dict[Any, pd.DataFrame] = dict(
             list(
                 table[table["circuit"].isin(rivals)].groupby(

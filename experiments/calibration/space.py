@@ -66,7 +66,7 @@ class Axis:
     def bounds(self) -> tuple[float, float]:
         """The range, as coordinates."""
         if self.step:
-            return (self.low - self.start) / self.step, (self.high - self.start) / self.step
+            return self.place(self.low), self.place(self.high)
         least = self.place(self.low) if self.low > self.origin else -_WIDEST
         return least, self.place(self.high)
 
@@ -78,8 +78,10 @@ class Axis:
 
     def at(self, x: float) -> float:
         """The value at a coordinate, to four figures."""
-        scaled = self.origin + (self.start - self.origin) * exp(x * (not self.step))
-        value = self.start + x * self.step if self.step else scaled
+        if self.step:
+            value = self.start + x * self.step
+        else:
+            value = self.origin + (self.start - self.origin) * exp(x)
         return min(max(float(f"{value:.4g}"), self.low), self.high)
 
 

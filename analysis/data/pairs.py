@@ -41,12 +41,9 @@ def condition_of(presentations: pd.DataFrame) -> NDArray[np.int_]:
     """Number each row's condition from 0 to 47, in the order of `SHAPE`."""
     table, codes = Table(presentations, "the presentations"), []
     for column, levels in LEVELS.items():
-        table.require(column)
-        exact = pd.Index(levels).get_indexer(pd.Index(presentations[column]))
-        if exact.min(initial=0) >= 0:
-            codes.append(exact)  # As a simulation spells them, which is much quicker.
-            continue
-        codes.append(table.labels(column).set_categories(levels).codes)
-        hint = table.recoding(column.rstrip("12"), levels[-1])
-        table.refuse(column, codes[-1] < 0, f"one of {', '.join(levels)}", hint)
+        codes.append(table.places(column, levels))
+        if (unknown := codes[-1] < 0).any():
+            table.labels(column)  # An empty cell has a message of its own.
+            hint = table.recoding(column.rstrip("12"), levels[-1])
+            table.refuse(column, unknown, f"one of {', '.join(levels)}", hint)
     return np.asarray(np.ravel_multi_index(codes, SHAPE))

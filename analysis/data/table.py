@@ -121,6 +121,12 @@ class Table:
         self.refuse(column, np.asarray(levels == ""), f"filled in{hint}", blank)
         return levels
 
+    def places(self, column: str, levels: Sequence[str]) -> NDArray[np.int_]:
+        """Where each row's label stands among the `levels`, or -1."""
+        codes, texts = self._distinct(column)
+        place = {level: k for k, level in enumerate(levels)}
+        return np.array([place.get(label(text), -1) for text in texts])[codes]
+
     def attend(self, column: str = "attend") -> pd.Categorical:
         """``away``, or the number of the attended location."""
         levels = self.text(column, attended)
@@ -140,7 +146,7 @@ class Table:
         """The rows that no column ``excluded`` marks."""
         if "excluded" not in self:
             return np.ones(len(self), dtype=bool)
-        return np.asarray(self.text("excluded", label).isin(NOT_EXCLUDED))
+        return self.places("excluded", NOT_EXCLUDED) >= 0
 
     def excluding(self, rows: NDArray[np.bool_], reason: str) -> "Table":
         """Mark these rows as excluded, unless they have a reason already."""

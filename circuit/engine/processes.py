@@ -19,6 +19,9 @@ BAD_EQUATIONS = 65
 #: A simulator prints this line as it starts and as it ends. What lies outside is the system's.
 MARK = "normcircuit simulator"
 
+#: How far ahead to run jobs whose results are small, so that no core waits for one long job.
+FAR = 16
+
 Job = TypeVar("Job")
 Done = TypeVar("Done")
 
@@ -53,9 +56,9 @@ def told_to_stop() -> bool:
 
 
 def in_order(
-    run: Callable[[Job], Done], jobs: Iterable[Job], workers: int | None
+    run: Callable[[Job], Done], jobs: Iterable[Job], workers: int | None, ahead: int = 2
 ) -> Generator[Done, None, None]:
-    """Run jobs in threads, never far ahead of the reader, so that memory stays bounded.
+    """Run jobs in threads. Each worker is at most `ahead` of the reader, which bounds the memory.
 
     However it ends, it leaves none of the jobs' processes running.
     """
@@ -65,7 +68,7 @@ def in_order(
     try:
         for job in jobs:
             pending.append(pool.submit(run, job))
-            if len(pending) > 2 * workers:
+            if len(pending) > ahead * workers:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from circuit.drive import Drive
-from circuit.engine.processes import in_order
+from circuit.engine.processes import FAR, in_order
 from circuit.errors import CircuitError
 from circuit.model import Circuit
 from circuit.simulation import Options, Progress, simulate
@@ -63,7 +63,7 @@ def run_all(
             }
 
         rows: dict[str, Rows] = defaultdict(list)
-        with closing(in_order(run, range(len(jobs)), workers)) as results:
+        with closing(in_order(run, range(len(jobs)), workers, FAR)) as results:
             for k, ((name, seed, _), found) in enumerate(zip(jobs, results, strict=True)):
                 kept.add(f"{stage} {k}", found)
                 for table, own in found.items():

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from analysis.stats.descriptive import Floats
-from circuit.engine.processes import in_order
+from circuit.engine.processes import FAR, in_order
 from circuit.errors import CircuitError, NumericalError
 from circuit.model import Circuit
 from circuit.parameters import Settings
@@ -147,7 +147,7 @@ class Search:
             )
 
         found, numbered = [], enumerate(jobs, generation * self.population + place)
-        with closing(in_order(one, numbered, workers)) as evaluations:
+        with closing(in_order(one, numbered, workers, FAR)) as evaluations:
             for evaluation in evaluations:
                 found.append(evaluation.measures)
                 yield evaluation

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import lru_cache, partial
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from experiments.observers.monkey.play import play
 from experiments.tasks.speed_change import settings
 from experiments.tasks.speed_change.schedule import TaskDesign, add_trials, to_drive
 from experiments.tasks.timeline import LAST, Timeline
+
+_SCHEDULING = Lock()  # Two threads that start together would each make the same schedule.
 
 
 class SpeedChangeStudy(Study[R]):
@@ -47,7 +50,9 @@ class SpeedChangeStudy(Study[R]):
     def record(self, rig: Rig, task: Settings, repeats: int) -> Session:
         rig.expect_one_column()
         if not settings.has_monkey(task):
-            return rig.record(_scheduled(self, tuple(task.items()), repeats, rig.seed, rig.period))
+            with _SCHEDULING:
+                schedule = _scheduled(self, tuple(task.items()), repeats, rig.seed, rig.period)
+            return rig.record(schedule)
         trials = self._timeline()
         finish = partial(self.finish, trials, task, repeats)
         return play(rig, self.plan, trials, task, repeats, finish)

@@ -5,7 +5,7 @@ reach the pools only through the units.
 """
 
 from circuit.blueprint import Blueprint
-from circuit.mechanisms.base import DENDRITES, ON_DENDRITES, Mechanism, converging, one_dendrite
+from circuit.mechanisms.base import DENDRITES, ON_DENDRITES, Mechanism, one_dendrite
 from circuit.wiring import ring
 from circuit.wiring.parts import WITH_POOLS, Parts
 
@@ -16,18 +16,21 @@ _FEED_FORWARD = ("pools.weight", "pools.delay")
 def build(parts: Parts) -> Blueprint:
     """Wire the network for any layout."""
     parts = ring.with_rings(parts)
-    return parts.network(one_dendrite(parts), [*converging(parts), ring.onto_pools(parts)])
+    excitation = [ring.favouring(parts, k, parts.excitation(k, "g_exc")) for k in parts.inputs]
+    inhibition = [parts.inhibition(k, "g_inh") for k in parts.inputs]
+    return parts.network(one_dendrite(parts), [*excitation, *inhibition, ring.onto_pools(parts)])
 
 
 MECHANISM = Mechanism(
     "feedback-shunting",
     "A ring of units drives the pools, which shunt a shared dendrite",
-    (*WITH_POOLS, *DENDRITES, *ring.PARAMETERS),
+    (*WITH_POOLS, *DENDRITES, *ring.PARAMETERS, ring.SHARING),
     build,
     (
         *(name for name in ON_DENDRITES if name not in _FEED_FORWARD),
         "ring.pool_weight",
         "ring.concentration",
+        "ring.sharing",
     ),
     ring.check,
     linear=True,

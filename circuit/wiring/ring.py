@@ -26,6 +26,8 @@ PARAMETERS = (
     Parameter("ring.concentration", "", 0, 20, "Von Mises tuning of those weights", default=1),
     Parameter("ring.pool_weight", "nS", 0, 500, "Their sum, onto an interneuron", default=30),
 )
+#: Below 1, a ring's cells favour each location in turn, and that location's pool favours them.
+SHARING = Parameter("ring.sharing", "", 0.01, 1, "A ring's weight on other locations", default=1)
 
 
 def check(settings: Settings) -> None:
@@ -44,6 +46,28 @@ def with_rings(parts: Parts) -> Parts:
     return replace(parts, layout=Layout(tuple(places), parts.layout.features))
 
 
+def favouring(parts: Parts, k: int, excitation: Projection) -> Projection:
+    """The excitation from a field's location `k`, weaker onto ring cells that favour another."""
+    favoured = _favoured(parts)[excitation.post]
+    own = (favoured == 0) | (favoured == _locations(parts)[excitation.post, k - 1])
+    return replace(excitation, weights=excitation.weights * _shared(parts, own))
+
+
+def _locations(parts: Parts) -> NDArray[np.int_]:
+    return np.asarray(parts.layout.fields[parts.cells["field"].to_numpy() - 1])
+
+
+def _favoured(parts: Parts) -> NDArray[np.int_]:
+    """The location that each ring cell favours, and 0 for every other unit."""
+    own, in_ring = _locations(parts), (parts.cells["kind"] == "ring").to_numpy()
+    turn = (np.cumsum(in_ring) - 1) % parts.settings.count("ring.count") % (own > 0).sum(axis=1)
+    return np.asarray(own[np.arange(len(own)), turn] * in_ring)
+
+
+def _shared(parts: Parts, own: NDArray[np.bool_]) -> NDArray[np.float64]:
+    return np.where(own, 1.0, parts.settings.get(SHARING.name, 1.0))
+
+
 def onto_units(parts: Parts, variable: str, weight: Quantity) -> Projection:
     """From a field's ring to all of that field's units."""
     field, preferred = (parts.cells[name].to_numpy() for name in ("field", "preferred_direction"))
@@ -53,13 +77,13 @@ def onto_units(parts: Parts, variable: str, weight: Quantity) -> Projection:
 def onto_pools(parts: Parts) -> Projection:
     """From a field's ring to the lateral pools of its locations, tuned if those are."""
     settings, layout = parts.settings, parts.layout
-    field = np.array([place.field for place in layout.places])
-    field = field[interneurons.locations(settings, layout, "pools") - 1]
+    location = interneurons.locations(settings, layout, "pools")
+    field = np.array([place.field for place in layout.places])[location - 1]
     preferred = (
         lateral_pools.directions(settings, layout) if settings["pools.concentration"] else None
     )
     weight = settings.quantity("ring.pool_weight")
-    return _from_ring(parts, "pools", "g_exc", field, preferred, weight)
+    return _from_ring(parts, "pools", "g_exc", field, preferred, weight, location)
 
 
 def _from_ring(
@@ -69,6 +93,7 @@ def _from_ring(
     field: NDArray[np.int_],
     preferred: NDArray[np.float64] | None,
     weight: Quantity,
+    location: NDArray[np.int_] | None = None,
 ) -> Projection:
     """A cell has one input from each of so many equal arcs, so that none is favoured by chance."""
     settings = parts.settings
@@ -84,6 +109,8 @@ def _from_ring(
     if preferred is not None:
         apart = parts.cells["preferred_direction"].to_numpy()[pre] - preferred[:, None]
         share = von_mises(settings, apart, settings["ring.concentration"])
+    if location is not None:
+        share *= _shared(parts, _favoured(parts)[pre] == location[:, None])
     weights = weight * (share / share.sum(axis=1, keepdims=True)).ravel()
     post, delay = np.arange(len(field)).repeat(inputs), settings.si("excitation.delay")
     return Projection(

@@ -7,6 +7,8 @@ from experiments.bench import power, recovery, sites
 from experiments.bench.result import NOT_KNOWN, Findings
 from experiments.bench.scorecards import GOALS, HELD_OUT
 from experiments.bench.wording import interval, listed, measurement, size
+from experiments.calibration.firing import FASTEST, POOL_RATE
+from experiments.calibration.result import agree
 from experiments.core.result import Answer
 from experiments.studies.lee_maunsell_2010.published import FEWEST_REPEATS
 
@@ -56,13 +58,18 @@ def _headline(found: Findings) -> str:
 
 
 def _calibrations(found: Findings) -> list[str]:
-    searches = found.comparison.set_index("circuit")["searches"]
+    rates = found.comparison.set_index("circuit")[POOL_RATE]
     groups = {
         "Independent searches ended more than two goals apart for {}, so a better circuit of that "
-        "kind may exist.": list(searches.index[searches.str.startswith("DISAGREE")]),
+        "kind may exist.": [
+            name for name, own in found.records.items() if not agree(own["searches"])
+        ],
+        f"The interneurons of {{}} pass {FASTEST:.0f} spikes/s, which is hard to believe.": list(
+            rates.index[rates > FASTEST]
+        ),
         "There is no record that {} was tuned to the 2010 goals alone, so its held-out tests may "
         "not be held out.": [
-            name for name in searches.index if found.role(name, next(iter(HELD_OUT))) == NOT_KNOWN
+            name for name in found.circuits if found.role(name, next(iter(HELD_OUT))) == NOT_KNOWN
         ],
         "Some held-out tests were in view when {} was designed, which favours it; the table of "
         "those tests has the roles.": [

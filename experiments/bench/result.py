@@ -15,6 +15,7 @@ from experiments.bench.input_output import NOISES
 from experiments.bench.power import Contest, Proposal
 from experiments.bench.protocol import PAIRS, over_seeds
 from experiments.bench.scorecards import GOALS, HELD_OUT
+from experiments.calibration.firing import POOL_RATE
 from experiments.calibration.result import agreement
 
 #: A circuit fits as well as the best if it meets at most this many goals fewer.
@@ -61,7 +62,7 @@ class Findings:
             add(name, arithmetic[arithmetic["noise"] == noise], "divisive_share")
             ends = table[[name, f"{name}_low", f"{name}_high"]]
             table[f"arithmetic{suffix}"] = [_kind(*row) for row in ends.itertuples(index=False)]
-        for column in ("goals_met", "loss"):
+        for column in ("goals_met", "loss", POOL_RATE):
             add(column, self.raw["losses"], column)
         for measure in _HEADLINE:
             add(measure, cards[cards["measure"] == measure], "simulated")

@@ -9,6 +9,7 @@ from circuit.model import Circuit
 from experiments.bench import lesions, protocol
 from experiments.bench.protocol import CONTRASTS, PAIRS, Rows, pairs_session
 from experiments.calibration import goals
+from experiments.calibration.firing import POOL_RATE, pool_rate
 from experiments.core.scorecard import Target
 from experiments.studies.canonical import Canonical
 from experiments.studies.canonical.published import SIGNS
@@ -44,9 +45,10 @@ def run(circuit: Circuit, repeats: int, seed: int) -> dict[str, Rows]:
     card = result.tables["scorecard"]
     values = dict(result.card["simulated"]) if result.state == "ok" else {}
     met, loss = goals.met(GOALS, values), goals.loss(GOALS, values)
+    rate = {POOL_RATE: np.nan} | (pool_rate(session, PAIRS.window) if values else {})
     return {
         "scorecards": [{str(k): v for k, v in row.items()} for row in card.to_dict("records")],
-        "losses": [{"state": result.state, "goals_met": met, "loss": loss}],
+        "losses": [{"state": result.state, "goals_met": met, "loss": loss, **rate}],
         "held_out": _held_out(FITTED, values),
         "lesions": lesions.rows(session, lesions.INTACT, repeats, seed),
     }

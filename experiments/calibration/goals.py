@@ -54,8 +54,7 @@ class Goal:
 
     def miss(self, found: float) -> float:
         """The distance from `value`, scaled to be 2 at the edge of the range."""
-        edge = self.high if found > self.value else self.low
-        return 2 * (found - self.value) / (edge - self.value)
+        return float(misses([self], np.array([found]))[0])
 
     def cost(self, found: float) -> float:
         """log(1 + miss^2).
@@ -65,6 +64,12 @@ class Goal:
         if not abs(found) < inf:
             return NO_VALUE
         return min(log1p(self.miss(found) ** 2), NO_VALUE)
+
+
+def misses(goals: Sequence[Goal], found: Floats) -> Floats:
+    """`Goal.miss`, for goals along the last axis."""
+    aim, low, high = np.array([(goal.value, goal.low, goal.high) for goal in goals]).T
+    return np.asarray(2 * (found - aim) / (np.where(found > aim, high, low) - aim))
 
 
 def published(targets: Sequence[Target]) -> list[Goal]:

@@ -12,7 +12,8 @@ from scipy.optimize import Bounds, minimize
 from scipy.special import expit
 
 from analysis.stats.descriptive import Floats
-from experiments.calibration.goals import as_array
+from experiments.calibration.firing import FASTEST, LIMIT
+from experiments.calibration.goals import as_array, misses
 from experiments.calibration.search import Evaluation, Recall, Search
 from experiments.calibration.space import values_at
 from experiments.calibration.surface import Surface
@@ -24,6 +25,7 @@ _REACH = 0.6  # The most steps that a parameter moves in a generation.
 #: Trials spread so as to move the measures by at most about so many half tolerances.
 _SPREAD = 2.5
 _FAILURE = 20.0
+_MARGIN = 10.0  # Spikes/s below the pools' limit, from which a faster rate costs more and more.
 
 
 @dataclass
@@ -48,9 +50,9 @@ class Guided(Search):
         return values_at(self.axes, self._centre)
 
     def run(self, recall: Recall, workers: int | None) -> Iterator[Evaluation]:
-        goals, size = self.probe.goals, len(self.axes)
+        goals, size, fastest = [*self.probe.goals, LIMIT], len(self.axes), 0.0
         points, values = np.empty((0, size)), np.empty((0, len(goals)))
-        is_full, slopes = np.empty(0, dtype=bool), np.zeros((size, len(goals)))
+        is_full, slopes = np.empty(0, dtype=bool), np.zeros((size, 0))
         for generation in range(self.generations):
             done = generation / max(self.generations - 1, 1)
             tried = self._around(slopes, (self.step or _STEP) * (1 - 0.4 * done))
@@ -71,8 +73,10 @@ class Guided(Search):
             surface = Surface(goals, points[~is_full], values[~is_full], self._centre)
             errors = (values[is_full] - surface.values(points[is_full]))[-4:]
             bias = np.nansum(errors, axis=0) / (1 + np.sum(~np.isnan(errors), axis=0))
-            self._centre = self._moved(surface, bias, done)
-            slopes = surface.slopes(self._centre, compressed=True)
+            # A start whose interneurons are already too fast is only kept from getting faster.
+            fastest = fastest or max(FASTEST - _MARGIN, surface.values(np.zeros((1, size)))[0, -1])
+            self._centre = self._moved(surface, bias, done, fastest)
+            slopes = surface.slopes(self._centre, compressed=True)[:, :-1]
 
     def _around(self, slopes: Floats, step: float) -> Floats:
         """Opposite pairs: far along the ways that change little, and near along the others."""
@@ -82,17 +86,17 @@ class Guided(Search):
         both = np.stack([moves, -moves], axis=1).reshape(self.population, -1)
         return np.asarray(np.clip(self._centre + both.round(3), *self._bounds))
 
-    def _moved(self, surface: Surface, bias: Floats, done: float) -> Floats:
+    def _moved(self, surface: Surface, bias: Floats, done: float, fastest: float) -> Floats:
         """The model's best point nearby. Later moves are shorter, and heed the ranges' edges."""
-        aim, low, high = np.array([(g.value, g.low, g.high) for g in self.probe.goals]).T
         caution, nudges = 1 + 5 * done**2, 1e-5 * np.eye(len(self.axes))
 
         def cost(point: Floats) -> tuple[float, Floats]:
             near = np.r_[[point], point + nudges]
-            off = surface.values(near) + bias - aim
-            miss = 2 * off / (np.where(off > 0, high, low) - aim)
+            expected = surface.values(near) + bias
+            miss = misses(self.probe.goals, expected[:, :-1])
             each = np.log1p(miss**2 / 2) + 2 * done * expit(3 * (miss - 1.8))
             total = each.sum(axis=1) + _FAILURE * surface.failure(near)
+            total += (np.maximum(expected[:, -1] - fastest, 0) / _MARGIN) ** 2
             total += caution * np.sum((near - self._centre) ** 2, axis=1)
             return total[0], (total[1:] - total[0]) / 1e-5
 

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from analysis.plots import style
 from analysis.stats.inference import mean_interval
 from circuit.model import Circuit
+from experiments.calibration.firing import FASTEST, POOL_RATE
 from experiments.calibration.freedom import FREE, TRADED, UNKNOWN
 from experiments.calibration.goals import Goal, loss, met
 from experiments.calibration.ranges import is_outside
@@ -34,12 +35,17 @@ def standing(goals: Sequence[Goal], checks: Checks) -> tuple[float, float]:
     return tuple(np.mean(each, axis=0).tolist())
 
 
+def agree(goals_met: Sequence[float]) -> bool:
+    """Whether independent searches ended at a like number of goals."""
+    return max(goals_met, default=0) - min(goals_met, default=0) <= AGREEMENT + 1e-9
+
+
 def agreement(goals_met: Sequence[float]) -> str:
-    """Whether independent searches ended at a like number of goals, in words."""
+    """The same, in words."""
     if len(goals_met) < 2:
         return "one search only"
     listed = ", ".join(f"{count:.1f}" for count in goals_met)
-    return f"{'agree' if np.ptp(goals_met) <= AGREEMENT + 1e-9 else 'DISAGREE'} ({listed})"
+    return f"{'agree' if agree(goals_met) else 'DISAGREE'} ({listed})"
 
 
 @dataclass(frozen=True)
@@ -157,6 +163,11 @@ class Calibration(Reported):
                 f"{'them as they were' if len(self.held) > 1 else 'it as it was'}."
             )
         paragraphs += [*self._on_searches(), *self._on_parameters()]
+        if (rate := np.mean([own.get(POOL_RATE, 0) for own in self.after.values()])) > FASTEST:
+            paragraphs.append(
+                f"Its busiest pool of interneurons reaches {rate:.0f} spikes/s, which is past the "
+                f"physiological limit of {FASTEST:.0f}."
+            )
         if missed := list(check.loc[~check["within"], "measure"]):
             paragraphs.append(f"Out of range: {', '.join(missed)}.")
         headline = (
@@ -174,9 +185,10 @@ class Calibration(Reported):
         counts = list(self.searches["goals_met"])
         if len(counts) < 2:
             return ["One search cannot show whether another would end elsewhere; see --searches."]
-        said = agreement(counts)
-        advice = " A better circuit may exist; raise the budget." * ("DISAGREE" in said)
-        return [f"In goals met, the {len(counts)} independent searches {said}.{advice}"]
+        advice = " A better circuit may exist; raise the budget." * (not agree(counts))
+        return [
+            f"In goals met, the {len(counts)} independent searches {agreement(counts)}.{advice}"
+        ]
 
     def _on_parameters(self) -> list[str]:
         table = self.parameters.set_index("parameter").drop(list(self.held))

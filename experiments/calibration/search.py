@@ -14,6 +14,7 @@ from circuit.errors import CircuitError, NumericalError
 from circuit.model import Circuit
 from circuit.parameters import Settings
 from circuit.simulation import Options
+from experiments.calibration.firing import pool_rate
 from experiments.calibration.goals import Goal, loss
 from experiments.calibration.space import Axis, values_at
 from experiments.calibration.strategies import METHODS
@@ -41,6 +42,7 @@ class Probe:
     """Runs an experiment on any circuit, and gives the goals' measures, as its scorecard would.
 
     A goal named ``EXPERIMENT:MEASURE`` is measured on that one of the `others`, with its task.
+    The first experiment also gives the `pool_rate`.
     `elsewhere` is given each run to do, in place of doing it here.
     """
 
@@ -58,6 +60,7 @@ class Probe:
         studies = {"": (self.experiment, self.task)}
         studies |= {f"{other.name}:": (other, task) for other, task in self.others}
         values: dict[str, float] = {}
+        rate: dict[str, float] = {}
         aimed = {goal.measure for goal in self.goals}
         for prefix, (study, task) in studies.items():
             if not (targets := [t for t in study.targets if prefix + t.measure in aimed]):
@@ -68,7 +71,8 @@ class Probe:
             if any(target.measure not in found for target in targets):  # It needs the fits.
                 found = dict(study.analyse(session).card["simulated"])
             values |= {prefix + t.measure: t.summary(found[t.measure]) for t in targets}
-        return {goal.measure: values[goal.measure] for goal in self.goals}
+            rate = rate or pool_rate(session, study.window)
+        return {goal.measure: values[goal.measure] for goal in self.goals} | rate
 
 
 @dataclass

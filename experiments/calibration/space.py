@@ -13,7 +13,7 @@ from experiments.calibration.ranges import usual_range
 _LINEAR_STEPS = {"pA": 60.0, "mV": 5.0}
 #: So do the shares. A gain on the units' output moves their rates the most.
 _SHARES = {
-    **dict.fromkeys(("attention.pools", "pools.sharing"), 0.7),
+    **dict.fromkeys(("attention.pools", "pools.sharing", "ring.sharing"), 0.7),
     **{"attention.afferents": 0.5, "attention.output": 0.15, "attention.additive": 0.5},
 }
 _FIXED = ("afferents.period",)

@@ -13,6 +13,7 @@ from circuit.blueprint import Projection
 from circuit.drive import TICK, Drive, ticks
 from circuit.model import Circuit
 from circuit.script import rules
+from circuit.wiring.ring import with_surrounds
 
 _RULES = Path(rules.__file__)
 _POOLS = ("pools", "local")
@@ -49,13 +50,15 @@ class Rules:
     """Each method gives an expression for the script, in SI units."""
 
     def __init__(self, circuit: Circuit, drive: Drive, seed: int) -> None:
-        layout = drive.layout
+        layout = with_surrounds(drive.layout) if "ring.count" in circuit else drive.layout
+        #: The locations of each receptive field, and how many of those have recorded units.
+        self.fields, self.recorded = layout.fields, len(drive.layout.fields)
         self._values = _Noted(
             {n: circuit[n] if p.integer else circuit.si(n) for n, p in circuit.parameters.items()}
         )
         self._inputs = range(1, layout.fields.shape[1] + 1)
         given = {
-            **{"SEED": seed, "P": self._values, "FIELDS": layout.fields},
+            **{"SEED": seed, "P": self._values, "FIELDS": self.fields, "RECORDED": self.recorded},
             "POSITION": np.array([place.position for place in layout.places]),
             "REGION": np.array([place.region for place in layout.places]),
             **{"STIMULI": drive.stimuli, "ATTENTION": drive.attention},
@@ -93,11 +96,12 @@ class Rules:
         calls: list[_Call] = [
             *(
                 (n, k)
-                for n in ("excitation", "inhibition", "local_inhibition")
+                for n in ("excitation", "ring_excitation", "inhibition", "local_inhibition")
                 for k in self._inputs
             ),
             *(("pool_drive", pool) for pool in _POOLS),
-            *(("mutual_inhibition",), ("disinhibition",), ("shared_drive",)),
+            *(("mutual_inhibition",), ("disinhibition",), ("shared_drive",), ("among_pools",)),
+            ("from_ring", p.target),
             ("feedback", p.target, p.variable, int(np.bincount(p.post).max())),
         ]
         for call, (pre, post, own) in self._tried(calls):

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-SEED = 0
+SEED = RECORDED = 0
 P: dict[str, Any] = {}
 POSITION = TIME = np.zeros(0)
 REGION = FIELDS = np.zeros(0, dtype=int)
@@ -51,13 +51,23 @@ def nearness(width: float) -> Any:
     return gaussian * (REGION[:, None] == REGION) if width else np.eye(len(REGION))
 
 
+def ring() -> np.ndarray:
+    """Each ring cell's place around its ring, if the fields have rings. They follow the units."""
+    return np.tile(np.arange(P.get("ring.count", 0)), len(FIELDS))
+
+
 def unit_field() -> np.ndarray:
-    return np.arange(len(FIELDS)).repeat(P["units.count"])
+    in_rings = np.arange(len(FIELDS)).repeat(P.get("ring.count", 0))
+    return np.r_[np.arange(RECORDED).repeat(P["units.count"]), in_rings]
+
+
+def unit_scores(name: str) -> np.ndarray:
+    return np.r_[scores(name, RECORDED * P["units.count"]), 0 * ring()]
 
 
 def diversity(name: str) -> Any:
     """How each unit differs from the typical one."""
-    return P[f"diversity.{name}"] * scores(name, len(unit_field()))
+    return P[f"diversity.{name}"] * unit_scores(name)
 
 
 def unit_capacitance() -> Any:
@@ -69,13 +79,14 @@ def unit_bias() -> Any:
 
 
 def unit_direction() -> Any:
-    column = np.tile(np.arange(P["units.count"]) % P["units.columns"], len(FIELDS))
-    return column * P["afferents.period"] / P["units.columns"] + diversity("direction")
+    column = np.tile(np.arange(P["units.count"]) % P["units.columns"], RECORDED)
+    turns = np.r_[column / P["units.columns"], ring() / P.get("ring.count", 1)]
+    return turns * P["afferents.period"] + diversity("direction")
 
 
 def unit_inhibition() -> Any:
     """The factor on each unit's inhibitory weights."""
-    rank = np.array([NormalDist().cdf(z) for z in scores("inhibition", len(unit_field()))])
+    rank = np.array([NormalDist().cdf(z) for z in unit_scores("inhibition")])
     taper = rank / np.maximum(rank, P["diversity.uninhibited"])
     return P["inhibition.scale"] * np.exp(diversity("inhibition")) * taper
 
@@ -136,7 +147,7 @@ def excitation(k: int) -> Any:
     pre, slot, direction = from_afferents(rng, location, P["excitation.inputs_per_direction"], 0)
     post, sharpness = units[slot], P["excitation.concentration"] * np.exp(diversity("tuning"))
     share = tuning(direction - unit_direction()[post], sharpness[post])
-    imbalance = P["diversity.location"] * scores(f"location{k}", len(unit_field()))
+    imbalance = P["diversity.location"] * unit_scores(f"location{k}")
     total = P["excitation.weight"] * np.exp(diversity("excitation") + imbalance)
     return pre, post, total[post] * share / np.bincount(post, share)[post]
 
@@ -213,6 +224,48 @@ def feedback(target: str, variable: str, inputs: int) -> Any:
     rng = generator("wiring", "feedback", target, variable)
     pre, slot = sample(rng, field[field >= 0], P["units.count"], inputs)
     return pre, np.flatnonzero(field >= 0)[slot], np.full(len(pre), 1 / inputs)
+
+
+def favoured() -> Any:
+    """The location, from 1, that each unit favours. A ring's cells take turns; 0 is none."""
+    own = FIELDS[unit_field()[-len(ring()) :]]
+    turns = own[np.arange(len(own)), ring() % (own > 0).sum(axis=1)]
+    return np.r_[np.zeros(RECORDED * P["units.count"], int), turns]
+
+
+def ring_excitation(k: int) -> Any:
+    """`excitation`, but weaker onto the ring's cells that favour another location."""
+    pre, post, weight = excitation(k)
+    own = (favoured()[post] == 0) | (favoured()[post] == FIELDS[unit_field()[post], k - 1])
+    return pre, post, weight * np.where(own, 1, P["ring.sharing"])
+
+
+def from_ring(target: str) -> Any:
+    """An input from each of so many equal arcs of a field's ring, with weights that sum to 1."""
+    size, inputs, field, own = P["ring.count"], P["ring.inputs"], unit_field(), unit_direction()
+    sharpness = P["ring.concentration"]
+    if target == "pools":
+        field = np.array([(k + 1 == FIELDS).any(axis=1).argmax() for k in place(target)])
+        own = directions()[np.arange(len(field)) % P["pools.size"] % len(directions())]
+        sharpness *= bool(P["pools.concentration"])
+    arcs, post = np.arange(inputs + 1) * size // inputs, np.arange(len(field)).repeat(inputs)
+    chosen = generator("wiring", "ring", target).integers(arcs[:-1], arcs[1:], (len(field), inputs))
+    pre = RECORDED * P["units.count"] + size * field[post] + chosen.ravel()
+    share = tuning(unit_direction()[pre] - own[post], sharpness)
+    if target == "pools":
+        share *= np.where(favoured()[pre] == place(target)[post] + 1, 1, P.get("ring.sharing", 1))
+    return pre, post, share / np.bincount(post, share)[post]
+
+
+def among_pools() -> Any:
+    """From every lateral pool of a region, a cell's own included. It is tuned like the ring."""
+    target, pool = np.nonzero((REGION[:, None] == REGION)[place("pools")])
+    pre, slot = from_lateral(generator("wiring", "own", "among pools"), pool, P["mutual.inputs"])
+    own = directions()[np.arange(len(place("pools"))) % P["pools.size"] % len(directions())]
+    sharpness = P["ring.concentration"] * bool(P["pools.concentration"])
+    share = tuning(own[pre] - own[target[slot]], sharpness)
+    near = nearness(P["inhibition.width"])[place("pools")[target], pool][slot]
+    return pre, target[slot], P["mutual.weight"] * near * share / np.bincount(slot, share)[slot]
 
 
 def boost(site: str, of_baseline: bool = False) -> Any:

@@ -37,13 +37,18 @@ def check(settings: Settings) -> None:
 
 
 def with_rings(parts: Parts) -> Parts:
-    """The same parts, with an unrecorded receptive field for each surround."""
-    spare = count(len(parts.layout.fields) + 1)
+    """The same parts, with a ring for each surround too."""
+    return replace(parts, layout=with_surrounds(parts.layout))
+
+
+def with_surrounds(layout: Layout) -> Layout:
+    """The same layout, with an unrecorded receptive field for each surround."""
+    spare = count(len(layout.fields) + 1)
     places = [
         place if place.field else replace(place, field=next(spare), recorded=False)
-        for place in parts.layout.places
+        for place in layout.places
     ]
-    return replace(parts, layout=Layout(tuple(places), parts.layout.features))
+    return Layout(tuple(places), layout.features)
 
 
 def favouring(parts: Parts, k: int, excitation: Projection) -> Projection:

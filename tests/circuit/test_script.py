@@ -46,13 +46,15 @@ DRIVE = Drive(
 def test_the_rules_give_every_cell_synapse_and_input(source):
     circuit = nc.load_circuit(source).replace({"shared_noise.units": 5})
     text = script(circuit, DRIVE, 3, {})
-    if "ring.count" in circuit:  # No rule gives a ring.
-        assert 'LISTED["ring_pools.pre"]' in text
-    else:
-        assert "LISTED" not in text and len(text.splitlines()) < 600
+    assert "LISTED" not in text and len(text.splitlines()) < 600
     imports = [n for n in ast.walk(ast.parse(text)) if isinstance(n, ast.Import | ast.ImportFrom)]
     modules = {getattr(n, "module", n.names[0].name).split(".")[0] for n in imports}
     assert modules - sys.stdlib_module_names == {"brian2", "numpy", "matplotlib"}
+
+
+def test_the_rules_give_a_ring_with_separate_pools():
+    circuit = nc.load_circuit("mt-feedback").replace({"ring.sharing": 0.3})
+    assert "LISTED" not in script(circuit, DRIVE, 3, {})
 
 
 @pytest.mark.parametrize("site", ["pools", "afferents", "output", "additive"])

@@ -67,3 +67,13 @@ def test_a_shared_pool_hears_the_other_location_at_its_share_of_the_weight():
     assert list(heard) == list(3 - network.recorded["pools"]["location"][shared.post])
     total = np.bincount(shared.post, shared.weights.value)
     assert total == pytest.approx(0.4 * circuit.si("pools.weight"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("sharing", "least", "most"), [(1, 0.8, 1.25), (0.05, 3, np.inf)])
+def test_feedback_pools_are_shared_or_separate(sharing, least, most):
+    circuit = nc.load_circuit("mt-feedback").replace({"ring.sharing": sharing})
+    activity = simulate(circuit, Drive(4, 2, [Stimulus(0, 4, 1, 0)]), 1)
+    counts = activity.cells.assign(n=list(map(len, activity.spikes.values())))
+    own, other = counts.query("kind == 'interneuron'").groupby("location")["n"].sum()
+    assert least < own / (other + 1) < most

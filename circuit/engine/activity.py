@@ -13,11 +13,9 @@ from circuit.blueprint import Blueprint
 from circuit.drive import TICK, ticks
 from circuit.engine.backends import Arrays
 from circuit.engine.blocks import Block
+from circuit.engine.health import RUNAWAY_RATE
 from circuit.engine.spool import Spool
 from circuit.errors import CircuitError, unknown_name
-
-#: A population whose mean over a block passes this many spikes/s has run away.
-RUNAWAY_RATE = 200.0
 
 
 @dataclass(frozen=True)

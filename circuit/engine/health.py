@@ -10,6 +10,9 @@ from circuit.errors import CircuitError, NumericalError
 _END = ".end:"
 _MOST_NAMED = 6
 
+#: A population whose mean over a block passes this many spikes/s has run away.
+RUNAWAY_RATE = 200.0
+
 
 def check_table(name: str, table: np.ndarray, shape: tuple[int, int], rates: bool) -> None:
     """Refuse what a table's ``fill`` gave, if the simulator could not use it."""

@@ -2,7 +2,8 @@
 
 One location gets a steady input. The pools are cut off from it and held firing by a current, so
 that inhibition is the same at every input, and ``inhibition.scale`` sets its level. Any feedback
-from the units stays, since it is the mechanism.
+from the units stays, since it is the mechanism. A network that only that feedback keeps stable
+leaps from silence to a high rate under the current, so it is measured without one.
 """
 
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ import numpy as np
 from analysis.stats.descriptive import Floats
 from circuit.attention import SITES
 from circuit.drive import Drive, Stimulus
+from circuit.engine.health import RUNAWAY_RATE
 from circuit.model import Circuit
 from circuit.wiring import local_pools
 from circuit.wiring.parts import has_pools
@@ -25,8 +27,8 @@ NOISES = ("with noise", "without noise")
 _SCALES = [0.0, *(2 ** (k / 8) for k in range(-48, 33))]
 _SHOWN, _SETTLED = 0.9, 0.3
 _FASTEST = 180.0  # Spikes/s; nearer the refractory limit, everything looks subtractive.
-#: A network at the edge of running away leaps between levels, and its curves are not fitted.
-_RUNAWAY, _FEWEST_LEVELS = 200.0, 3
+#: Curves are fitted only if there are so many, and the first is off its foot at so many inputs.
+_FEWEST_LEVELS, _FEWEST_INPUTS = 3, 4
 _POOL_CURRENT = 260
 _DROPS = (0.2, 0.35, 0.5)
 
@@ -88,19 +90,32 @@ def _curve(circuit: Circuit, scale: float, inputs: Floats, repeats: int, seed: i
     return np.asarray(counts.reshape(repeats, -1).mean(axis=0) / len(units) / (_SHOWN - _SETTLED))
 
 
+def _family(base: Circuit, scales: Floats, seed: int) -> Family:
+    """It is empty if the circuit runs away, hardly fires, or leaps between levels."""
+    rates = np.array([_curve(base, scale, INPUTS, 4, seed) for scale in scales])
+    rising = np.sum(rates[0] > 0.1 * rates[0].max())
+    whole = rates.max() <= RUNAWAY_RATE and len(scales) >= _FEWEST_LEVELS
+    return (
+        Family(scales, rates)
+        if whole and rising >= _FEWEST_INPUTS
+        else Family(scales[:0], rates[:0])
+    )
+
+
 def run(circuit: Circuit, seeds: Sequence[int]) -> dict[str, Rows]:
     """Rows for the tables ``input_output`` and ``arithmetic``. The first seed sets the levels."""
     curves: Rows = []
     shares: Rows = []
     for noise in NOISES:
         base = held(circuit, noise == NOISES[0])
-        scales = _levels(base, seeds[0])
+        first = _family(base, scales := _levels(base, seeds[0]), seeds[0])
+        if has_pools(circuit) and not len(first.rates):
+            base = base.replace({"pools.bias": circuit["pools.bias"]})
+            first = _family(base, scales := _levels(base, seeds[0]), seeds[0])
         for seed in seeds:
-            family = Family(scales, np.array([_curve(base, s, INPUTS, 4, seed) for s in scales]))
-            if not family.rates.max() <= _RUNAWAY or len(scales) < _FEWEST_LEVELS:
-                family = Family(family.scales[:0], family.rates[:0])
+            family = first if seed == seeds[0] else _family(base, scales, seed)
             own = {"seed": seed, "noise": noise}
-            shares.append({**own, **family.shares()})
+            shares.append({**own, **family.shares(), "pool_bias": base.get("pools.bias", np.nan)})
             curves += [
                 {**own, "level": level, "inhibition_scale": scales[level], "input": x, "rate": rate}
                 for level, rates in enumerate(family.rates)

@@ -40,7 +40,9 @@ def matched(experiment: str, site: str) -> Circuit:
         return base.replace({"attention.gain": 1})
     base, excess = base.replace({"attention.site": site}), 0.3
     for attempt in range(_ROUNDS):
-        found = _effect(experiment, base.replace({"attention.gain": 1 + excess}), _SEED + attempt)
+        # In one column, the stimulus is every unit's preferred.
+        trial = base.replace({"attention.gain": 1 + excess, "units.columns": 1})
+        found = _effect(experiment, trial, _SEED + attempt)
         excess = round(min(excess * EFFECT / max(found, EFFECT / 4), 9), 3)
     return base.replace({"attention.gain": 1 + excess})
 

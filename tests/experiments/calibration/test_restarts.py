@@ -3,9 +3,12 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from analysis.data import Session
 from circuit.simulation import no_progress
+from experiments.calibration.firing import FASTEST, POOL_RATE, pool_rate
 from experiments.calibration.goals import Goal
 from experiments.calibration.guided import Guided
 from experiments.calibration.restarts import Restarts
@@ -47,6 +50,25 @@ def test_three_searches_find_the_goals_and_say_what_those_leave_free(mt):
 def test_a_goal_beyond_the_physiological_range_ends_at_its_edge(mt):
     found = calibrate(mt, lambda x, _: {"a": x[0]}, [Goal.near("a", 1.2, 0.5)])
     assert found.circuit["excitation.weight"] == pytest.approx(600, rel=0.01)
+
+
+@pytest.mark.parametrize(("at_first", "most"), [(100, FASTEST), (200, 210)])
+def test_no_goal_is_bought_with_pools_that_fire_too_fast(mt, at_first, most):
+    def measure(x, _):
+        return {"a": x[2], POOL_RATE: at_first * np.exp(x[2])}
+
+    found = calibrate(mt, measure, [Goal.near("a", 0.8, 0.3)], budget=180)
+    assert 0.85 * most < at_first * found.circuit["pools.weight"] / mt["pools.weight"] < most
+    said = "past the physiological limit" in " ".join(found.answer.paragraphs)
+    assert said == (at_first > FASTEST)
+
+
+def test_the_pool_rate_is_that_of_the_busiest_pool_in_its_best_condition():
+    cells = pd.DataFrame({"unit": ["u", "a", "b"], "location": [None, 1, 2], "pool": "lateral"})
+    cells["kind"] = ["excitatory", "interneuron", "interneuron"]
+    trains = {"u": np.arange(0, 40, 0.001), "a": np.arange(0, 40, 0.02), "b": np.arange(0, 8, 0.01)}
+    session = Session.from_times(trains, pd.DataFrame({"onset": np.arange(40.0)}), cells)
+    assert pool_rate(session, (0, 0.5)) == {POOL_RATE: 100}
 
 
 def test_sessions_of_full_length_correct_the_bias_of_short_ones(mt):

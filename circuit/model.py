@@ -72,7 +72,8 @@ class Circuit(Settings):
     def tuned(self) -> list[str]:
         """The parameters that a calibration tunes, unless it is given others."""
         local = local_pools.TUNED * local_pools.present(self)
-        return [*self._mechanism.tuned, *lateral_pools.tuned(self), *local]
+        every = [*self._mechanism.tuned, *lateral_pools.tuned(self), *local]
+        return [name for name in every if name not in self._mechanism.held]
 
     @property
     def linear(self) -> bool:

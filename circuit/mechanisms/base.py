@@ -41,7 +41,8 @@ class Mechanism:
     """A way to wire a network: ``build(parts)`` gives its blueprint.
 
     `linear` vouches that each equation is linear in its own variable, never regenerative, and
-    safe in single precision. The fast engine then takes a cheaper step.
+    safe in single precision. The fast engine then takes a cheaper step. A calibration leaves the
+    `held` parameters alone, unless they are named.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Mechanism:
     tuned: Sequence[str] = TUNED
     check: Callable[[Settings], None] = check_shared
     linear: bool = False
+    held: Sequence[str] = ()
 
 
 def converging(parts: Parts) -> list[Projection]:

@@ -26,12 +26,8 @@ MECHANISM = Mechanism(
     "A ring of units drives the pools, which shunt a shared dendrite",
     (*WITH_POOLS, *DENDRITES, *ring.PARAMETERS, ring.SHARING),
     build,
-    (
-        *(name for name in ON_DENDRITES if name not in _FEED_FORWARD),
-        "ring.pool_weight",
-        "ring.concentration",
-        "ring.sharing",
-    ),
+    (*ON_DENDRITES, "ring.pool_weight", "ring.concentration", "ring.sharing"),
     ring.check,
     linear=True,
+    held=_FEED_FORWARD,
 )

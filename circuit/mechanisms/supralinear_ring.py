@@ -11,7 +11,7 @@ import numpy as np
 
 from circuit.blueprint import Blueprint, Projection
 from circuit.cells import interneurons
-from circuit.mechanisms.base import TUNED, Mechanism, converging, recurrent_units
+from circuit.mechanisms.base import Mechanism, converging, recurrent_units
 from circuit.parameters import Parameter
 from circuit.tuning import von_mises
 from circuit.wiring import lateral_pools, ring, synapses
@@ -52,15 +52,18 @@ def _among_pools(parts: Parts, mutual: Projection) -> Projection:
     return replace(mutual, pre=pre, post=target[slot], weights=weights)
 
 
-# These are not tuned, and nor are the recurrent weight and tuning. A search could otherwise turn
-# the recurrence off, or make a network that jumps between silence and a high rate.
-_HELD = ("units.noise", "pools.bias")
+# These set the gain of the loop. A search that moves them meets more goals by losing the two signs,
+# or with units that fire at 200 spikes/s.
+_LOOP = (
+    *("units.bias", "units.noise", "excitation.weight", "pools.bias", "pools.weight"),
+    *("inhibition.cross_weight", "inhibition.null_weight", "mutual.weight", "mutual.tau"),
+)
 MECHANISM = Mechanism(
     "supralinear-ring",
     "A ring of tuned cells excites itself, and is held in check by the pools",
     PARAMETERS,
     build,
-    (*(name for name in TUNED if name not in _HELD), "ring.pool_weight"),
-    ring.check,
+    check=ring.check,
     linear=True,
+    held=_LOOP,
 )

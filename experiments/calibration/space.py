@@ -42,7 +42,11 @@ class Axis:
                 f"{name} sets the network's structure, so it cannot be tuned; use --set"
             )
         low, high = map(parameter.parse, limits) if limits else usual_range(circuit, name)
-        if not low <= start <= high or low == high:
+        if not low < high:
+            raise CircuitError(
+                f"the range of {name} must go from low to high; got {low:g}:{high:g}"
+            )
+        if not low <= start <= high:
             raise CircuitError(
                 f"{name} starts at {parameter.format(start)}, which must lie in its range, "
                 f"{low:g} to {high:g}; choose another range, or another start with --set"

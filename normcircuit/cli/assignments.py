@@ -1,5 +1,6 @@
 """Reads the options of the form ``KEY=VALUE``: ``--set``, ``--column`` and others."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -46,6 +47,7 @@ def ranges(given: Sequence[str]) -> dict[str, tuple[object, object] | None]:
         if equals and limits.count(":") != 1:
             raise UsageError(f"--parameter needs NAME or NAME=LOW:HIGH; got {text!r}")
         low, _, high = limits.partition(":")
+        _once("--parameter", name, found)
         found[name] = (low, high) if equals else None
     return found
 
@@ -55,6 +57,7 @@ def aims(given: Sequence[str]) -> dict[str, float | tuple[float, float] | None]:
     found: dict[str, float | tuple[float, float] | None] = {}
     for text in given:
         name, _, aim = text.rpartition("=") if "=" in text else (text, "", None)
+        _once("--target", name.strip(), found)
         try:
             value, colon, tolerance = (aim or "").partition(":")
             found[name.strip()] = (
@@ -65,6 +68,11 @@ def aims(given: Sequence[str]) -> dict[str, float | tuple[float, float] | None]:
                 f"--target needs MEASURE[=VALUE[:TOLERANCE]], with numbers; got {text!r}"
             ) from None
     return found
+
+
+def _once(option: str, name: str, found: Mapping[str, object]) -> None:
+    if name in found:
+        warnings.warn(f"{option} {name} is given twice, and the last one counts", stacklevel=1)
 
 
 def levels(assignments: Sequence[str]) -> dict[str, dict[str, str]]:

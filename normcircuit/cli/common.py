@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import update_wrapper
+from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Annotated, Any, NoReturn, TypedDict
 
@@ -78,9 +78,8 @@ def plain_errors() -> Iterator[None]:
         _fail(error, 2)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(
-                f"note: {message}", file=sys.stderr
-            )
+            once = cache(lambda text: print(f"note: {text}", file=sys.stderr))
+            warnings.showwarning = lambda message, *_, **__: once(str(message))
             yield
     except mistakes as error:
         _fail(error, 2)

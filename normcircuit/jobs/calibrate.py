@@ -263,7 +263,11 @@ def _goals(study: Study[Any], targets: Targets, cells: RecordedGoals | None) -> 
             value, tolerance = aim if isinstance(aim, tuple | list) else (aim, None)
             if tolerance is not None and not 0 < tolerance < math.inf:
                 raise UsageError(f"the tolerance of {name} must be above 0; got {tolerance}")
-            found.append(goals.Goal.near(name, float(value), tolerance))
+            found.append(goal := goals.Goal.near(name, float(value), tolerance))
+            if math.isfinite(goal.value) and not (abs(goal.value) < 1e9 and goal.tolerance > 1e-9):
+                raise UsageError(
+                    f"the target {name} must be below 1e9, and its tolerance above 1e-9"
+                )
         if not math.isfinite(found[-1].value):
             raise UsageError(f"the target {name} has no published value; give one, as in {name}=1")
     if cells and not found:

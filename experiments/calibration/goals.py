@@ -49,6 +49,13 @@ class Goal:
         """From `value` to the nearer edge of the range."""
         return min(self.value - self.low, self.high - self.value)
 
+    @property
+    def range(self) -> str:
+        """In words."""
+        if inf in (-self.low, self.high):
+            return f"{self.low:.4g} or more" if self.high == inf else f"{self.high:.4g} or less"
+        return f"{self.low:.4g} to {self.high:.4g}"
+
     def met(self, found: float) -> bool:
         return self.low <= found <= self.high
 

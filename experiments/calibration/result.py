@@ -155,7 +155,10 @@ class Calibration(Reported):
         paragraphs = [
             f"The search tried {len(self.evaluations)} circuits, of which {failed} were silent, "
             f"ran away or did not respond. On seeds {', '.join(map(str, self.after))}, which it "
-            f"never saw, the loss {course}; a measure at the edge of its range costs 1.61."
+            f"never saw, the loss {course}; a measure at the edge of its range costs 1.61. The "
+            "count above is of means over those seeds. One seed alone meets "
+            f"{standing(self.goals, self.after)[0]:.1f} goals on average, which is how the "
+            "searches and the bench count."
         ]
         if self.held:
             paragraphs.append(
@@ -185,6 +188,8 @@ class Calibration(Reported):
         counts = list(self.searches["goals_met"])
         if len(counts) < 2:
             return ["One search cannot show whether another would end elsewhere; see --searches."]
+        if len(self.goals) <= 2 * AGREEMENT:
+            return ["The goals are too few to judge the searches by; searches.csv has their ends."]
         advice = " A better circuit may exist; raise the budget." * (not agree(counts))
         return [
             f"In goals met, the {len(counts)} independent searches {agreement(counts)}.{advice}"
@@ -198,16 +203,16 @@ class Calibration(Reported):
         groups: dict[str, Any] = {
             "The goals leave these free: {}.": table["freedom"] == FREE,
             "Others can make up for a change in each of these: {}.": table["freedom"] == TRADED,
+            "Too few circuits were tried, or too narrow a range, to say whether the goals leave "
+            "these free: {}.": table["freedom"] == UNKNOWN,
             "At an end of its range: {}.": at_edge,
             "Outside the physiological range: {}.": np.array(
                 [is_outside(self.circuit, name) for name in table.index], dtype=bool
             ),
         }
-        said = [
+        return [
             text.format(", ".join(table.index[rows])) for text, rows in groups.items() if rows.any()
         ]
-        few = ["Too few circuits were tried to say which parameters the goals leave free."]
-        return said + few * bool((table["freedom"] == UNKNOWN).any())
 
     @property
     def report_tables(self) -> list[ReportTable]:
@@ -216,13 +221,13 @@ class Calibration(Reported):
             (
                 row["measure"],
                 f"{row['goal']:.3g}",
-                f"{row['goal_low']:.3g} to {row['goal_high']:.3g}",
+                goal.range,
                 f"{row['start']:.3g}",
                 f"{row['tuned']:.3g}",
                 f"{row['tuned_low']:.3g} to {row['tuned_high']:.3g}",
                 "yes" if row["within"] else "NO",
             )
-            for row in self.check.to_dict("records")
+            for goal, row in zip(self.goals, self.check.to_dict("records"), strict=True)
         ]
         moved = [
             (

@@ -9,10 +9,12 @@ import pytest
 from analysis.data import Session
 from circuit.simulation import no_progress
 from experiments.calibration.firing import FASTEST, POOL_RATE, pool_rate
+from experiments.calibration.freedom import freedom
 from experiments.calibration.goals import Goal
 from experiments.calibration.guided import Guided
 from experiments.calibration.restarts import Restarts
 from experiments.calibration.result import agreement
+from experiments.calibration.search import Evaluation
 from experiments.calibration.space import Axis
 from normcircuit.store.journal import Journal
 
@@ -69,6 +71,16 @@ def test_the_pool_rate_is_that_of_the_busiest_pool_in_its_best_condition():
     trains = {"u": np.arange(0, 40, 0.001), "a": np.arange(0, 40, 0.02), "b": np.arange(0, 8, 0.01)}
     session = Session.from_times(trains, pd.DataFrame({"onset": np.arange(40.0)}), cells)
     assert pool_rate(session, (0, 0.5)) == {POOL_RATE: 100}
+
+
+def test_a_parameter_that_hardly_moved_is_not_called_free(mt):
+    axes = [Axis.of(mt, "units.noise", (mt["units.noise"], 1.04 * mt["units.noise"]))]
+    rng, goals = np.random.default_rng(1), [Goal.near("a", 0, 1)]
+    tried = [
+        Evaluation(k, 0, {"units.noise": axes[0].at(x)}, {"a": 3 * x + rng.normal()}, 0)
+        for k, x in enumerate(np.linspace(0, 0.039, 16))
+    ]
+    assert freedom(axes, goals, tried, mt) == {"units.noise": "unknown"}
 
 
 def test_sessions_of_full_length_correct_the_bias_of_short_ones(mt):

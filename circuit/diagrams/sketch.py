@@ -60,6 +60,7 @@ def sketch(ax: Axes, circuit: Circuit) -> None:
     ax.text(0, -0.9, _attention(circuit), ha="center", va="top", fontsize=7, color=ATTENDED[1])
     drawn = ("afferents", "units", *_INHIBITORY)
     notes = textwrap.wrap(find_mechanism(circuit.definition or circuit.mechanism).summary, 60)
+    notes += ["Its inhibition is switched off"] * (circuit.get("inhibition.scale") == 0)
     notes += [f"Not drawn: {p.name}" for p in blueprint.populations if p.name not in drawn]
     notes += ["The ring's cells are wired as this unit is"] * ("ring" in nodes)
     text = "\n".join(notes)

@@ -26,6 +26,7 @@ _COLOURS = (
     "#666666",
     "#882255",
     "#000000",
+    "#999933",
 )
 _MARKERS = "os^Dv"
 #: The measurements whose change with each lesion is drawn. The table has them all.
@@ -44,9 +45,10 @@ def panels(found: Findings) -> Iterator[Panel]:
     yield Panel(
         "input_output",
         "Divisive or subtractive?",
-        "Identical units on the first seed, with the pools held firing. Lighter curves have more "
-        "inhibition. Division flattens a curve; subtraction shifts it to the right. Each title has "
-        "the divisive share of the change, over all seeds.",
+        "Identical units on the first seed, with the pools held firing unless the text above "
+        "says otherwise. Lighter curves have more inhibition. Division flattens a curve; "
+        "subtraction shifts it to the right. Each title has the divisive share of the change, "
+        "over all seeds.",
         input_output(found),
     )
     if len(found.raw["recovery"]):
@@ -64,7 +66,7 @@ def panels(found: Findings) -> Iterator[Panel]:
         "lesions",
         "Lesions and virtual optogenetics",
         "Means over seeds, with 95% intervals. A cross on the axis marks a circuit that ran away. "
-        "A circuit with no pools has only its intact values.",
+        "A circuit with no inhibition from pools has only its intact values.",
         lesion_effects(found),
     )
 
@@ -84,13 +86,14 @@ def sketches(circuits: Mapping[str, Circuit]) -> Figure:
 
 def input_output(found: Findings) -> Figure:
     """Each circuit's curves, with and without its units' own noise."""
-    across = min(len(found.circuits), 3)
-    down = -(-len(found.circuits) // across)
+    names = [k for k, c in found.circuits.items() if c.get("inhibition.scale")] or [*found.circuits]
+    across = min(len(names), 3)
+    down = -(-len(names) // across)
     figure, axes = style.grid(2 * down, across, (10, 4.4 * down + 0.3), sharex=True)
     curves, shares = found.raw["input_output"], found.comparison.set_index("circuit")
     for ax in axes.flat:
         ax.set_visible(False)
-    for k, name in enumerate(found.circuits):
+    for k, name in enumerate(names):
         for row, (noise, suffix) in enumerate(zip(NOISES, ("", "_without_noise"), strict=True)):
             ax = axes[2 * (k // across) + row, k % across]
             own = curves[

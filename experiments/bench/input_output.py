@@ -24,12 +24,14 @@ from experiments.bench.protocol import Rows
 
 NOISES = ("with noise", "without noise")
 
-_SCALES = [0.0, *(2 ** (k / 8) for k in range(-48, 33))]
+_SCALES = [0.0, *(2 ** (k / 8) for k in range(-80, 33))]
 _SHOWN, _SETTLED = 0.9, 0.3
 _FASTEST = 180.0  # Spikes/s; nearer the refractory limit, everything looks subtractive.
 #: Curves are fitted only if there are so many, and the first is off its foot at so many inputs.
 _FEWEST_LEVELS, _FEWEST_INPUTS = 3, 4
-_POOL_CURRENT = 260
+_NO_CURVES = Family(np.empty(0), np.empty((0, len(INPUTS))))
+#: In pA.
+POOL_CURRENT = 260
 _DROPS = (0.2, 0.35, 0.5)
 
 
@@ -43,9 +45,9 @@ def held(circuit: Circuit, noise: bool) -> Circuit:
         "afferents.contrast_shape": 1,
     }
     if has_pools(circuit):
-        changes |= {"pools.weight": 0, "mutual.weight": 0, "pools.bias": _POOL_CURRENT}
+        changes |= {"pools.weight": 0, "mutual.weight": 0, "pools.bias": POOL_CURRENT}
     if local_pools.present(circuit):
-        changes |= {"local.weight": 0, "local.lateral_weight": 0, "local.bias": _POOL_CURRENT}
+        changes |= {"local.weight": 0, "local.lateral_weight": 0, "local.bias": POOL_CURRENT}
     changes |= {"shared_noise.units": 0}  # It would not average out over the units.
     return circuit.replace(changes | ({} if noise else {"units.noise": 0}))
 
@@ -95,17 +97,16 @@ def _family(base: Circuit, scales: Floats, seed: int) -> Family:
     rates = np.array([_curve(base, scale, INPUTS, 4, seed) for scale in scales])
     rising = np.sum(rates[0] > 0.1 * rates[0].max())
     whole = rates.max() <= RUNAWAY_RATE and len(scales) >= _FEWEST_LEVELS
-    return (
-        Family(scales, rates)
-        if whole and rising >= _FEWEST_INPUTS
-        else Family(scales[:0], rates[:0])
-    )
+    return Family(scales, rates) if whole and rising >= _FEWEST_INPUTS else _NO_CURVES
 
 
 def run(circuit: Circuit, seeds: Sequence[int]) -> dict[str, Rows]:
     """Rows for the tables ``input_output`` and ``arithmetic``. The first seed sets the levels."""
     curves: Rows = []
     shares: Rows = []
+    if not circuit.get("inhibition.scale"):
+        empty = _NO_CURVES.shares() | {"pool_bias": np.nan}
+        return {"arithmetic": [{"seed": k, "noise": n, **empty} for n in NOISES for k in seeds]}
     for noise in NOISES:
         base = held(circuit, noise == NOISES[0])
         first = _family(base, scales := _levels(base, seeds[0]), seeds[0])

@@ -26,8 +26,11 @@ BY_LIGHT = tuple(name for name, changes in LESIONS.items() if "light.current" in
 
 
 def applicable(circuit: Circuit) -> list[str]:
-    """A circuit with no pools has nothing to lesion."""
-    return [name for name in LESIONS if name != INTACT and has_pools(circuit)]
+    """None if no pool reaches the units; and none by light, if the circuit has its own."""
+    if not has_pools(circuit) or not circuit["inhibition.scale"]:
+        return []
+    left_out = (INTACT, *(BY_LIGHT if circuit["light.current"] else ()))
+    return [name for name in LESIONS if name not in left_out]
 
 
 def run(circuit: Circuit, lesion: str, repeats: int, seed: int) -> dict[str, Rows]:

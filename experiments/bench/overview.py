@@ -29,7 +29,7 @@ def draw(found: Findings) -> Figure:
     ok = found.raw["losses"].set_index(["circuit", "seed"])["state"] == "ok"
     met = {g.measure: (values[g.measure].astype(float).between(g.low, g.high) & ok) for g in GOALS}
     _squares(goals, pd.DataFrame(met).groupby("circuit").mean().loc[names], "Blues")
-    style.title(goals, "Tuned for:\nthe 2010 goals")
+    style.title(goals, "Goals:\nthe 2010 study")
     shares = found.tests.groupby(["group", "circuit", "test"], sort=False).mean().reset_index()
     for ax, (group, tests) in zip(groups, HELD_OUT.items(), strict=True):
         own = shares[shares["group"] == group].pivot_table("within", "circuit", "test")

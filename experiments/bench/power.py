@@ -19,10 +19,11 @@ from experiments.bench.measurements import MEASURES, OF_UNITS, RATE, VARIANCES
 
 POWER = 0.8
 SPIKES, INTERNEURONS, LIGHT, MODEL = "excitatory spikes", "interneurons", "light", "a model"
-MOST_REPEATS = 64
+FEWEST_CELLS, MOST_REPEATS = 8, 64
 
 _CRITICAL = ndtri(0.975)
-_CELLS, _REPEATS = (8, 12, 16, 24, 32, 48, 64, 96), (4, 6, 8, 12, 16, 24, 32, 48, MOST_REPEATS)
+_CELLS = (FEWEST_CELLS, 12, 16, 24, 32, 48, 64, 96)
+_REPEATS = (4, 6, 8, 12, 16, 24, 32, 48, MOST_REPEATS)
 _SEPARATION = ("lesion", "measure", "d_prime", "closest_pair", "circuits", "needs")
 _SIZE = ("cells", "repeats", "power")
 
@@ -55,12 +56,18 @@ class Proposal:
     repeats: int
     duels: Sequence[Duel]
 
+    @property
+    def decisive(self) -> list[Duel]:
+        """The duels that have the `POWER`."""
+        return [duel for duel in self.duels if duel.power >= POWER]
+
     def name(self, values: Mapping[str, float]) -> str | None:
-        """The circuit that loses no duel. None if each loses one, or a value is lacking."""
-        if not all(np.isfinite(values[duel.measure]) for duel in self.duels):
+        """The one circuit that loses no `decisive` duel. None if there is no such one."""
+        if not all(np.isfinite(values[duel.measure]) for duel in self.decisive):
             return None
-        lost = {d.low if values[d.measure] > d.threshold else d.high for d in self.duels}
-        return min({name for d in self.duels for name in (d.low, d.high)} - lost, default=None)
+        lost = {d.low if values[d.measure] > d.threshold else d.high for d in self.decisive}
+        left = {name for d in self.duels for name in (d.low, d.high)} - lost
+        return left.pop() if len(left) == 1 else None
 
 
 def needs(lesion: str, measure: str) -> str:
@@ -118,9 +125,9 @@ class Contest:
 
     def _smallest(self, power: Floats) -> tuple[float, float, float]:
         """The first design with enough power. If none has, the power of the largest."""
-        if (enough := power >= POWER).any():
-            return (*self._designs[int(enough.argmax())], float(power[enough.argmax()]))
-        return np.nan, np.nan, float(power[-1])
+        k = _first_enough(power)
+        cells, repeats = self._designs[k] if power[k] >= POWER else (np.nan, np.nan)
+        return cells, repeats, float(power[k])
 
     @property
     def by_pair(self) -> pd.DataFrame:
@@ -162,8 +169,7 @@ class Contest:
         if not powers or len(powers) < len(list(combinations(self._rivals, 2))):
             return None
         worst = np.min([np.max(list(own.values()), axis=0) for own in powers.values()], axis=0)
-        k = int(np.argmax(worst >= POWER)) if (worst >= POWER).any() else -1
-        duels = []
+        k, duels = _first_enough(worst), []
         for pair, own in powers.items():
             measure = max(zip((power[k] for power in own.values()), own, strict=True))[1]
             found = self._expected[INTACT, measure]
@@ -173,6 +179,10 @@ class Contest:
             threshold = found[low].mean + share * (found[high].mean - found[low].mean)
             duels.append(Duel(measure, low, high, float(threshold), float(own[measure][k])))
         return Proposal(*self._designs[k], duels)
+
+
+def _first_enough(power: Floats) -> int:
+    return int(np.argmax(power >= POWER)) if (power >= POWER).any() else -1
 
 
 def _ranked(table: pd.DataFrame) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from analysis.data import Session
 from analysis.stats.inference import mean_interval
+from circuit.files import load_circuit
 from circuit.model import Circuit
 from circuit.simulation import Options
 from experiments.core.rig import Rig
@@ -14,7 +15,14 @@ from experiments.studies.lee_maunsell_2010 import LeeMaunsell2010
 
 PAIRS = LeeMaunsell2010(over_time=False)
 CONTRASTS = LeeMaunsell2009(every_value=True)
+#: The circuit that shows what the held-out score is with no attention and no normalization.
+CONTROL = "control"
 Rows = list[dict[str, object]]
+
+
+def control() -> Circuit:
+    """The `CONTROL`."""
+    return load_circuit("mt-dendritic").replace({"attention.gain": 1, "inhibition.scale": 0})
 
 
 def rig(circuit: Circuit, seed: int) -> Rig:

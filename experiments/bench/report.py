@@ -4,7 +4,9 @@ import pandas as pd
 
 from analysis.models import sanayei_choice
 from experiments.bench import power, recovery, sites
-from experiments.bench.result import NOT_KNOWN, Findings
+from experiments.bench.input_output import POOL_CURRENT
+from experiments.bench.protocol import CONTROL, control
+from experiments.bench.result import Findings
 from experiments.bench.scorecards import GOALS, HELD_OUT
 from experiments.bench.wording import interval, listed, measurement, size
 from experiments.calibration.firing import FASTEST, POOL_RATE
@@ -27,6 +29,7 @@ def answer(found: Findings) -> Answer:
     failed = [f"{name} ({state})" for name, state in table["state"].items() if state != "ok"]
     paragraphs = [
         *([f"Not analysed on some seed: {listed(failed)}."] if failed else []),
+        *_floor(found),
         *_calibrations(found),
         f"Inhibition's effect on the input-output curve: {kinds}.{quiet}",
         *_measurements(found),
@@ -52,41 +55,53 @@ def _headline(found: Findings) -> str:
     rest = f", with {listed(others)} within two" if others else "; no other comes within two"
     lead = f", and cannot be told from {listed(level)}" if level else ", more than any other"
     return (
-        f"{few}{best} fits the 2010 data best, meeting {met} of {len(GOALS)} goals{rest}. Of these "
+        f"{few}{best} fits the 2010 data best, meeting {met} of {len(GOALS)} goals{rest}. Of the "
         f"held-out tests, {first} passes {passed}{lead}."
     )
 
 
 def _calibrations(found: Findings) -> list[str]:
-    rates = found.comparison.set_index("circuit")[POOL_RATE]
+    rates, arithmetic = found.comparison.set_index("circuit")[POOL_RATE], found.raw["arithmetic"]
+    unheld = arithmetic[arithmetic["pool_bias"].fillna(POOL_CURRENT) != POOL_CURRENT]
     groups = {
-        "Independent searches ended more than two goals apart for {}, so a better circuit of that "
-        "kind may exist.": [
-            name for name, own in found.records.items() if not agree(own["searches"])
-        ],
-        f"The interneurons of {{}} pass {FASTEST:.0f} spikes/s, which is hard to believe.": list(
+        "Independent searches ended more than two goals apart, so a better circuit of the kind may "
+        "exist": [name for name, own in found.records.items() if not agree(own["searches"])],
+        f"Interneurons pass {FASTEST:.0f} spikes/s, which is hard to believe": list(
             rates.index[rates > FASTEST]
         ),
-        "There is no record that {} was tuned to the 2010 goals alone, so its held-out tests may "
-        "not be held out.": [
-            name for name in found.circuits if found.role(name, next(iter(HELD_OUT))) == NOT_KNOWN
-        ],
-        "Some held-out tests were in view when {} was designed, which favours it; the table of "
-        "those tests has the roles.": [
+        "There is no record of tuning to the 2010 goals alone, so the held-out tests may not be "
+        "held out": [name for name in found.circuits if name not in (*found.records, CONTROL)],
+        "Some held-out tests may have been in view at the design, which would raise the score": [
             name
-            for name in found.leaders
+            for name in dict.fromkeys([*found.leaders, *found.rivals])
             if any(found.role(name, group) == "informed" for group in HELD_OUT)
         ],
+        "Division and subtraction could be measured only without a current that holds the pools "
+        "firing": list(unheld.dropna(subset="divisive_share")["circuit"].unique()),
     }
-    return [text.format(" or ".join(names)) for text, names in groups.items() if names]
+    said = [f"{text}: {listed(names)}." for text, names in groups.items() if names]
+    if unfit := [f"{name} ({why})" for name, why in found.unfit.items() if name != CONTROL]:
+        said.append(f"Left out of the measurements that tell circuits apart: {listed(unfit)}.")
+    return said
+
+
+def _floor(found: Findings) -> list[str]:
+    if CONTROL not in found.ranking or found.circuits[CONTROL] != control():
+        return []
+    table = found.by_fit
+    below = list(table.index[table["held_out"] <= table["held_out"][CONTROL]].drop(CONTROL))
+    return [
+        f"The control, with neither attention nor inhibition, passes "
+        f"{table['held_out'][CONTROL]:.0%} of the held-out tests, so judge a score against that."
+        + (f" These do no better: {listed(below)}." if below else "")
+    ]
 
 
 def _measurements(found: Findings) -> list[str]:
     if not (proposal := found.proposal):
-        return ["No measurement is proposed: that needs two circuits that respond."]
+        return ["No measurement is proposed: that needs two rivals."]
     session = size(proposal.cells, proposal.repeats)
-    parted = [duel for duel in proposal.duels if duel.power >= power.POWER]
-    said = []
+    parted, said = proposal.decisive, []
     if parted:
         each = "; ".join(
             f"\u201c{d.measure}\u201d is higher in {d.high} than in {d.low}" for d in parted
@@ -102,9 +117,10 @@ def _measurements(found: Findings) -> list[str]:
     naming = found.raw["naming"]
     right = (naming["named"] == naming["circuit"]).groupby(naming["circuit"], sort=False)
     counts = (f"{name} in {own.sum()} of {len(own)}" for name, own in right)
-    said.append(
-        f"In sessions of that size on fresh seeds, these measurements named {listed(counts)}."
-    )
+    if len(naming):
+        said.append(f"In sessions of that size on fresh seeds, they named {listed(counts)}.")
+    if short := [name for name, own in right if own.mean() < power.POWER]:
+        said.append(f"That is short of {power.POWER:.0%} for {listed(short)}.")
     table, others = found.separation.dropna(subset="cells"), []
     table = table[table["circuits"] == ", ".join(found.rivals)]
     for needs in (power.SPIKES, power.INTERNEURONS, power.LIGHT):
@@ -117,8 +133,8 @@ def _measurements(found: Findings) -> list[str]:
     return [
         " ".join(said),
         f"The one measurement that parts all of {listed(found.rivals)} soonest: "
-        f"{'; '.join(others)}. These tell the calibrated circuits apart. Another circuit of the "
-        "same mechanism may differ.",
+        f"{'; '.join(others)}. This is about these very circuits; another of the same "
+        "mechanism may differ.",
     ]
 
 
@@ -148,9 +164,9 @@ def _recovery(found: Findings) -> list[str]:
             "so this run does not show that the methods explain the papers' disagreement."
         )
     if missed := [site for site in outside if sites.THROUGH_POOLS[site]]:
-        conclusion += f" The V1 analysis misses attention through the pools ({listed(missed)})."
+        conclusion += f" The V1 analysis wrongly says outside for attention on: {listed(missed)}."
     if missed := [site for site in _mostly(consistent) if sites.THROUGH_POOLS[site]]:
-        conclusion += f" Its self-consistent reading misses it at: {listed(missed)}."
+        conclusion += f" The self-consistent reading is wrong in that way for: {listed(missed)}."
     if fooled := [site for site in passing if not sites.THROUGH_POOLS[site]]:
         conclusion += f" Attention that bypasses the pools passes the MT test ({listed(fooled)})."
     return [*paragraphs, conclusion]

@@ -5,22 +5,25 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy import stats
 
-from analysis.stats.inference import mean_interval
 from circuit.model import Circuit
 from experiments.bench import sites
 from experiments.bench.arithmetic import OPERATIONS
 from experiments.bench.input_output import NOISES
-from experiments.bench.power import Contest, Proposal
-from experiments.bench.protocol import PAIRS, over_seeds
-from experiments.bench.scorecards import GOALS, HELD_OUT
+from experiments.bench.power import FEWEST_CELLS, Contest, Proposal
+from experiments.bench.protocol import over_seeds
+from experiments.bench.scorecards import HELD_OUT
 from experiments.calibration.firing import POOL_RATE
 from experiments.calibration.result import agreement
 
 #: A circuit fits as well as the best if it meets at most this many goals fewer.
 _NEAR = 2.0
 _RIVALS = 3
+#: The least that one test adds to the held-out score.
+_ONE_TEST = 1 / len(HELD_OUT) / max(map(len, HELD_OUT.values()))
 NOT_KNOWN = "not known"
 _HEADLINE = (
     "single_modulation",
@@ -39,7 +42,7 @@ class Findings:
     repeats: int
     seeds: Sequence[int]
     raw: Mapping[str, pd.DataFrame]
-    #: How a circuit was calibrated, where that is known; see `calibration.provenance`.
+    #: How a circuit was tuned to the 2010 goals, where that is known; see `calibration.provenance`.
     records: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     @cached_property
@@ -96,9 +99,7 @@ class Findings:
 
     def role(self, circuit: str, group: str) -> str:
         """That of its held-out tests. It needs a record of tuning to the 2010 goals alone."""
-        record = self.records.get(circuit, {})
-        goals = {goal.measure for goal in GOALS}
-        if record.get("experiment") != PAIRS.name or not set(record["goals"]) <= goals:
+        if not (record := self.records.get(circuit)):
             return NOT_KNOWN
         # A user's record does not say what its start was tuned to, or what was in view.
         return "informed" if group in record.get("in_view", HELD_OUT) else "predicted"
@@ -118,8 +119,21 @@ class Findings:
 
     @cached_property
     def rivals(self) -> list[str]:
-        """Those to tell apart: the first three of the `ranking`."""
-        return self.ranking[:_RIVALS]
+        """Those to tell apart: the first three of the `ranking` that are not `unfit`."""
+        return [name for name in self.ranking if name not in self.unfit][:_RIVALS]
+
+    @cached_property
+    def unfit(self) -> dict[str, str]:
+        """The circuits of the `ranking` that cannot be rivals, each with the reason."""
+        met, found = self.by_fit["goals_met"], {}
+        for name in self.ranking:
+            if self.circuits[name]["units.columns"] > 1:
+                found[name] = "several columns, so the preferred stimulus suits few of its units"
+            elif self.circuits[name]["units.count"] < FEWEST_CELLS:
+                found[name] = f"fewer than {FEWEST_CELLS} units"
+            elif met[name] < met.max() / 2:
+                found[name] = "under half as many goals as the best"
+        return found
 
     @cached_property
     def ranking(self) -> list[str]:
@@ -128,13 +142,15 @@ class Findings:
 
     @cached_property
     def leaders(self) -> list[str]:
-        """The first of the `ranking`, and any within a 95% interval of it, over seeds."""
-        scores = self.passed["all"]
-        return [
-            name
-            for name in self.ranking
-            if not mean_interval(scores[self.ranking[0]] - scores[name])[1] > 0
-        ]
+        """The first of the `ranking`, and any within a 95% interval of it.
+
+        The SD over seeds is pooled over the circuits, since a few seeds of one often tie.
+        """
+        scores = self.passed["all"].loc[self.ranking].groupby("circuit", sort=False)
+        sd, count = max(np.sqrt(scores.var().mean()), _ONE_TEST), len(self.seeds)
+        margin = stats.t.ppf(0.975, len(scores) * (count - 1)) * sd * np.sqrt(2 / count)
+        means = scores.mean()
+        return [name for name in self.ranking if means[name] >= means.max() - margin]
 
     @cached_property
     def _contest(self) -> Contest:

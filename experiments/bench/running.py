@@ -109,7 +109,7 @@ def _jobs(circuits: Mapping[str, Circuit], repeats: int, seed: int, recover: boo
 
 def _namings(found: Findings) -> Iterator[Job]:
     """Sessions of the proposed size on the next seeds, about as long in all as the others were."""
-    if proposal := found.proposal:
+    if (proposal := found.proposal) and proposal.decisive:
         seeds = len(found.seeds)
         count = np.clip(seeds * found.repeats // proposal.repeats, 1, _MOST_NAMINGS * seeds)
         for seed in range(max(found.seeds) + 1, max(found.seeds) + 1 + int(count)):

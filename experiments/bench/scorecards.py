@@ -29,13 +29,24 @@ _OF_2009 = {
     for t in CONTRASTS.targets
     if t.within(0) is not None and not t.measure.endswith("_p")
 }
+_ATTENTION = Target("attention_index", "Attention index (Rmax)", low=0.02)
+#: These count only with another row, since a circuit with no attention would pass them by itself.
+_ONLY_WITH = {
+    "intercept": _OF_2009["index_correlation"],
+    "response_gain": [_ATTENTION],
+    "tuning_width_change": [_ATTENTION],
+}
+_CORRELATED = [t for t in Canonical.targets if t.measure == "correlation_driven"]
 #: The tests that no goal holds, by group and name. One is passed if all its rows are in range.
 HELD_OUT: Mapping[str, Mapping[str, Sequence[Target]]] = {
-    # The intercept is 0 too where the two indices are unrelated.
-    CONTRAST: _OF_2009 | {"intercept": _OF_2009["intercept"] + _OF_2009["index_correlation"]},
+    CONTRAST: {name: rows + _ONLY_WITH.get(name, []) for name, rows in _OF_2009.items()},
     FITTED: {name: [BY_MEASURE[name]] for name in _OF_THE_FIT},
-    # The Fano factor is one of the goals.
-    CANONICAL: {sign: rows for sign, rows in SIGNS.items() if "fano" not in rows[0].measure},
+    # The Fano factor is one of the goals. A percent change in next to no correlation is noise.
+    CANONICAL: {
+        sign: rows + _CORRELATED * (rows[0].measure == "correlation_change")
+        for sign, rows in SIGNS.items()
+        if "fano" not in rows[0].measure
+    },
 }
 
 

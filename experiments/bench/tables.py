@@ -89,7 +89,9 @@ def _goals(found: Findings) -> ReportTable:
 def _held_out(found: Findings) -> ReportTable:
     rows, values = [], found.raw["held_out"]
     for group, tests in HELD_OUT.items():
-        rows.append([f"{group.upper()}: role", "", *(found.role(n, group) for n in found.circuits)])
+        rows.append(
+            [f"Role of the group {group}", "", *(found.role(n, group) for n in found.circuits)]
+        )
         targets = {target.measure: target for own in tests.values() for target in own}
         rows += [
             _row(found, t, values[values["group"] == group], "value") for t in targets.values()
@@ -97,7 +99,9 @@ def _held_out(found: Findings) -> ReportTable:
     caption = (
         "The 2009 study, the equation fitted to the 2010 study, and the signs of normalization, "
         "marked as above. None is a goal. The intercept counts only if the correlation is in "
-        "range. A group is informed if it may have been in view when the circuit was designed."
+        "range, attention's form only if its index is, and its change of the noise correlation "
+        "only if that is. A group is informed if it may have been in view when the circuit was "
+        "designed."
     )
     columns = ["Measure", "Range", *found.circuits]
     return ReportTable("The held-out tests", caption, pd.DataFrame(rows, columns=columns))
@@ -147,7 +151,10 @@ def _measurements(found: Findings, title: str, *needs: str) -> ReportTable:
         [
             f"{row['measure']} ({MEASURES[row['measure']]})",
             row["lesion"],
-            *(interval(changes[row["lesion"], row["measure"], name]) for name in found.rivals),
+            *(
+                interval(changes.get((row["lesion"], row["measure"], name), [np.nan] * 3))
+                for name in found.rivals
+            ),
             *(sizes.get((row["lesion"], row["measure"], pair), "no data") for pair in names),
         ]
         for row in chosen.head(_MOST_MEASUREMENTS).to_dict("records")

@@ -17,7 +17,7 @@ def interval(found: Sequence[float], form: str | None = None) -> str:
     form = form or (".0f" if abs(mean) >= 10 else ".1f" if abs(mean) >= 3 else ".2f")
     if np.isnan(mean):
         return "no data"
-    return f"{mean:z{form}}" + ("" if np.isnan(low) else f" ({low:z{form}} to {high:z{form}})")
+    return f"{mean:z{form}}" + ("" if not low < high else f" ({low:z{form}} to {high:z{form}})")
 
 
 def listed(names: Iterable[object]) -> str:

@@ -2,11 +2,12 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from circuit.model import Circuit
 from experiments.calibration.freedom import FREE
+from experiments.calibration.goals import Goal
 from experiments.calibration.result import Calibration
 
 
@@ -23,10 +24,19 @@ def of(calibration: Calibration) -> dict[str, Any]:
     return {
         "fingerprint": fingerprint(calibration.circuit),
         "experiment": calibration.experiment,
-        "goals": [goal.measure for goal in calibration.goals],
+        "goals": _written(calibration.goals),
         "searches": calibration.searches["goals_met"].round(2).tolist(),
         "free": list(table.loc[table["freedom"] == FREE, "parameter"]),
     }
+
+
+def aims_at(record: Mapping[str, Any], experiment: str, goals: Sequence[Goal]) -> bool:
+    """Whether the calibration had just these goals, with these values and ranges."""
+    return (record["experiment"], sorted(record["goals"])) == (experiment, sorted(_written(goals)))
+
+
+def _written(goals: Sequence[Goal]) -> list[str]:
+    return [f"{goal.measure}: {goal.value:g} ({goal.range})" for goal in goals]
 
 
 def describes(record: object, circuit: Circuit) -> bool:

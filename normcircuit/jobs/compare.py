@@ -12,9 +12,11 @@ from circuit.errors import CircuitError, unknown_name
 from circuit.files import preset_names
 from circuit.model import Circuit
 from experiments.bench import figures, measurements, report, tables
-from experiments.bench.protocol import PAIRS
+from experiments.bench.protocol import CONTROL, PAIRS, control
 from experiments.bench.result import Findings
 from experiments.bench.running import run_all
+from experiments.bench.scorecards import GOALS
+from experiments.calibration import provenance
 from experiments.core.analysis import Analysis
 from experiments.core.result import Answer, Reported, ReportTable
 from experiments.core.run import Run
@@ -59,8 +61,8 @@ class Bench(Findings, Reported):
     def identify(self, recorded: Run | Analysis) -> str | None:
         """Which of the `rivals` a run or an analysis of the 2010 study is like, by the `proposal`.
 
-        It is None if the measurements disagree. A name is a choice among the rivals alone, and no
-        evidence that any of them is right.
+        It is None if the measurements disagree or lack power. A name is a choice among the rivals
+        alone, and no evidence that any of them is right.
         """
         if not self.proposal:
             raise UsageError("naming a session needs a comparison of two circuits that respond")
@@ -101,9 +103,9 @@ def compare(
     ----------
     circuits
         Circuits, presets or files, or a mapping of names to them. By default, a calibrated preset
-        for each mechanism.
+        for each mechanism, and a control with neither attention nor inhibition.
     shipped
-        Whether to put those presets beside the circuits that are given.
+        Whether to put those beside the circuits that are given.
     changes
         New values, for every circuit that has the parameter.
     repeats
@@ -121,12 +123,15 @@ def compare(
         comparison resumes from it.
     """
     sources = _named(circuits)
-    if shipped or not sources:
+    if shipped := shipped or not sources:
         sources |= {name: name for name in DEFAULT_CIRCUITS if name not in sources}
     if len(sources) > MOST_CIRCUITS:
         raise UsageError(f"at most {MOST_CIRCUITS} circuits can be compared; got {len(sources)}")
     chosen = _changed({k: find_circuit(v, PAIRS) for k, v in sources.items()}, changes or {})
-    records = {k: found for k in chosen if (found := record_of(chosen[k], sources[k]))}
+    found = {name: record_of(chosen[name], sources[name]) for name in chosen}
+    records = {k: v for k, v in found.items() if v and provenance.aims_at(v, PAIRS.name, GOALS)}
+    if shipped:
+        chosen.setdefault(CONTROL, control())
     repeats, workers = whole_number("repeats", repeats, 2, MOST_REPEATS), worker_count(workers)
     first = whole_number("seed", seed, 0, 2**62)
     every = list(range(first, first + whole_number("seeds", seeds, 2, MOST_SEEDS)))

@@ -4,11 +4,14 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import normcircuit as nc
-from experiments.bench import recovery, report, sites
+from experiments.bench import input_output, lesions, recovery, report, sites
+from experiments.bench.protocol import CONTROL, control
+from experiments.bench.result import Findings
 from experiments.bench.scorecards import GOALS, HELD_OUT
 from experiments.calibration import provenance
 from experiments.calibration.ranges import is_outside
@@ -36,7 +39,9 @@ def test_a_shipped_circuit_is_the_one_that_its_record_describes(name):
     preset, start = nc.load_circuit(name), nc.load_circuit(STARTS / f"{name[3:]}.toml")
     record = record_of(preset, name)
     assert len(record["searches"]) == 3
-    assert record["goals"] == [goal.measure for goal in GOALS]
+    assert provenance.aims_at(record, "lee-maunsell-2010", GOALS)
+    for others in (GOALS[1:], [replace(GOALS[0], value=10), *GOALS[1:]]):
+        assert not provenance.aims_at(record, "lee-maunsell-2010", others)
     assert {key for key in preset if preset[key] != start[key]} <= set(start.tuned)
     assert not [key for key in preset.tuned if is_outside(preset, key)]
     assert record_of(preset.replace({"units.noise": 1}), name) is None
@@ -75,10 +80,10 @@ def test_lesions_do_what_their_names_say(bench):
     value = table.groupby(["lesion", "measure"])["value"].mean()
     assert value["silence pool 1", "pool 1 at rest"] == 0
     assert value["drive pool 1", "pool 1 at rest"] > value["intact", "pool 1 at rest"]
-    assert (
-        value["drive pool 1", "units, preferred at 2"]
-        < 0.9 * value["intact", "units, preferred at 2"]
-    )
+    pair = "pool 1, pair, attend 1"
+    assert value["drive pool 1", pair] > value["intact", pair] + 10
+    null = "suppression by a null stimulus"
+    assert abs(value["silence pool 1", null]) < abs(value["intact", null])
     assert value["remove pool delay", "switch at onset"] > value["intact", "switch at onset"]
 
 
@@ -140,3 +145,47 @@ def test_a_session_on_a_fresh_seed_is_named(bench, name):
     assert bench[0].identify(run) == name
     with pytest.raises(nc.UsageError, match="identify takes"):
         bench[0].identify(name)
+
+
+@pytest.mark.slow
+def test_odd_circuits_are_reported_as_what_they_are(tmp_path):
+    plain = nc.load_circuit("mt-somatic")
+    circuits = {
+        "plain": plain,
+        "twin": plain.replace({"units.noise": 100}),
+        "pool-less": "mt-depression",
+        "columns": plain.replace({"units.columns": 2}),
+        "silent": plain.replace({"units.bias": -1000, "excitation.weight": 0}),
+        CONTROL: control(),
+    }
+    with pytest.MonkeyPatch.context() as patch, pytest.warns(UserWarning, match="units.columns"):
+        patch.setattr(Findings, "rivals", ["plain", "twin", "pool-less"])
+        patch.setattr(input_output, "_levels", lambda *_: np.zeros(1))  # Which takes the longest.
+        found = nc.compare(circuits, repeats=2, seeds=2, recovery=False, out=tmp_path)
+    assert not {"columns", "silent", CONTROL} & set(replace(found).rivals)
+    said = " ".join(found.answer.paragraphs)
+    assert "columns (several columns" in said and "silent (silent)" in said
+    assert "neither attention nor inhibition" in said
+
+
+@pytest.mark.parametrize(("index", "passed"), [(0, False), (0.08, True)])
+def test_attention_leaves_the_width_alone_only_where_there_is_attention(index, passed):
+    rows = HELD_OUT["2009"]["tuning_width_change"]
+    found = {"tuning_width_change": 0, "attention_index": index}
+    assert all(row.within(found[row.measure]) for row in rows) == passed
+
+
+def test_a_circuit_with_no_inhibition_has_no_arithmetic_and_no_lesions():
+    rows = input_output.run(control(), [1, 2])["arithmetic"]
+    assert len(rows) == 4 and all(np.isnan(row["divisive_share"]) for row in rows)
+    assert lesions.applicable(control()) == []
+    lit = nc.load_circuit("mt-somatic").replace({"light.current": 50})
+    assert lesions.applicable(lit) == ["cut mutual inhibition", "remove pool delay"]
+
+
+@pytest.mark.slow
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("name", ["mt-stabilized", "mt-stabilized-0.1"])
+def test_inhibition_mostly_divides_a_stabilized_network(name):
+    found = input_output.run(nc.load_circuit(name), [9])["arithmetic"][0]
+    assert found["output_division"] > 0.95 and found["divisive_share"] > 0.5

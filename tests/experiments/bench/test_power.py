@@ -57,8 +57,9 @@ def test_two_measurements_name_three_circuits_at_the_stated_power():
 
 
 def test_circuits_that_are_alike_are_not_said_to_differ():
-    (duel,) = Contest(table({FIRST: (1, 1)}), ["a", "b"], 48).proposal.duels
-    assert duel.power < 0.05
+    proposal = Contest(table({FIRST: (1, 1, 9)}), ["a", "b", "c"], 48).proposal
+    assert proposal.duels[0].power < 0.05
+    assert [proposal.name({FIRST: value}) for value in (0.9, 1.1, 9)] == [None, None, "c"]
 
 
 def test_resampling_gives_the_variance_of_poisson_cells():

@@ -33,11 +33,11 @@ def test_the_ring_sums_supralinearly_and_then_sublinearly():
 @pytest.mark.slow
 def test_driven_interneurons_fire_less_only_where_the_ring_would_run_away():
     def change(circuit, *shown):
-        lit = circuit.replace({"light.current": "30 pA"})
+        lit = circuit.replace({"light.current": "15 pA"})
         return rates(lit, *shown)["interneuron"] - rates(circuit, *shown)["interneuron"]
 
     ring = nc.load_circuit("mt-stabilized")
-    assert change(ring, 1) < -0.2
+    assert change(ring, 1) < -0.3
     assert change(ring) > 1
     assert change(ring.replace({"recurrent.weight": 0}), 1) > 1
 

@@ -25,7 +25,7 @@ def build(parts: Parts) -> Blueprint:
 
 MECHANISM = Mechanism(
     "dendritic-shunting",
-    "A local pool shunts its location's dendrite, and a lateral pool the others",
+    "A location's dendrite is shunted by the other pools, and by any local pool",
     PARAMETERS,
     build,
     (*ON_DENDRITES, "inhibition.own_weight"),

@@ -1,4 +1,4 @@
-"""The control: synapses pass currents that do not depend on the voltage, so nothing can divide.
+"""Synapses pass currents that do not depend on the voltage, so nothing can divide.
 
 Each weight keeps its meaning as the conductance that would pass that current at threshold.
 """
@@ -16,6 +16,4 @@ def build(parts: Parts) -> Blueprint:
     return parts.network(units, converging(parts))
 
 
-MECHANISM = Mechanism(
-    "subtractive", "The pools subtract a current (the control)", WITH_POOLS, build, linear=True
-)
+MECHANISM = Mechanism("subtractive", "The pools subtract a current", WITH_POOLS, build, linear=True)

@@ -56,12 +56,12 @@ def ring() -> np.ndarray:
     return np.tile(np.arange(P.get("ring.count", 0)), len(FIELDS))
 
 
-def unit_field() -> np.ndarray:
+def unit_field() -> Any:
     in_rings = np.arange(len(FIELDS)).repeat(P.get("ring.count", 0))
     return np.r_[np.arange(RECORDED).repeat(P["units.count"]), in_rings]
 
 
-def unit_scores(name: str) -> np.ndarray:
+def unit_scores(name: str) -> Any:
     return np.r_[scores(name, RECORDED * P["units.count"]), 0 * ring()]
 
 

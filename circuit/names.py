@@ -12,7 +12,7 @@ false float friend goto inline int long mutable namespace new noexcept not_eq nu
 or_eq private protected public register reinterpret_cast short signed sizeof static static_assert
 static_cast struct switch template this thread_local throw true typedef typeid typename union
 unsigned using virtual void volatile wchar_t xor xor_eq
-size_t int32_t int64_t errno NULL EOF NAN INFINITY HUGE_VAL BUFSIZ RAND_MAX EDOM ERANGE EIO
+pow size_t int32_t int64_t errno NULL EOF NAN INFINITY HUGE_VAL BUFSIZ RAND_MAX EDOM ERANGE EIO
 M_E M_PI M_PI_2 M_PI_4 M_LN2 M_LN10 M_SQRT2 INT_MAX INT_MIN CHAR_BIT
 """
 _BRIAN2 = "t dt t_in_timesteps i N xi pi e inf lastspike not_refractory"

@@ -42,7 +42,8 @@ def script_path(given: str | os.PathLike[str], overwrite: bool) -> Path:
     """Refuse a name under which the script could not be written, or would not run."""
     if (path := Path(given)).suffix != ".py":
         raise UsageError(f"the script's name must end in .py; got {path}")
-    if path.stem in {"brian2", "matplotlib", "numpy", "sympy", *sys.stdlib_module_names}:
+    ours = ("analysis", "circuit", "experiments", "normcircuit")
+    if path.stem in {"brian2", "matplotlib", "numpy", "sympy", *ours, *sys.stdlib_module_names}:
         raise UsageError(f"{path} would hide the module {path.stem}; choose another name")
     check_free(path, overwrite)
     return path

@@ -122,7 +122,11 @@ def test_populations_of_ones_own_are_written_out(tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [([], "--brian2 FILE.py"), (["--brian2", "a.txt"], ".py"), (["--brian2", "brian2.py"], "hide")],
+    [
+        ([], "--brian2 FILE.py"),
+        (["--brian2", "a.txt"], ".py"),
+        *((["--brian2", name], "hide") for name in ("brian2.py", "circuit.py")),
+    ],
 )
 def test_the_command_refuses_a_wrong_name(options, message):
     done = CliRunner().invoke(app, ["export", "run", *options])

@@ -16,8 +16,8 @@ from circuit.engine.block_store import BlockStore
 from circuit.engine.blocks import Block, split
 from circuit.engine.cache import compiled
 from circuit.engine.choice import FAST, usable_engine
-from circuit.engine.compiler import NO_COMPILER, Compiler, find_compiler
-from circuit.engine.health import check_table, healthy
+from circuit.engine.compiler import Compiler, find_compiler, no_compiler
+from circuit.engine.health import check_rates, check_table, healthy
 from circuit.engine.processes import in_order
 from circuit.errors import SimulationError
 from circuit.model import Circuit
@@ -88,6 +88,8 @@ def simulate_blueprint(
             for table in blueprint.tables:
                 shape = (rows, table.columns)
                 check_table(table.name, tables[table.name], shape, table.name in rates)
+                if table.name in rates:
+                    check_rates(table.name, tables[table.name], dt)
             noise = int(stream(seed, f"noise{block.clock}", block.start).integers(2**32))
             with tempfile.TemporaryDirectory(dir=scratch) as folder:
                 output = backend.run(Path(folder), tables, noise, (block.stop - start) * TICK)
@@ -128,7 +130,7 @@ def _backend(
     progress: Progress,
 ) -> Iterator[Backend]:
     if compiler is None:
-        warnings.warn(NO_COMPILER, NoCompilerWarning, stacklevel=1)
+        warnings.warn(no_compiler(), NoCompilerWarning, stacklevel=1)
         yield Runtime(structure, values)
         return
     with compiled(structure, compiler, lambda: progress("Compiling (once)", 0, None)) as build:

@@ -32,7 +32,7 @@ DEFAULT_MEGABYTES = 500
 
 _GENERATORS = (
     *("child.py", "codegen.py", "compiler.py", "integrator.py", "network.py"),
-    *("choice.py", "speedups.py", "stock.py"),
+    *("choice.py", "dependence.py", "general_step.py", "speedups.py", "stock.py"),
     *("marks.h", "pathway.h", "poisson.h", "random.h", "trains.h"),
 )
 _ENTRY = re.compile(r"[0-9a-f]{24}")

@@ -13,7 +13,7 @@ from pathlib import Path
 from circuit.engine.processes import call, in_order
 from circuit.errors import SimulationError
 
-NO_COMPILER = (
+_NO_COMPILER = (
     "No working C++ compiler was found, so Brian2's NumPy back end will run instead. It is about "
     "a hundred times slower; fewer repeats shorten the wait. For the fast path install g++ or "
     "clang++ (Debian, Ubuntu or WSL: 'apt install g++'; Fedora: 'dnf install gcc-c++'; macOS: "
@@ -92,6 +92,12 @@ def _joined(folder: Path, sources: Sequence[str]) -> dict[str, tuple[str, ...]]:
     for name, lines in (("often.joined", often), ("once.joined", once)):
         (folder / name).write_text("\n".join(lines) + "\n")
     return {"often.joined": ("-O3",), "once.joined": ("-O1",)}
+
+
+def no_compiler() -> str:
+    """What to say if `find_compiler` finds none."""
+    named = os.environ.get("CXX")
+    return f"CXX names {named!r}, which does not work. " * bool(named) + _NO_COMPILER
 
 
 def find_compiler() -> Compiler | None:

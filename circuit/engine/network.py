@@ -89,19 +89,20 @@ class Assembly:
             raise TypeError(f"in {spec['name']}, xi may be multiplied only by constants")
         if self.structure["engine"] != FAST:
             return self._stock(spec["name"]).method
-        # It uses more of Brian2 than a version that was not tried need have.
-        from circuit.engine import integrator
+        # These use more of Brian2 than a version that was not tried need have.
+        from circuit.engine import general_step, integrator
 
         if self.structure["linear"]:
             return integrator.linear, 1
-        return partial(integrator.general, self._onto(spec["name"])), 1
+        return partial(general_step.general, self._onto(spec["name"])), 1
 
     def _onto(self, population: str) -> list[str]:
         return [p["variable"] for p in self.structure["projections"] if p["target"] == population]
 
     def _stock(self, population: str) -> StockCells:
         spec = next(p for p in self.structure["populations"] if p["name"] == population)
-        return StockCells(spec["equations"], self._onto(population), self.structure["linear"])
+        onto, ours = self._onto(population), self.structure["linear"]
+        return StockCells(spec["equations"], onto, ours, spec["reset"])
 
     def _add_projection(self, spec: Mapping[str, Any], values: Mapping[str, NDArray[Any]]) -> None:
         name = spec["name"]

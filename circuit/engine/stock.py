@@ -2,8 +2,8 @@
 
 At the usual step the explicit methods, Runge-Kutta's included, are unstable under the strongest
 shunts of ``mt``: a few units burst when they should be silenced. The exponential Euler method is
-stable, but slows tightly coupled compartments. So it is used where it is known to be right, and
-Euler's method, in shorter steps, elsewhere.
+stable, but slows tightly coupled variables, and overrates one that jumps. So it is used where it is
+known to be right, and Euler's method, in shorter steps, elsewhere.
 """
 
 import ast
@@ -12,6 +12,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
+from circuit.engine.dependence import degree, parsed
 from circuit.names import PATTERN, variables_of
 
 _EQUATION = re.compile(rf"(?:d({PATTERN})\s*/\s*dt|({PATTERN}))\s*=([^:]+):\s*(\w+)")
@@ -28,19 +29,32 @@ class StockCells:
     written: str
     synaptic: Collection[str]
     ours: bool
+    reset: str | None = None
 
     @cached_property
     def method(self) -> tuple[str, int]:
         """The integrator, and how many steps it takes in one of the simulation's."""
-        slopes, parts = _parsed(self.written)
-        voltages = [name for name, _, _, unit in _found(self.written) if name and unit == "volt"]
-        curved = {name for name, slope in slopes.items() if _degree(slope, name, parts) > 1}
-        noisy = re.search(r"\bxi(_\w+)?\b", self.written)
-        plain = all(self._tau(name) for name in self.synaptic if name in slopes.keys() - voltages)
-        if self.ours or (len(voltages) <= 1 and plain and not (curved or noisy)):
+        if self.ours:
             return "exponential_euler", 1
-        # The upstroke of a spike lags by some steps, so both engines must take the same ones.
-        return "euler", 1 if len(voltages) == 1 and voltages[0] in curved else _SUBSTEPS
+        slopes, parts = _parsed(self.written)
+        voltages = {name for name, _, _, unit in _found(self.written) if name and unit == "volt"}
+        others = slopes.keys() - voltages
+        inputs = others & set(self.synaptic)
+        jumped = set(re.findall(rf"({PATTERN})\s*[-+*/]?=(?!=)", self.reset or ""))
+        wrong = (
+            len(voltages) > 1
+            or re.search(r"\bxi(_\w+)?\b", self.written)
+            or any(degree(slope, name, parts) > 1 for name, slope in slopes.items())
+            or not all(map(self._tau, inputs))
+            or any(
+                degree(slopes[x], y, parts) for y in others & jumped for x in slopes.keys() - {y}
+            )
+            # Only a gate's kind of dependence, which is on the voltage and not linear, is safe.
+            or any(degree(slopes[x], y, parts) for x in others for y in others - inputs - {x})
+            or any(degree(slopes[x], y, parts) == 1 for x in others for y in voltages)
+        )
+        gated = any(degree(slopes[x], y, parts) for x in others for y in voltages)
+        return "euler" if wrong else "exponential_euler", _SUBSTEPS if wrong or gated else 1
 
     def on_spike(self, variable: str, effect: str) -> str:
         """What a synapse does.
@@ -51,7 +65,8 @@ class StockCells:
         if self.method[0] == "exponential_euler" and (tau := self._tau(variable)):
             own = variables_of(self.written)
             tau = re.sub(rf"\b{PATTERN}", lambda name: name[0] + "_post" * (name[0] in own), tau)
-            effect = f"{_factor(effect)}*exprel(-dt/{_factor(tau)})"
+            step = "dt" + f"/{self.method[1]}" * (self.method[1] > 1)
+            effect = f"{_factor(effect)}*exprel(-{step}/{_factor(tau)})"
         return f"{variable}_post += {effect}"
 
     def _tau(self, variable: str) -> str | None:
@@ -96,20 +111,5 @@ def _parsed(equations: str) -> tuple[dict[str, ast.expr], dict[str, ast.expr]]:
     slopes: dict[str, ast.expr] = {}
     parts: dict[str, ast.expr] = {}
     for state, part, code, _ in _found(equations):
-        tree = ast.parse(" ".join(code.split()), mode="eval").body
-        (slopes if state else parts)[state or part] = tree
+        (slopes if state else parts)[state or part] = parsed(code)
     return slopes, parts
-
-
-def _degree(node: ast.AST, name: str, parts: dict[str, ast.expr]) -> int:
-    """0 if it does not depend on the variable, 1 if it is linear in it, and otherwise more."""
-    if isinstance(node, ast.Name):
-        rest = {key: part for key, part in parts.items() if key != node.id}
-        return _degree(parts[node.id], name, rest) if node.id in parts else int(node.id == name)
-    inner = [_degree(n, name, parts) for n in ast.iter_child_nodes(node) if isinstance(n, ast.expr)]
-    operation = getattr(node, "op", None)
-    if isinstance(operation, ast.Add | ast.Sub | ast.USub | ast.UAdd):
-        return max(inner)
-    if isinstance(operation, ast.Mult) or (isinstance(operation, ast.Div) and not inner[1]):
-        return sum(inner)
-    return 2 * any(inner)

@@ -38,6 +38,7 @@ def script(circuit: Circuit, drive: Drive, seed: int, about: dict[str, object]) 
             p.declared,
             [s.variable for s in network.projections if s.target == p.name],
             network.linear,
+            p.reset,
         )
         for p in network.populations
     }
@@ -67,6 +68,7 @@ def script(circuit: Circuit, drive: Drive, seed: int, about: dict[str, object]) 
         rules=rules.source(),
         listed={name: _numbers(values) for name, values in rules.arrays.items()},
         dt=circuit["simulation.dt"],
+        substeps=any(cells.method[1] > 1 for cells in stock.values()),
         tables=tables,
         populations=populations,
         projections=projections,

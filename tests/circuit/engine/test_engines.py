@@ -138,7 +138,7 @@ def test_the_command_takes_an_engine_and_the_run_remembers_it(tmp_path):
         ("g*(E - v)", "-g*k", ("euler", 8)),
         ("g*(E - v) + xi", "-g/tau", ("euler", 8)),
         *(
-            (f, "-g/tau", ("euler", 1))
+            (f, "-g/tau", ("euler", 8))
             for f in ("m*(E - v)", "exp(v/E)", "v*v", "g/v", "int(v > E)")
         ),
     ],
@@ -146,3 +146,18 @@ def test_the_command_takes_an_engine_and_the_run_remembers_it(tmp_path):
 def test_the_exponential_method_is_chosen_only_where_it_is_right(current, decay, method):
     equations = f"dv/dt = {current} : volt\nm = 1/(1 + exp(v)) : 1\ndg/dt = {decay} : 1"
     assert StockCells(equations, ["g"], ours=False).method == method
+
+
+@pytest.mark.parametrize(
+    ("others", "reset", "method"),
+    [
+        ("da/dt = (exp(v) - a)/tau : 1", "", ("exponential_euler", 8)),
+        ("da/dt = (v - a)/tau : 1", "", ("euler", 8)),
+        ("da/dt = b - a : 1\ndb/dt = a - b : 1", "", ("euler", 8)),
+        ("da/dt = -a/tau : 1", "a += 1", ("euler", 8)),
+        ("da/dt = -a/tau : 1", "", ("exponential_euler", 1)),
+    ],
+)
+def test_a_gate_a_jump_or_an_exchange_gets_shorter_steps(others, reset, method):
+    equations = f"dv/dt = a*(E - v) : volt\n{others}"
+    assert StockCells(equations, [], False, f"v = E\n{reset}").method == method

@@ -58,8 +58,8 @@ def closed_form(c, shunt=0):
 @pytest.mark.parametrize("bias", [250, 600])
 def test_an_exponential_integrate_and_fire_cell(cell, threshold, bias):
     mine = cell.replace({"own.g_spike": 10, "units.threshold": threshold, "units.bias": bias})
-    # An interval is a whole number of steps, and Euler's step lags the upstroke by a few.
-    assert -1 < (1 / rate(mine) - 1 / closed_form(mine)) / mine.si("simulation.dt") < 6
+    # An interval is a whole number of steps, and a fixed step lags the upstroke a little.
+    assert -1.5 < (1 / rate(mine) - 1 / closed_form(mine)) / mine.si("simulation.dt") < 3.5
 
 
 @pytest.mark.slow
@@ -99,7 +99,9 @@ def define(**changes):
     return nc.load_circuit("mt-somatic-0.1").with_mechanism(DEFINITION | changes, {})
 
 
-@pytest.mark.parametrize("name", ["double", "long", "new", "NULL", "errno", "lambda", "dt", "N"])
+@pytest.mark.parametrize(
+    "name", ["double", "long", "new", "NULL", "errno", "pow", "lambda", "dt", "N"]
+)
 def test_a_reserved_name_is_refused_as_the_mechanism_is_read(name):
     for changes in (
         {"parameters": DEFINITION["parameters"] | {name: 1}},

@@ -72,7 +72,7 @@ NETWORK = Blueprint(
     [Projection("link", "source", "odd", "v", np.arange(2), np.arange(2), Quantity.of(0, "mV"), 0)],
     [
         TimedInput("given", "mV", 1, lambda _, a, b: np.full((b - a, 1), 20.0)),
-        TimedInput("wanted", "kHz", 3, lambda _, a, b: np.tile([0, 9, 1.5], (b - a, 1))),
+        TimedInput("wanted", "kHz", 3, lambda _, a, b: np.tile([0, 3, 1.5], (b - a, 1))),
     ],
 )
 

@@ -19,6 +19,7 @@ from circuit.engine.choice import FAST, usable_engine
 from circuit.engine.compiler import Compiler, find_compiler, no_compiler
 from circuit.engine.health import check_rates, check_table, healthy
 from circuit.engine.processes import in_order
+from circuit.engine.step_size import advise
 from circuit.errors import SimulationError
 from circuit.model import Circuit
 from circuit.seeds import stream
@@ -59,6 +60,7 @@ def simulate_blueprint(
     options = options or Options()
     dt = circuit.si("simulation.dt")
     lead, longest = ticks(circuit.si("simulation.settle")), ticks(circuit.si("simulation.block"))
+    advise(blueprint, dt)
     blocks = split(drive, longest)
     rows, length = lead + longest, drive.duration - drive.start
     engine, compiler = usable_engine(options.engine), find_compiler()

@@ -1,7 +1,35 @@
-"""How one expression of a cell's equations depends on a variable."""
+"""Reads from a cell's equations which variables depend on which, and how, without Brian2."""
 
 import ast
+import re
 from collections.abc import Mapping
+
+from circuit.names import PATTERN
+
+EQUATION = re.compile(rf"(?:d({PATTERN})\s*/\s*dt|({PATTERN}))\s*=([^:]+):\s*(\w+)")
+
+
+def right_sides(equations: str) -> tuple[dict[str, ast.expr], dict[str, ast.expr]]:
+    """Those of the differential equations, and those of the subexpressions."""
+    slopes: dict[str, ast.expr] = {}
+    parts: dict[str, ast.expr] = {}
+    for state, part, code, _ in _found(equations):
+        (slopes if state else parts)[state or part] = parsed(code)
+    return slopes, parts
+
+
+def in_volts(equations: str) -> set[str]:
+    """The voltages that have a differential equation."""
+    return {name for name, _, _, unit in _found(equations) if name and unit == "volt"}
+
+
+def assigned(statements: str | None) -> set[str]:
+    """The variables that some code, such as a reset, changes."""
+    return set(re.findall(rf"({PATTERN})\s*[-+*/]?=(?!=)", statements or ""))
+
+
+def _found(equations: str) -> list[tuple[str, str, str, str]]:
+    return EQUATION.findall(re.sub("#.*", "", equations))
 
 
 def parsed(code: str) -> ast.expr:

@@ -17,7 +17,7 @@ from itertools import combinations
 from typing import Any
 
 from brian2 import volt
-from brian2.utils.stringtools import word_substitute
+from brian2.utils.stringtools import get_identifiers, word_substitute
 
 from circuit.engine.dependence import degree, parsed
 
@@ -28,9 +28,16 @@ _DRAWN = "_drawn_"
 
 
 def general(
-    synaptic: Collection[str], equations: Any, variables: Any = None, method_options: Any = None
+    synaptic: Collection[str],
+    threshold: str,
+    equations: Any,
+    variables: Any = None,
+    method_options: Any = None,
 ) -> str:
-    """Spikes add to the `synaptic` variables. Additive noise is constant over the step."""
+    """Spikes add to the `synaptic` variables. Additive noise is constant over the step.
+
+    A variable that the `threshold` reads counts as a voltage, whatever its unit.
+    """
     noise = {name: _DRAWN + name for name in sorted(equations.stochastic_variables)}
     every = {name: word_substitute(f, noise) for name, f in _written_out(equations).items()}
     lines = [f"{drawn} = randn()/sqrt(dt)" for drawn in noise.values()]
@@ -43,6 +50,7 @@ def general(
         else:
             slopes[name] = slope
     voltages = {name for name in slopes if equations[name].dim == volt.dim}
+    voltages |= get_identifiers(threshold) & set(slopes)
     step = _Step(slopes, voltages, set(synaptic) - voltages)
     for group in step.groups():
         lines += step.of(group)
@@ -51,8 +59,15 @@ def general(
 
 class _Step:
     def __init__(self, slopes: Mapping[str, str], voltages: set[str], synaptic: set[str]) -> None:
-        self.slopes, self.voltages, self.synaptic = slopes, voltages, synaptic
+        self.slopes, self.voltages = slopes, voltages
         self.degree = {(x, y): degree(parsed(slopes[x]), y, {}) for x in slopes for y in slopes}
+        # Euler's step would feed energy into a loop, such as a resonator.
+        loops = {x for x, y in self.degree if x != y and self.degree[x, y] and self.degree[y, x]}
+        self.synaptic = synaptic - loops
+        #: Each gate, with a voltage that it follows.
+        self.gates = {
+            (x, y) for x in slopes.keys() - voltages for y in voltages if self.degree[x, y] > 1
+        }
         #: The others whose change over the step each variable feels.
         self.reads = {x: [y for y in slopes if self._feels(x, y)] for x in slopes}
 
@@ -100,9 +115,12 @@ class _Step:
             if x in self.synaptic:
                 yield f"_step_{x} /= int(_z_{x} > -{_UNSTABLE})"
                 continue
-            # Euler's step would lag an upstroke. This is its next term, which at most doubles it.
-            yield f"_step_{x} *= 1 + clip(0.5*_z_{x}, 0.0, 1.0)"
-            yield f"_mean_{x} = {x} + _theta_{x}*_step_{x}"
+            # Euler's step lags an upstroke, so add its next term; but a gated current saturates.
+            if not any(x == voltage for _, voltage in self.gates):
+                yield f"_step_{x} *= 1 + clip(0.5*_z_{x}, 0.0, 1.0)"
+            # A gate runs half a step behind its voltage, so its new value is that of mid-step.
+            staggered = len(group) == 1 and any(x == gate for gate, _ in self.gates)
+            yield f"_mean_{x} = {x} + {1 if staggered else f'_theta_{x}'}*_step_{x}"
 
     def _column(self, x: str, slope: str) -> Iterator[str]:
         """The nudge h of a variable, its feedback z on itself in one step, and its θ."""

@@ -94,7 +94,7 @@ class Assembly:
 
         if self.structure["linear"]:
             return integrator.linear, 1
-        return partial(general_step.general, self._onto(spec["name"])), 1
+        return partial(general_step.general, self._onto(spec["name"]), spec["threshold"] or ""), 1
 
     def _onto(self, population: str) -> list[str]:
         return [p["variable"] for p in self.structure["projections"] if p["target"] == population]

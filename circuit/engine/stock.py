@@ -12,11 +12,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
-from circuit.engine.dependence import degree, parsed
+from circuit.engine.dependence import EQUATION, assigned, degree, in_volts, right_sides
 from circuit.names import PATTERN, variables_of
-
-_EQUATION = re.compile(rf"(?:d({PATTERN})\s*/\s*dt|({PATTERN}))\s*=([^:]+):\s*(\w+)")
-
 
 _SUBSTEPS = 8
 _STEEP = 8
@@ -36,11 +33,11 @@ class StockCells:
         """The integrator, and how many steps it takes in one of the simulation's."""
         if self.ours:
             return "exponential_euler", 1
-        slopes, parts = _parsed(self.written)
-        voltages = {name for name, _, _, unit in _found(self.written) if name and unit == "volt"}
+        slopes, parts = right_sides(self.written)
+        voltages = in_volts(self.written)
         others = slopes.keys() - voltages
         inputs = others & set(self.synaptic)
-        jumped = set(re.findall(rf"({PATTERN})\s*[-+*/]?=(?!=)", self.reset or ""))
+        jumped = assigned(self.reset)
         wrong = (
             len(voltages) > 1
             or re.search(r"\bxi(_\w+)?\b", self.written)
@@ -70,7 +67,7 @@ class StockCells:
         return f"{variable}_post += {effect}"
 
     def _tau(self, variable: str) -> str | None:
-        slope = _parsed(self.written)[0].get(variable)
+        slope = right_sides(self.written)[0].get(variable)
         if isinstance(slope, ast.BinOp) and isinstance(slope.op, ast.Div):
             decays = rf"-{variable}( \+ \w+)?|\w+ - {variable}"
             return (
@@ -95,21 +92,8 @@ def guarded(equations: str) -> str:
                     node.left, steep = ast.parse(guard, mode="eval").body, True
         return found[0].replace(found[3], f" {ast.unparse(tree)} ") if steep else found[0]
 
-    return _EQUATION.sub(one, re.sub("#.*", "", equations))
+    return EQUATION.sub(one, re.sub("#.*", "", equations))
 
 
 def _factor(code: str) -> str:
     return code if code.isidentifier() else f"({code})"
-
-
-def _found(equations: str) -> list[tuple[str, str, str, str]]:
-    return _EQUATION.findall(re.sub("#.*", "", equations))
-
-
-def _parsed(equations: str) -> tuple[dict[str, ast.expr], dict[str, ast.expr]]:
-    """The right sides of the differential equations, and those of the subexpressions."""
-    slopes: dict[str, ast.expr] = {}
-    parts: dict[str, ast.expr] = {}
-    for state, part, code, _ in _found(equations):
-        (slopes if state else parts)[state or part] = parsed(code)
-    return slopes, parts

@@ -4,12 +4,10 @@ from functools import partial
 
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
 from scipy.integrate import solve_ivp
 
 import normcircuit as nc
 from circuit.drive import Drive
-from circuit.engine.health import check_rates
 from circuit.simulation import Options, simulate
 
 DEFINITION = {
@@ -77,35 +75,3 @@ def test_a_cell_fires_as_its_equations_say(case, engine):
     activity = simulate(cell, Drive(2, 2), 1, Options(engine=engine))
     rate = 1 / (np.diff(activity.spikes["u01"][-20:]).mean() * activity.dt)
     assert rate == pytest.approx(solved_rate(cell), rel=0.04)
-
-
-SCHEME = """
-da/dt = (k2*b - k1*a*a)/ms : 1
-db/dt = (k1*a*a - k2*b - k3*b + k4*c)/ms : 1
-dc/dt = (k3*b - k4*c)/ms : 1
-"""
-
-
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # Brian2's own, as it is imported.
-@settings(max_examples=25, deadline=None, derandomize=True)
-@given(st.lists(st.floats(-2, 3), min_size=4, max_size=4))
-def test_a_kinetic_scheme_keeps_its_total_however_fast(exponents):
-    from brian2 import Equations
-
-    from circuit.engine.general_step import general
-
-    code = compile(general([], Equations(SCHEME)), "step", "exec")
-    state = {f"k{k}": 10**power for k, power in enumerate(exponents, start=1)}
-    state |= {"a": 1.0, "b": 0.0, "c": 0.0, "dt": 0.25, "ms": 1, "clip": np.clip, "sign": np.sign}
-    for _ in range(40):
-        exec(code, state)
-        assert sum(state[x] for x in "abc") == pytest.approx(1, abs=1e-4)
-        assert min(state[x] for x in "abc") > -0.05
-
-
-def test_a_poisson_cell_is_not_asked_for_more_than_it_can_fire():
-    table = np.full((1000, 2), 3000.0)
-    table[:10, 1] = 5000
-    check_rates("background", table, 0.25e-3)
-    with pytest.raises(nc.CircuitError, match=r"background asks.*10000 spikes/s.*4000 times"):
-        check_rates("background", 2 * table, 0.25e-3)

@@ -1,0 +1,92 @@
+"""The step for a user's equations, run as plain Python with time in ms; and its limits."""
+
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import given, settings, strategies as st
+from scipy.special import exprel
+
+import normcircuit as nc
+from circuit.blueprint import Blueprint, Population
+from circuit.engine.health import check_rates
+from circuit.engine.step_size import advise
+
+# Brian2 has some of its own, as it is imported.
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+
+SCHEME = """
+da/dt = (k2*b - k1*a*a)/ms : 1
+db/dt = (k1*a*a - k2*b - k3*b + k4*c)/ms : 1
+dc/dt = (k3*b - k4*c)/ms : 1
+"""
+WANG_BUZSAKI = """
+dv/dt = (1 - 35*m**3*h*(v - 55) - 9*n**4*(v + 90) - 0.1*(v + 65))/ms : 1
+m = 1/(1 + 4*exp(-(v + 60)/18)*exprel(-0.1*(v + 35))) : 1
+dh/dt = 5*(0.07*exp(-(v + 58)/20)*(1 - h) - h/(exp(-0.1*(v + 28)) + 1))/ms : 1
+dn/dt = 5*(0.1/exprel(-0.1*(v + 34))*(1 - n) - 0.125*exp(-(v + 44)/80)*n)/ms : 1
+"""
+
+
+def steps(equations, count, start, synaptic=(), threshold=""):
+    from brian2 import Equations
+
+    from circuit.engine.general_step import general
+
+    code = compile(general(synaptic, threshold, Equations(equations)), "step", "exec")
+    state = {"dt": 0.25, "ms": 1, "clip": np.clip, "sign": np.sign, "exp": np.exp, "exprel": exprel}
+    state |= start
+    for _ in range(count):
+        exec(code, state)
+        yield state
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.lists(st.floats(-2, 3), min_size=4, max_size=4))
+def test_a_kinetic_scheme_keeps_its_total_however_fast(exponents):
+    rates = {f"k{k}": 10**power for k, power in enumerate(exponents, start=1)}
+    for state in steps(SCHEME, 40, rates | {"a": 1.0, "b": 0.0, "c": 0.0}):
+        assert sum(state[x] for x in "abc") == pytest.approx(1, abs=1e-4)
+        assert min(state[x] for x in "abc") > -0.05
+
+
+def test_wang_and_buzsakis_interneuron_fires_at_60_spikes_a_second_below_the_sodium_reversal():
+    start = {"v": -65.0, "h": 0.8, "n": 0.1}
+    v = np.array([state["v"] for state in steps(WANG_BUZSAKI, 1200, start, threshold="v > -20")])
+    spikes = np.flatnonzero((v[1:] > -20) & (v[:-1] <= -20))
+    assert 4000 / np.diff(spikes).mean() == pytest.approx(60, rel=0.05)
+    assert v.max() < 55
+
+
+def test_a_resonator_that_has_synapses_gains_no_energy():
+    equations = "dx/dt = -0.5*y/ms : 1\ndy/dt = 0.5*x/ms : 1"
+    *_, state = steps(equations, 400, {"x": 1.0, "y": 0.0}, ["x"])
+    assert np.hypot(state["x"], state["y"]) == pytest.approx(1, rel=1e-3)
+
+
+TWO = "dv/dt = (exp(v/mV)*mV + d - v)/ms : volt\ndd/dt = (v - d)/ms : volt"
+
+
+@pytest.mark.parametrize(
+    ("cells", "dt", "warned"),
+    [
+        (Population("basket", 1, WANG_BUZSAKI, "v > -20"), 0.25, True),
+        (Population("basket", 1, WANG_BUZSAKI, "v > -20"), 0.05, False),
+        (Population("basket", 1, WANG_BUZSAKI, "v > -50", "v = -60"), 0.25, False),
+        (Population("basket", 1, TWO, "v > 0*mV", "v = -60*mV"), 0.25, True),
+        (Population("basket", 1, TWO, "v > 0*mV", "v = -60*mV", refractory="2*ms"), 0.25, False),
+    ],
+)
+def test_spikes_that_are_too_quick_for_the_step_get_a_note(cells, dt, warned):
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        advise(Blueprint([cells], [], []), dt / 1000)
+    assert ["simulation.dt=0.05" in str(note.message) for note in said] == [True] * warned
+
+
+def test_a_poisson_cell_is_not_asked_for_more_than_it_can_fire():
+    table = np.full((1000, 2), 3000.0)
+    table[:10, 1] = 5000
+    check_rates("background", table, 0.25e-3)
+    with pytest.raises(nc.CircuitError, match=r"background asks.*10000 spikes/s.*4000 times"):
+        check_rates("background", 2 * table, 0.25e-3)

@@ -13,6 +13,7 @@ SIDES = ("input", "output")
 OPERATIONS = tuple(f"{side}_{what}" for side in SIDES for what in ("division", "subtraction"))
 
 _FACTORS, _SHIFTS = np.geomspace(1, 30, 160), np.linspace(0, 1, 121)
+_MIMICKED = 0.98
 _SHARES = ("divisive_share", "explained", "divisive_alone", "subtractive_alone", *OPERATIONS)
 
 
@@ -22,6 +23,12 @@ class Family:
 
     scales: Floats
     rates: Floats
+
+    @property
+    def is_telling(self) -> bool:
+        """False if R is nearly an exponential, on which a shift is the same as a division."""
+        halved = Family(self.scales[:2], self.rates[0] / np.array([[1], [2]]))
+        return halved.shares()["subtractive_alone"] < _MIMICKED
 
     def shares(self) -> dict[str, float]:
         """The share of the squared change that each operation explains, and the divisive share.

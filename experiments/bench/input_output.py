@@ -93,11 +93,12 @@ def _curve(circuit: Circuit, scale: float, inputs: Floats, repeats: int, seed: i
 
 
 def _family(base: Circuit, scales: Floats, seed: int) -> Family:
-    """It is empty if the circuit runs away, hardly fires, or leaps between levels."""
+    """It is empty if the circuit runs away, hardly fires, leaps between levels, or tells nothing."""
     rates = np.array([_curve(base, scale, INPUTS, 4, seed) for scale in scales])
     rising = np.sum(rates[0] > 0.1 * rates[0].max())
     whole = rates.max() <= RUNAWAY_RATE and len(scales) >= _FEWEST_LEVELS
-    return Family(scales, rates) if whole and rising >= _FEWEST_INPUTS else _NO_CURVES
+    found = Family(scales, rates)
+    return found if whole and rising >= _FEWEST_INPUTS and found.is_telling else _NO_CURVES
 
 
 def run(circuit: Circuit, seeds: Sequence[int]) -> dict[str, Rows]:

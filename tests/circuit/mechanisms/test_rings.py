@@ -46,8 +46,8 @@ def test_driven_interneurons_fire_less_only_where_the_ring_would_run_away():
 @pytest.mark.exhaustive
 def test_feedback_pools_hear_only_the_units():
     circuit = nc.load_circuit("mt-feedback")
-    assert rates(circuit, 1)["interneuron"] > 5 + rates(circuit)["interneuron"]
-    assert rates(circuit.replace({"ring.pool_weight": 0}), 1)["interneuron"] < 1
+    assert rates(circuit, 1, 1)["interneuron"] > 3 + rates(circuit)["interneuron"]
+    assert rates(circuit.replace({"ring.pool_weight": 0}), 1, 1)["interneuron"] < 0.5
 
 
 def test_a_surround_has_a_ring_that_drives_its_own_pool():

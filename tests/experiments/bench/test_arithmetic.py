@@ -40,3 +40,9 @@ def test_a_mixture_is_split_as_it_was_made():
     # On a line, 100 x becomes 50 (x - 0.2): the order decides whether a takes 275 or 180 of 370.
     found = shares(lambda x: 100 * x, 50 * np.maximum(INPUTS - 0.2, 0))
     assert found["divisive_share"] == pytest.approx((275 + 180) / 2 / 370, abs=0.02)
+
+
+def test_an_exponential_cannot_tell_a_shift_from_a_division():
+    curves = [np.exp(6 * INPUTS), *(curve(INPUTS) for curve in CURVES.values())]
+    telling = [Family(np.arange(2.0), np.array([own, own])).is_telling for own in curves]
+    assert telling == [False, True, True]

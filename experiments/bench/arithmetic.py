@@ -27,8 +27,10 @@ class Family:
     @property
     def is_telling(self) -> bool:
         """False if R is nearly an exponential, on which a shift is the same as a division."""
+        if len(self.rates) < 2:
+            return False
         halved = Family(self.scales[:2], self.rates[0] / np.array([[1], [2]]))
-        return halved.shares()["subtractive_alone"] < _MIMICKED
+        return halved._fitted()["subtractive_alone"] < _MIMICKED
 
     def shares(self) -> dict[str, float]:
         """The share of the squared change that each operation explains, and the divisive share.
@@ -36,9 +38,13 @@ class Family:
         The four operations are R(x/a), R(x - b), R(x)/a and R(x) - b, with no rate below 0. The
         divisive share comes from the best of the four ways to combine a division and a subtraction.
         It is a's part of the fall in the curve's area, averaged over the two orders of the two.
+        It has no value unless the family `is_telling`.
         """
         if len(self.rates) < 2:
             return dict.fromkeys(_SHARES, np.nan)
+        return self._fitted() | ({} if self.is_telling else {"divisive_share": np.nan})
+
+    def _fitted(self) -> dict[str, float]:
         reference, curves = self.rates[0], self.rates[1:]
         change = np.sum((reference - curves) ** 2)
         found, combined = {}, []

@@ -93,12 +93,11 @@ def _curve(circuit: Circuit, scale: float, inputs: Floats, repeats: int, seed: i
 
 
 def _family(base: Circuit, scales: Floats, seed: int) -> Family:
-    """It is empty if the circuit runs away, hardly fires, leaps between levels, or tells nothing."""
+    """It is empty if the circuit runs away, hardly fires, or leaps between levels."""
     rates = np.array([_curve(base, scale, INPUTS, 4, seed) for scale in scales])
     rising = np.sum(rates[0] > 0.1 * rates[0].max())
     whole = rates.max() <= RUNAWAY_RATE and len(scales) >= _FEWEST_LEVELS
-    found = Family(scales, rates)
-    return found if whole and rising >= _FEWEST_INPUTS and found.is_telling else _NO_CURVES
+    return Family(scales, rates) if whole and rising >= _FEWEST_INPUTS else _NO_CURVES
 
 
 def run(circuit: Circuit, seeds: Sequence[int]) -> dict[str, Rows]:
@@ -111,9 +110,11 @@ def run(circuit: Circuit, seeds: Sequence[int]) -> dict[str, Rows]:
     for noise in NOISES:
         base = held(circuit, noise == NOISES[0])
         first = _family(base, scales := _levels(base, seeds[0]), seeds[0])
-        if has_pools(circuit) and not len(first.rates):
-            base = base.replace({"pools.bias": circuit["pools.bias"]})
-            first = _family(base, scales := _levels(base, seeds[0]), seeds[0])
+        if has_pools(circuit) and not first.is_telling:
+            unheld = base.replace({"pools.bias": circuit["pools.bias"]})
+            other = _family(unheld, levels := _levels(unheld, seeds[0]), seeds[0])
+            if other.is_telling or not len(first.rates):
+                base, first, scales = unheld, other, levels
         for seed in seeds:
             family = first if seed == seeds[0] else _family(base, scales, seed)
             own = {"seed": seed, "noise": noise}

@@ -185,7 +185,11 @@ def test_a_circuit_with_no_inhibition_has_no_arithmetic_and_no_lesions():
 
 @pytest.mark.slow
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("name", ["mt-stabilized", "mt-stabilized-0.1"])
-def test_inhibition_mostly_divides_a_stabilized_network(name):
-    found = input_output.run(nc.load_circuit(name), [9])["arithmetic"][0]
-    assert found["output_division"] > 0.95 and found["divisive_share"] > 0.5
+def test_inhibition_scales_the_output_of_a_stabilized_network():
+    ring, column = (
+        input_output.run(nc.load_circuit(name), [9])["arithmetic"][0]
+        for name in ("mt-stabilized", "mt-stabilized-0.1")
+    )
+    assert min(ring["output_division"], column["output_division"]) > 0.95
+    assert ring["divisive_share"] > 0.5
+    assert np.isnan(column["divisive_share"])  # A shift of its curve fits as well.

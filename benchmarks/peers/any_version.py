@@ -1,22 +1,25 @@
 """Runs in this version or in the first: ``any_version.py CIRCUIT.toml``.
 
-Prints the simulators' seconds of CPU in a session of 8 repeats, and the seconds that a calibration
-takes for each circuit on all cores. It builds what it needs first.
+Prints the simulators' seconds of CPU in a session of 8 repeats. Then it prints the seconds that a
+calibration takes for each circuit on all cores: by CMA-ES, and by the version's default search. It
+builds what it needs first.
 """
 
 import resource
 import sys
 import time
 from collections.abc import Iterator
+from unittest.mock import patch
 
 import normcircuit as nc
+from experiments.calibration.search import Search
 
-try:  # Each version's own default search.
-    from experiments.calibration.guided import Guided as Search
-except ImportError:
-    from experiments.calibration.search import Search
+try:
+    from experiments.calibration.guided import Guided
+except ImportError:  # The first version has CMA-ES alone.
+    Guided = None
 
-circuit, search = nc.load_circuit(sys.argv[1]), Search.run
+circuit = nc.load_circuit(sys.argv[1])
 
 
 def children() -> float:
@@ -24,17 +27,26 @@ def children() -> float:
     return used.ru_utime + used.ru_stime
 
 
-def timed_search(self: Search, *arguments: object) -> Iterator[object]:
-    """Ends the program, so that the check on fresh seeds is not waited for."""
-    start = time.perf_counter()
-    count = len(list(search(self, *arguments)))
-    print((time.perf_counter() - start) / count)
-    sys.exit()
+def each_circuit(kind: type[Search], **options: str) -> float:
+    """Ends the calibration with its search, so that the check on fresh seeds is not waited for."""
+    search = kind.run
+
+    def timed(self: Search, *arguments: object) -> Iterator[object]:
+        start = time.perf_counter()
+        count = len(list(search(self, *arguments)))
+        raise SystemExit((time.perf_counter() - start) / count)
+
+    try:
+        with patch.object(kind, "run", timed):
+            nc.calibrate(circuit=circuit, budget=48, **options)
+    except SystemExit as ended:
+        return float(ended.code)
+    raise RuntimeError("the search was not run")
 
 
 nc.run("lee-maunsell-2010", circuit, repeats=1)
 before = children()
 nc.run("lee-maunsell-2010", circuit, repeats=8)
 print(children() - before)
-Search.run = timed_search
-nc.calibrate(circuit=circuit, budget=48)
+by_cma = each_circuit(Search, **({"method": "cma"} if Guided else {}))
+print(by_cma, each_circuit(Guided) if Guided else by_cma)

@@ -169,7 +169,7 @@ class Contest:
         if not powers or len(powers) < len(list(combinations(self._rivals, 2))):
             return None
         worst = np.min([np.max(list(own.values()), axis=0) for own in powers.values()], axis=0)
-        k, duels = _first_enough(worst), []
+        k, duels = _first_enough(worst.astype(float)), []
         for pair, own in powers.items():
             measure = max(zip((power[k] for power in own.values()), own, strict=True))[1]
             found = self._expected[INTACT, measure]

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from normcircuit.errors import ShadowedPackageError
 
-_PACKAGES = ("circuit", "analysis", "experiments")
+PACKAGES = ("circuit", "analysis", "experiments")
 
 
 def check_packages() -> None:
     """Raise an error that names the file, if importing a package would load someone else's."""
     root = Path(__file__).resolve().parent.parent
-    for name in _PACKAGES:
+    for name in PACKAGES:
         if name in sys.modules:
             origin = getattr(sys.modules[name], "__file__", None)
         else:

@@ -12,7 +12,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
-from circuit.engine.dependence import EQUATION, assigned, degree, in_volts, right_sides
+from circuit.engine.dependence import EQUATION, assigned, degree, in_volts, parsed, right_sides
 from circuit.names import PATTERN, variables_of
 
 _SUBSTEPS = 8
@@ -83,13 +83,13 @@ def guarded(equations: str) -> str:
     """
 
     def one(found: re.Match[str]) -> str:
-        tree, steep = ast.parse(" ".join(found[3].split()), mode="eval"), False
+        tree, steep = parsed(found[3]), False
         for node in ast.walk(tree):
             if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
                 power = getattr(node.right, "operand", node.right)
                 if isinstance(power, ast.Constant) and float(str(power.value)) > _STEEP:
                     guard = f"clip({ast.unparse(node.left)}, -inf, inf)"
-                    node.left, steep = ast.parse(guard, mode="eval").body, True
+                    node.left, steep = parsed(guard), True
         return found[0].replace(found[3], f" {ast.unparse(tree)} ") if steep else found[0]
 
     return EQUATION.sub(one, re.sub("#.*", "", equations))

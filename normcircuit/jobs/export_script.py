@@ -9,6 +9,7 @@ from experiments.core.excerpt import excerpt
 from experiments.core.run import Run
 from normcircuit.errors import UsageError
 from normcircuit.store.single_file import check_free, drafted
+from normcircuit.surroundings import PACKAGES
 from normcircuit.version import __version__
 
 _MOST_SECONDS = 60
@@ -42,7 +43,7 @@ def script_path(given: str | os.PathLike[str], overwrite: bool) -> Path:
     """Refuse a name under which the script could not be written, or would not run."""
     if (path := Path(given)).suffix != ".py":
         raise UsageError(f"the script's name must end in .py; got {path}")
-    ours = ("analysis", "circuit", "experiments", "normcircuit")
+    ours = ("normcircuit", *PACKAGES)
     if path.stem in {"brian2", "matplotlib", "numpy", "sympy", *ours, *sys.stdlib_module_names}:
         raise UsageError(f"{path} would hide the module {path.stem}; choose another name")
     check_free(path, overwrite)

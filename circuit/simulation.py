@@ -17,7 +17,7 @@ from circuit.engine.blocks import Block, split
 from circuit.engine.cache import compiled
 from circuit.engine.choice import FAST, usable_engine
 from circuit.engine.compiler import Compiler, find_compiler, no_compiler
-from circuit.engine.health import check_rates, check_table, healthy
+from circuit.engine.health import check_table, healthy
 from circuit.engine.processes import in_order
 from circuit.engine.step_size import advise
 from circuit.errors import SimulationError
@@ -89,9 +89,7 @@ def simulate_blueprint(
             }
             for table in blueprint.tables:
                 shape = (rows, table.columns)
-                check_table(table.name, tables[table.name], shape, table.name in rates)
-                if table.name in rates:
-                    check_rates(table.name, tables[table.name], dt)
+                check_table(table.name, tables[table.name], shape, table.name in rates, dt)
             noise = int(stream(seed, f"noise{block.clock}", block.start).integers(2**32))
             with tempfile.TemporaryDirectory(dir=scratch) as folder:
                 output = backend.run(Path(folder), tables, noise, (block.stop - start) * TICK)

@@ -15,7 +15,9 @@ _MOST_NAMED = 6
 RUNAWAY_RATE = 200.0
 
 
-def check_table(name: str, table: np.ndarray, shape: tuple[int, int], rates: bool) -> None:
+def check_table(
+    name: str, table: np.ndarray, shape: tuple[int, int], rates: bool, dt: float
+) -> None:
     """Refuse what a table's ``fill`` gave, if the simulator could not use it."""
     if not isinstance(table, np.ndarray) or table.shape != shape:
         raise CircuitError(f"the table {name} must fill an array of ticks by columns, here {shape}")
@@ -23,15 +25,12 @@ def check_table(name: str, table: np.ndarray, shape: tuple[int, int], rates: boo
     if not np.isfinite([lowest, highest]).all() or (rates and not 0 <= lowest <= highest < 1e6):
         kind = "rates from 0 to a million spikes/s" if rates else "finite numbers"
         raise CircuitError(f"the table {name} must hold {kind}; got {lowest:g} to {highest:g}")
-
-
-def check_rates(name: str, table: np.ndarray, dt: float) -> None:
-    """A Poisson cell fires once in a step at most. It makes up for a brief peak above that."""
-    if table.max() * dt > 1:
+    # A Poisson cell fires once in a step at most. It makes up for a brief peak above that.
+    if rates and highest * dt > 1:
         excess = np.maximum(table - 1 / dt, 0).sum(axis=0)
         if (excess > _MOST_DELAYED * table.sum(axis=0)).any():
             raise CircuitError(
-                f"the table {name} asks a Poisson cell for {table.max():.0f} spikes/s, but it can "
+                f"the table {name} asks a Poisson cell for {highest:.0f} spikes/s, but it can "
                 f"fire only once in a step, or {1 / dt:.0f} times a second. Share the rate among "
                 "more cells, or lower it or simulation.dt"
             )

@@ -9,7 +9,7 @@ from scipy.special import exprel
 
 import normcircuit as nc
 from circuit.blueprint import Blueprint, Population
-from circuit.engine.health import check_rates
+from circuit.engine.health import check_table
 from circuit.engine.step_size import advise
 
 # Brian2 has some of its own, as it is imported.
@@ -87,6 +87,6 @@ def test_spikes_that_are_too_quick_for_the_step_get_a_note(cells, dt, warned):
 def test_a_poisson_cell_is_not_asked_for_more_than_it_can_fire():
     table = np.full((1000, 2), 3000.0)
     table[:10, 1] = 5000
-    check_rates("background", table, 0.25e-3)
+    check_table("background", table, table.shape, True, 0.25e-3)
     with pytest.raises(nc.CircuitError, match=r"background asks.*10000 spikes/s.*4000 times"):
-        check_rates("background", 2 * table, 0.25e-3)
+        check_table("background", 2 * table, table.shape, True, 0.25e-3)
